@@ -1,0 +1,51 @@
+"""Error-rate and quantization curves from exact decoders for Golay, E8 and Leech.
+
+The names in `__all__` are the public interface. Every submodule is internal.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from simlab.errors import InputError
+
+if TYPE_CHECKING:
+    from simlab.catalog import (
+        Code,
+        Lattice,
+        code,
+        decoders,
+        lattice,
+        register_code,
+        register_decoder,
+        register_lattice,
+    )
+    from simlab.results import Result, load, run
+
+__version__ = "0.1.0"
+__all__ = [
+    "Code",
+    "InputError",
+    "Lattice",
+    "Result",
+    "code",
+    "decoders",
+    "lattice",
+    "load",
+    "register_code",
+    "register_decoder",
+    "register_lattice",
+    "run",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `simlab --help` waits for neither Numba nor pandas."""
+    if name not in __all__:
+        raise AttributeError(f"module 'simlab' has no attribute {name!r}")
+    home = "results" if name in ("Result", "load", "run") else "catalog"
+    globals()[name] = getattr(importlib.import_module(f"simlab.{home}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

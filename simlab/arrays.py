@@ -1,0 +1,92 @@
+"""Checks that turn a user's array-like into the batches that decoders are promised."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from simlab.cancelling import checkpoint
+from simlab.errors import InputError
+
+Floats = NDArray[np.floating[Any]]
+Bits = NDArray[np.uint8]
+Integers = NDArray[np.integer[Any]]
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+_WORKING_VALUES = 1 << 17
+
+
+def read_only(array: _Array) -> _Array:
+    """A view that cannot be written through."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def real_array(name: str, values: ArrayLike) -> NDArray[Any]:
+    """`values` as an array of booleans, integers or floats, without conversion."""
+    if np.ma.is_masked(values):
+        raise InputError(f"{name} has masked entries; fill them first", key=name)
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} has rows of different lengths", key=name) from None
+    if array.dtype.kind == "c":
+        raise InputError(f"{name} is complex; give I and Q as two real coordinates", key=name)
+    if array.dtype.kind not in "biuf":
+        found = "text" if array.dtype.kind in "SU" else f"values of type {array.dtype}"
+        raise InputError(f"{name} must hold real numbers, not {found}", key=name)
+    return array
+
+
+def real_vectors(name: str, values: ArrayLike, width: int) -> tuple[Floats, float]:
+    """Finite, contiguous, read-only vectors of `width` floats, and their largest magnitude.
+
+    float32 stays float32, and everything else becomes float64.
+    """
+    array = _with_width(name, real_array(name, values), width)
+    single = array.dtype.kind == "f" and array.dtype.itemsize == 4
+    array = np.require(array, np.float32 if single else np.float64, ["C", "A"])
+    peak = max(float(array.max(initial=0)), -float(array.min(initial=0)))
+    if not np.isfinite(peak):
+        raise InputError(f"{name} must be finite, but {_first(name, array, ~np.isfinite(array))}")
+    return read_only(array), peak
+
+
+def bit_vectors(name: str, values: ArrayLike, width: int | None = None) -> Bits:
+    """Contiguous, read-only vectors of zeros and ones, of `width` bits if that is given."""
+    array = real_array(name, values)
+    if width is not None:
+        array = _with_width(name, array, width)
+    plainly_bits = array.dtype.kind in "bu" and array.max(initial=0) <= 1
+    if not plainly_bits and (wrong := (array != 0) & (array != 1)).any():
+        message = f"{name} must hold only 0 and 1, but {_first(name, array, wrong)}"
+        raise InputError(message, key=name)
+    return read_only(np.require(array, np.uint8, ["C"]))
+
+
+def in_chunks(function: Callable[[Floats], Floats], rows: Floats, values_per_row: int) -> Floats:
+    """Apply a shape-preserving function to a few rows at a time.
+
+    That bounds its working memory, and lets Ctrl-C through. Kernels take rows in eights.
+    """
+    step = 8 * max(1, _WORKING_VALUES // (8 * values_per_row))
+    result = np.empty_like(rows)
+    for start in range(0, len(rows), step):
+        checkpoint()
+        result[start : start + step] = function(rows[start : start + step])
+    return result
+
+
+def _with_width(name: str, array: NDArray[Any], width: int) -> NDArray[Any]:
+    if array.shape == (0,):
+        return array.reshape(0, width)
+    if array.shape[-1:] != (width,):
+        raise InputError(f"{name} must have shape (..., {width}), not {array.shape}", key=name)
+    return array
+
+
+def _first(name: str, array: NDArray[Any], wrong: NDArray[np.bool_]) -> str:
+    index = np.unravel_index(wrong.argmax(), wrong.shape)
+    return f"{name}[{', '.join(map(str, index))}] is {array[index]}"

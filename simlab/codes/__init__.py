@@ -1,0 +1,1 @@
+"""Binary codes, their constructions and their decoders."""

@@ -1,0 +1,124 @@
+"""A binary linear code with its encoder and decoder."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from simlab.arrays import Bits, Floats, bit_vectors, read_only, real_vectors
+from simlab.codes import gf2, weights
+from simlab.decodable import Decodable
+from simlab.errors import InputError
+
+MAX_LENGTH = 4096
+
+
+class Code(Decodable):
+    """The code spanned by the independent rows of `generator`, which is used as given.
+
+    Bit 0 is sent as +1 and bit 1 as −1, so LLRs log(p0/p1) can be decoded as they are.
+
+    >>> code = Code([[1, 0, 1], [0, 1, 1]])
+    >>> code.encode([1, 1])
+    array([1, 1, 0], dtype=uint8)
+    >>> code.closest([-0.9, 0.2, 0.7])
+    array([-1., -1.,  1.])
+    """
+
+    _kind = "code"
+
+    def __init__(self, generator: ArrayLike, *, name: str = "linear") -> None:
+        super().__init__(name)
+        matrix = bit_matrix("generator", generator)
+        self._generator = read_only(matrix.copy())
+        self._pivots = gf2.echelon(matrix)[1]
+        if len(self._pivots) < len(matrix):
+            raise InputError(
+                f"the {len(matrix)} rows of generator have rank {len(self._pivots)}, so different "
+                "messages would share a codeword; remove the dependent rows",
+                key="generator",
+            )
+
+    @property
+    def generator(self) -> Bits:
+        """The k × n generator matrix."""
+        return self._generator
+
+    @property
+    def length(self) -> int:
+        return int(self._generator.shape[1])
+
+    @property
+    def dimension(self) -> int:
+        return len(self._generator)
+
+    @property
+    def rate(self) -> float:
+        return self.dimension / self.length
+
+    @cached_property
+    def parity_check(self) -> Bits:
+        """An (n − k) × n parity-check matrix."""
+        return read_only(gf2.null_space(self._generator))
+
+    @cached_property
+    def message_positions(self) -> NDArray[np.intp] | None:
+        """Where each message bit stands in the codeword; None if the encoder is not systematic."""
+        copies = self._generator * (self._generator.sum(axis=0) == 1)
+        return read_only(copies.argmax(axis=1)) if copies.any(axis=1).all() else None
+
+    @property
+    def weight_distribution(self) -> dict[int, int]:
+        """The number of codewords of each weight that occurs."""
+        return dict(self._weights)
+
+    @property
+    def min_distance(self) -> int:
+        return min(weight for weight in self._weights if weight)
+
+    def encode(self, messages: ArrayLike) -> Bits:
+        """Bits (..., k) to codeword bits (..., n)."""
+        bits = bit_vectors("messages", messages, self.dimension)
+        codewords = self._encoder(bits.reshape(-1, self.dimension))
+        return codewords.reshape(*bits.shape[:-1], self.length)
+
+    def closest(self, received: ArrayLike) -> Floats:
+        """Reals (..., n) to the decoder's codeword, as ±1: the nearest one if it is exact."""
+        vectors, peak = real_vectors("received", received, self.length)
+        rows = vectors.reshape(-1, self.length)
+        shrink = 2.0 ** -(self.length.bit_length() + 2)
+        if peak > (safe := float(np.finfo(rows.dtype).max) * shrink):
+            # Sums could overflow. The closest codeword does not depend on a row's scale.
+            rows = np.where(np.abs(rows).max(axis=1, keepdims=True) > safe, rows * shrink, rows)
+        return self._search(rows).reshape(vectors.shape)
+
+    def decode(self, received: ArrayLike) -> Bits:
+        """Reals (..., n) to the message bits (..., k) of the decoder's codeword."""
+        bits = (self.closest(received) < 0).view(np.uint8)
+        if self.message_positions is not None:
+            return bits.take(self.message_positions, axis=-1)
+        messages = self._unencoder(bits.reshape(-1, self.length).take(self._pivots, axis=1))
+        return messages.reshape(*bits.shape[:-1], self.dimension)
+
+    @cached_property
+    def _weights(self) -> dict[int, int]:
+        return weights.weight_distribution(self._generator)
+
+    @cached_property
+    def _encoder(self) -> gf2.LinearMap:
+        return gf2.LinearMap(self._generator)
+
+    @cached_property
+    def _unencoder(self) -> gf2.LinearMap:
+        return gf2.LinearMap(gf2.inverse(self._generator[:, self._pivots]))
+
+
+def bit_matrix(name: str, values: ArrayLike) -> Bits:
+    """A checked matrix of zeros and ones whose rows are as long as a code may be."""
+    matrix = bit_vectors(name, values)
+    if matrix.ndim != 2 or not matrix.size:
+        raise InputError(f"{name} must be a matrix, not of shape {matrix.shape}", key=name)
+    if matrix.shape[1] > MAX_LENGTH:
+        message = f"{name} has {matrix.shape[1]:,} columns; a code's length is at most {MAX_LENGTH:,}"
+        raise InputError(message, key=name)
+    return matrix

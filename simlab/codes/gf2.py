@@ -1,0 +1,81 @@
+"""Linear algebra over GF(2), on arrays of zeros and ones."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simlab.arrays import Bits, Floats, Integers, read_only
+from simlab.kernels import binary
+
+
+def from_text(*rows: str) -> Bits:
+    """A matrix from rows such as "1100 1100"."""
+    return np.array([[int(bit) for bit in row.replace(" ", "")] for row in rows], np.uint8)
+
+
+def digits(numbers: Integers, count: int) -> Bits:
+    """The binary digits of each number, lowest first."""
+    return (numbers[..., None] >> np.arange(count) & 1).astype(np.uint8)
+
+
+def as_numbers(bits: Bits) -> Integers:
+    """The reverse of `digits`."""
+    return bits @ (1 << np.arange(bits.shape[-1]))
+
+
+def signs(bits: Bits) -> Floats:
+    """Bit 0 as +1 and bit 1 as −1."""
+    return np.array([1.0, -1.0]).take(bits)
+
+
+def span(rows: Bits) -> Bits:
+    """All sums of rows. Sum number j holds the rows picked by the binary digits of j."""
+    return digits(np.arange(1 << len(rows)), len(rows)) @ rows & 1
+
+
+def echelon(matrix: Bits) -> tuple[Bits, NDArray[np.intp]]:
+    """The non-zero rows of the reduced row echelon form, and the columns of their pivots."""
+    rows = np.array(matrix, np.uint8)
+    pivots: list[int] = []
+    for column in range(rows.shape[1]):
+        top = len(pivots)
+        if top == len(rows):
+            break
+        ones = np.flatnonzero(rows[:, column])
+        if len(ones) and ones[-1] >= top:
+            chosen = ones[ones >= top][0]
+            rows[ones[ones != chosen]] ^= rows[chosen]
+            rows[[top, chosen]] = rows[[chosen, top]]
+            pivots.append(column)
+    return rows[: len(pivots)], np.array(pivots, np.intp)
+
+
+def null_space(matrix: Bits) -> Bits:
+    """A basis of the vectors orthogonal to every row, with an identity in the non-pivot columns."""
+    rows, pivots = echelon(matrix)
+    free = np.setdiff1d(np.arange(matrix.shape[1]), pivots)
+    basis = np.zeros((len(free), matrix.shape[1]), np.uint8)
+    basis[np.arange(len(free)), free] = 1
+    basis[:, pivots] = rows[:, free].T
+    return basis
+
+
+def inverse(matrix: Bits) -> Bits:
+    """The inverse of a non-singular square matrix."""
+    return echelon(np.hstack([matrix, np.eye(len(matrix), dtype=np.uint8)]))[0][:, len(matrix) :]
+
+
+class LinearMap:
+    """Multiplies batches of row vectors by one matrix."""
+
+    def __init__(self, matrix: Bits) -> None:
+        self._width = matrix.shape[1]
+        only_copies = (matrix.sum(axis=0) == 1).all()
+        self._sources = matrix.argmax(axis=0) if only_copies else None
+        self._words = np.ascontiguousarray(binary.packed(matrix).T)
+
+    def __call__(self, vectors: Bits) -> Bits:
+        if self._sources is not None:
+            return vectors.take(self._sources, axis=1)
+        products = np.empty((len(vectors), self._width), np.uint8)
+        binary.multiply(read_only(np.ascontiguousarray(vectors)), self._words, products)
+        return products

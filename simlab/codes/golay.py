@@ -1,0 +1,64 @@
+"""The binary Golay codes, in the coordinates of the paper and of the Leech lattice (the MOG)."""
+
+import numpy as np
+
+from simlab.arrays import Floats, read_only
+from simlab.codes import gf2
+from simlab.codes.code import Code
+from simlab.kernels.golay import GolayKernel
+from simlab.registry import register_code, register_decoder
+
+NAMES = ("golay24", "golay23")
+
+# (7): an even number of the six blocks of four are all ones.
+SEXTET_CODE = np.repeat(np.eye(6, dtype=np.uint8)[1:] | gf2.from_text("100000"), 4, axis=1)
+# (31): with the sextet code, these generate the Golay code.
+SEXTET_GLUE = gf2.from_text(
+    "1100 1100 1100 1100 0000 0000",
+    "1010 1010 1010 1010 0000 0000",
+    "1010 1001 1100 0000 1100 0000",
+    "1001 1100 1010 0000 1010 0000",
+    "0111 1000 1000 1000 1000 1000",
+    "0000 0000 1100 1100 1100 1100",
+    "0000 0000 1010 1010 1010 1010",
+)
+# (34): these generate it with the code (4), in which each block of eight is constant.
+TRIO_GLUE = np.vstack(
+    [SEXTET_GLUE, gf2.from_text("1111 0000 1111 0000 0000 0000", "1100 1010 1001 0000 1001 0000")]
+)
+
+
+@register_code("golay24")
+def golay24() -> Code:
+    """The extended (24, 12, 8) Golay code."""
+    return Code(gf2.echelon(np.vstack([SEXTET_CODE, SEXTET_GLUE]))[0])
+
+
+@register_code("golay23")
+def golay23() -> Code:
+    """The perfect (23, 12, 7) Golay code: golay24 without its last coordinate."""
+    return Code(golay24().generator[:, :23])
+
+
+def extended(received: Floats) -> Floats:
+    """§2.8 and §3.3: a zero in place of a missing last value favours neither sign."""
+    return received if received.shape[1] == 24 else read_only(np.pad(received, ((0, 0), (0, 1))))
+
+
+def _design_kernel(_: Code) -> GolayKernel:
+    """Find the a and t of Turyn's construction, in which a codeword is (a + t, b + t, c + t).
+
+    As a + b + c = 0, the sum of a codeword's blocks is its t. Where that is 0, the first block is
+    an a. Both count only up to complement, so each is taken with a first bit of 0.
+    """
+    blocks = gf2.span(TRIO_GLUE).reshape(-1, 3, 8)
+    blocks ^= blocks[:, :, :1]
+    t = np.bitwise_xor.reduce(blocks, axis=1)
+    a = blocks[~t.any(axis=1), 0]
+    return GolayKernel(gf2.span(np.vstack([gf2.echelon(a)[0], gf2.echelon(t)[0]])))
+
+
+@register_decoder("fast", code=NAMES, exact=True, design=_design_kernel)
+def fast(kernel: GolayKernel, received: Floats) -> Floats:
+    """The three blocks of §3.2, searched on vector instructions."""
+    return kernel(extended(received))[:, : received.shape[1]]

@@ -1,0 +1,67 @@
+"""What codes and lattices have in common: a name, and one decoder out of those registered."""
+
+import copy
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from simlab import registry
+from simlab.arrays import Floats, read_only
+from simlab.errors import InputError
+
+
+class Decodable:
+    _kind: ClassVar[registry.Kind]
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self._entry_name: str | None = None
+
+    def __repr__(self) -> str:
+        return f"<{self._kind} {self.name}, decoder {self.decoder}>"
+
+    @property
+    def decoder(self) -> str:
+        """The name of the decoder in use."""
+        return self._decoding[0].name
+
+    @property
+    def exact(self) -> bool:
+        """Whether the decoder always returns a closest point."""
+        return self._decoding[0].exact
+
+    def with_decoder(self, name: str | None) -> Self:
+        """The same object with another of its decoders, or with the default for None."""
+        twin = copy.copy(self)
+        twin._decoding = self._prepare(name)
+        return twin
+
+    def _registered_as(self, entry_name: str, name: str, decoder: str | None) -> Self:
+        twin = copy.copy(self)
+        twin._entry_name, twin.name = entry_name, name
+        return twin.with_decoder(decoder)
+
+    @cached_property
+    def _decoding(self) -> tuple[registry.Decoder, Any]:
+        return self._prepare(None)
+
+    def _prepare(self, name: str | None) -> tuple[registry.Decoder, Any]:
+        decoder = registry.find_decoder(self._kind, self._entry_name, name)
+        target = self._decoder_target()
+        return decoder, decoder.design(target) if decoder.design else target
+
+    def _decoder_target(self) -> Self:
+        return self
+
+    def _search(self, rows: Floats) -> Floats:
+        """Run the decoder on a checked matrix."""
+        if not len(rows):
+            return np.empty_like(rows)
+        decoder, design = self._decoding
+        found = np.asarray(decoder.function(design, read_only(rows)))
+        if found.shape != rows.shape:
+            raise InputError(
+                f'decoder "{decoder.name}" returned shape {found.shape} for input {rows.shape}'
+            )
+        return np.require(found, rows.dtype, ["C", "W"])

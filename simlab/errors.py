@@ -1,0 +1,40 @@
+"""The one error type for bad input, and the wording that its messages share."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Something the user supplied is wrong. The command line exits with status 2.
+
+    `key` names the argument at fault, so that an experiment file can point at its line.
+    """
+
+    def __init__(self, message: str, *, key: str | None = None) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+def unknown(what: str, given: object, known: Iterable[str]) -> str:
+    """Say that a name is unknown, with the nearest known name or else all of them.
+
+    >>> unknown("code", "goley24", ["golay24", "uncoded"])
+    'unknown code "goley24"; did you mean "golay24"?'
+    """
+    choices = list(known)
+    nearest = difflib.get_close_matches(str(given).lower(), choices, n=1)
+    hint = f'did you mean "{nearest[0]}"?' if nearest else f"choose from {', '.join(choices)}"
+    return f'unknown {what} "{given}"; {hint}'
+
+
+def whole_number(name: str, value: object, low: int, high: float = math.inf) -> int:
+    """Return `value` as an int if it is a whole number from `low` to `high`. 1e6 is one."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    if whole and low <= (number := int(value)) <= high:  # type: ignore[call-overload]
+        return int(number)
+    span = f"of at least {low}" if high == math.inf else f"from {low} to {high:,}"
+    raise InputError(f"{name} must be a whole number {span}, not {value!r}", key=name)

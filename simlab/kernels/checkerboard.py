@@ -1,0 +1,51 @@
+"""Closest points of D_n (§2.10), eight vectors at a time."""
+
+from simlab.arrays import Floats
+from simlab.kernels.compiling import kernel, stage
+from simlab.kernels.lane_types import LANES
+from simlab.kernels.lanes import Lanes, Tile, as_tile, filled, maximum, rint, where
+from simlab.kernels.tiles import load_rows, store_rows, workspace
+
+import numpy as np
+
+
+@stage
+def parity(whole: Lanes) -> Lanes:
+    """0 where a whole number is even, and 1 where it is odd."""
+    return abs(whole - 2 * rint(0.5 * whole))
+
+
+@stage
+def round_to_parity(x: Tile, n: int, odd: Lanes, point: Tile) -> None:
+    """Round x[:n] to integers, and if `odd` is 1 round the worst coordinate the other way.
+
+    `point` may be `x` itself.
+    """
+    worst = filled(x, 0)
+    for i in range(n):
+        worst = maximum(abs(x[i] - rint(x[i])), worst)
+    for i in range(n):
+        nearest = rint(x[i])
+        error = x[i] - nearest
+        step = where(abs(error) == worst, odd, 0)
+        odd = odd - step  # among equally bad coordinates, only the first moves
+        point[i] = nearest + where(error < 0, 0 - step, step)
+
+
+@kernel
+def _closest(x: Floats, room: Floats, points: Floats) -> None:
+    tile, n = as_tile(room), x.shape[1]
+    for first in range(0, len(x), LANES):
+        load_rows(x, first, tile)
+        odd = filled(tile, 0)
+        for i in range(n):
+            odd += parity(rint(tile[i]))  # the plain sum could be too large to be exact
+        round_to_parity(tile, n, parity(odd), tile)
+        store_rows(points, first, tile)
+
+
+def closest(x: Floats) -> Floats:
+    """The closest point of D_n to each row."""
+    points = np.empty_like(x)
+    _closest(x, workspace(x, x.shape[1]), points)
+    return points

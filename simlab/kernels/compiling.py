@@ -1,0 +1,41 @@
+"""How kernels are compiled and cached."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Numba keys its cache on a kernel's own file alone, and would keep serving old code after a
+# change to a stage inlined from another. So the cached name carries a digest of every file here.
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:10]
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile on first use, release the GIL, and cache the machine code on disk.
+
+    The cache lies beside the source, or else in the user's cache folder. If neither can be
+    written, each process compiles afresh.
+    """
+    function.__qualname__ += f"_{_DIGEST}"
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(_Function, numba.njit(function, cache=True, **options))
+    except RuntimeError:
+        return cast(_Function, numba.njit(function, **options))
+
+
+def stage(function: _Function) -> _Function:
+    """Compile a step that is inlined into kernels, and cannot be called from Python."""
+    options: dict[str, Any] = {
+        "forceinline": True,
+        "error_model": "numpy",
+        "no_cpython_wrapper": True,
+        "no_cfunc_wrapper": True,
+        "_nrt": False,  # stages only borrow arrays, so they need not count references
+    }
+    return cast(_Function, numba.njit(function, **options))

@@ -1,0 +1,1 @@
+"""Lattices, their constructions and their decoders."""

@@ -1,0 +1,61 @@
+"""The Gosset lattice E8."""
+
+from functools import partial
+
+import numpy as np
+
+from simlab.arrays import Floats, in_chunks
+from simlab.codes.elementary import closest_reed_muller
+from simlab.kernels import e8 as kernel
+from simlab.lattices.checkerboard import checkerboard
+from simlab.lattices.elementary import (
+    closest_checkerboard,
+    closest_construction_a,
+    closest_in_cosets,
+    near_origin,
+)
+from simlab.lattices.lattice import Lattice
+from simlab.registry import register_decoder, register_lattice
+
+_HALVES = np.full(8, 0.5)
+
+
+@register_lattice("e8")
+def e8() -> Lattice:
+    """The Gosset lattice D8 ∪ (D8 + ½), of minimum norm 2."""
+    basis = np.vstack([checkerboard(8).basis[:7], _HALVES])
+    return Lattice(basis, min_norm=2, kissing_number=240)
+
+
+def rotate(x: Floats) -> Floats:
+    """(40): half the sum and half the difference of each pair. Twice over, it halves x."""
+    first, second = x[..., 0::2], x[..., 1::2]
+    return np.stack([first + second, first - second], axis=-1).reshape(x.shape) / 2
+
+
+def closest_translated(y: Floats) -> Floats:
+    """§2.13: the closest point of (24), Construction A of the (8, 4) Reed–Muller code."""
+    return closest_construction_a(closest_reed_muller, y)
+
+
+@register_decoder("fast", lattice="e8", exact=True)
+def fast(_: Lattice, x: Floats) -> Floats:
+    """The two cosets of D8 in one pass, on vector instructions."""
+    return kernel.closest(x)
+
+
+@register_decoder("construction-a", lattice="e8", exact=True)
+def construction_a(_: Lattice, x: Floats) -> Floats:
+    """§2.13: Construction A of the Reed–Muller code, through the fast Hadamard transform."""
+
+    def closest(x: Floats) -> Floats:
+        return rotate(closest_translated(rotate(4 * x) + 1) - 1) / 2
+
+    return in_chunks(partial(near_origin, closest, 2), x, 8)
+
+
+@register_decoder("cosets", lattice="e8", exact=True)
+def cosets(_: Lattice, x: Floats) -> Floats:
+    """§2.15: the nearer of the closest points in D8 and in D8 + ½."""
+    closest = partial(closest_in_cosets, closest_checkerboard, np.array([0 * _HALVES, _HALVES]))
+    return in_chunks(partial(near_origin, closest, 2), x, 16)

@@ -1,0 +1,70 @@
+"""The Leech lattice, by Turyn's construction from three copies of Λ8 = 4·E8 (§4.1)."""
+
+from functools import partial
+
+import numpy as np
+
+from simlab.arrays import Floats, in_chunks
+from simlab.codes import gf2
+from simlab.kernels.leech import LeechKernel
+from simlab.lattices.e8 import closest_translated, e8, rotate
+from simlab.lattices.elementary import near_origin
+from simlab.lattices.integer import triangular_basis
+from simlab.lattices.lattice import Lattice
+from simlab.registry import register_decoder, register_lattice
+
+# Modulo Λ8, the sums of subsets of these rows are the sixteen a and the sixteen t of Table IV.
+_A = np.array(
+    [
+        [4, 0, 0, 0, 0, 0, 0, 0],
+        [2, 2, 2, 2, 0, 0, 0, 0],
+        [2, 2, 0, 0, 2, 2, 0, 0],
+        [2, 0, 2, 0, 2, 0, 2, 0],
+    ]
+)
+_T = np.array(
+    [
+        [2, 2, 2, 0, 0, 2, 0, 0],
+        [2, 2, 0, 2, 0, 0, 0, 2],
+        [2, 0, 2, 2, 0, 0, 2, 0],
+        [3, 1, 1, 1, 1, -1, -1, -1],
+    ]
+)
+# Table VI: row 16t + a is a + t. Twice any row lies in Λ8, so rows add as their numbers XOR.
+_REPRESENTATIVES = gf2.digits(np.arange(256), 8) @ np.vstack([_A, _T])
+# Table VII: the rows of Table VI in each of the 4096 cosets (a + t, b + t, c + t).
+_TRIPLES = np.array([[16 * t + a, 16 * t + b, 16 * t + (a ^ b)] for t, a, b in np.ndindex(16, 16, 16)])
+
+
+@register_lattice("leech")
+def leech() -> Lattice:
+    """The Leech lattice in the usual integer coordinates, of minimum norm 32."""
+    three_copies = np.kron(np.eye(3), 4 * e8().basis).astype(np.int64)
+    glue = np.vstack([np.kron([[1, 0, 1], [0, 1, 1]], _A), np.tile(_T, 3)])  # (39)
+    basis = triangular_basis(np.vstack([three_copies, glue]))
+    return Lattice(basis, min_norm=32, kissing_number=196_560)
+
+
+@register_decoder("fast", lattice="leech", exact=True, design=lambda _: LeechKernel(_REPRESENTATIVES))
+def fast(kernel: LeechKernel, x: Floats) -> Floats:
+    """The 4096 cosets of §4.2, with shared partial distances, on vector instructions."""
+    return kernel(x)
+
+
+@register_decoder("turyn", lattice="leech", exact=True)
+def turyn(_: Lattice, x: Floats) -> Floats:
+    """§4.2: decode E8 in 256 cosets for each block of eight, then try the 4096 triples."""
+    return in_chunks(partial(near_origin, _turyn, 8), x, 3 * 256 * 8)
+
+
+def _turyn(x: Floats) -> Floats:
+    blocks = rotate(x).reshape(-1, 3, 1, 8) + 1  # from Definition 1 to Definition 2
+    representatives = rotate(_REPRESENTATIVES.astype(np.float64))
+    # The precomputation stage, (46) to (49): p and d are indexed by row, block and coset.
+    p = closest_translated(blocks - representatives) + representatives
+    d = ((p - blocks) ** 2).sum(axis=3)
+    # The main stage, (50). The paper starts its record at 0, where a minimum needs +∞.
+    block = np.arange(3)
+    best = _TRIPLES[d[:, block, _TRIPLES].sum(axis=2).argmin(axis=1)]
+    u = p[np.arange(len(x))[:, None], block, best]
+    return 2 * rotate(u.reshape(-1, 24) - 1)

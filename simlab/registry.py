@@ -1,0 +1,165 @@
+"""The plugin registry. Built-in codes, lattices and decoders enter it as outsiders' do."""
+
+import inspect
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Literal, TypeVar
+
+from simlab.arrays import Floats
+from simlab.errors import InputError, unknown
+
+Kind = Literal["code", "lattice"]
+KINDS: tuple[Kind, ...] = ("code", "lattice")
+EVERY = "*"
+_NUMBER = "<n>"
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A registered code or lattice, or a family of them such as z<n>."""
+
+    kind: Kind
+    name: str
+    aliases: tuple[str, ...]
+    factory: Callable[..., Any]
+
+    @property
+    def spellings(self) -> tuple[str, ...]:
+        return (self.name, *self.aliases)
+
+    @property
+    def numbered(self) -> bool:
+        return _NUMBER in self.name
+
+    @property
+    def parameters(self) -> list[inspect.Parameter]:
+        """The factory's parameters, but for the number that a family takes from its name."""
+        return list(inspect.signature(self.factory).parameters.values())[int(self.numbered) :]
+
+
+@dataclass(frozen=True)
+class Decoder:
+    """A registered decoder, and the entries that it serves."""
+
+    name: str
+    kind: Kind
+    serves: frozenset[str]
+    exact: bool
+    function: Callable[[Any, Floats], Any]
+    design: Callable[[Any], Any] | None
+
+
+_entries: list[Entry] = []
+_decoders: list[Decoder] = []
+
+
+def register_code(name: str, *, aliases: Iterable[str] = ()) -> Callable[[_Function], _Function]:
+    """Decorate a function that returns a `Code`. Its parameters become the code's.
+
+    A name that holds `<n>` is a family: the number typed there is the first argument.
+    """
+    return _register("code", name, aliases)
+
+
+def register_lattice(name: str, *, aliases: Iterable[str] = ()) -> Callable[[_Function], _Function]:
+    """Decorate a function that returns a `Lattice`, in the manner of `register_code`."""
+    return _register("lattice", name, aliases)
+
+
+def register_decoder(
+    name: str,
+    *,
+    code: str | Iterable[str] | None = None,
+    lattice: str | Iterable[str] | None = None,
+    exact: bool,
+    design: Callable[[Any], Any] | None = None,
+) -> Callable[[_Function], _Function]:
+    """Decorate `function(target, rows)`, which returns a codeword (as ±1) or point for each row.
+
+    `code` or `lattice` names what it decodes: one entry, several, or "*" for all. `rows` is a
+    finite, read-only, non-empty float32 or float64 matrix. `target` is the code or the unscaled
+    lattice; or, if `design` is given, what `design(target)` returned, once, beforehand.
+    """
+    if (code is None) == (lattice is None):
+        raise InputError(f'decoder "{name}" needs exactly one of code= and lattice=')
+    kind: Kind = "lattice" if code is None else "code"
+    targets = code or lattice or ()
+    serves = frozenset(map(_normal, [targets] if isinstance(targets, str) else targets))
+
+    def register(function: _Function) -> _Function:
+        new = Decoder(_normal(name), kind, serves, exact, function, design)
+        for old in _decoders:
+            if (old.kind, old.name) == (kind, new.name) and (clash := old.serves & serves):
+                raise InputError(f'{kind} "{min(clash)}" already has a decoder "{new.name}"')
+        _decoders.append(new)
+        return function
+
+    return register
+
+
+def entries(kind: Kind) -> list[Entry]:
+    return [entry for entry in _entries if entry.kind == kind]
+
+
+def match(kind: Kind, name: object) -> tuple[Entry, int | None] | None:
+    """The entry that a name refers to, with the number in it if that is a family's."""
+    typed = _normal(name)
+    for entry in entries(kind):
+        if typed in entry.spellings:
+            return entry, None
+    for entry in entries(kind):
+        for spelling in entry.spellings:
+            pattern = re.escape(spelling).replace(_NUMBER, "([0-9]{1,9})")
+            if found := re.fullmatch(pattern, typed):
+                return entry, int(found[1])
+    return None
+
+
+def find(kind: Kind, name: object) -> tuple[Entry, int | None]:
+    """Like `match`, but an unknown name is an error."""
+    if found := match(kind, name):
+        return found
+    other: Kind = "lattice" if kind == "code" else "code"
+    if match(other, name):
+        raise InputError(f'"{name}" is a {other}, not a {kind}', key=kind)
+    raise InputError(unknown(kind, name, (entry.name for entry in entries(kind))), key=kind)
+
+
+def decoders_for(kind: Kind, entry_name: str | None) -> dict[str, Decoder]:
+    """An entry's decoders by name: its own in order of registration, then the general ones."""
+    found: dict[str, Decoder] = {}
+    for served in (entry_name, EVERY):
+        for decoder in _decoders:
+            if decoder.kind == kind and served in decoder.serves:
+                found.setdefault(decoder.name, decoder)
+    return found
+
+
+def find_decoder(kind: Kind, entry_name: str | None, name: object = None) -> Decoder:
+    """The entry's decoder of that name, or its default."""
+    known = decoders_for(kind, entry_name)
+    if not known:
+        raise InputError(f"no decoder is registered for {entry_name or f'this {kind}'}", key=kind)
+    if name is None:
+        return next(iter(known.values()))
+    if _normal(name) not in known:
+        raise InputError(unknown(f"{entry_name or kind} decoder", name, known), key="decoder")
+    return known[_normal(name)]
+
+
+def _register(kind: Kind, name: str, aliases: Iterable[str]) -> Callable[[_Function], _Function]:
+    def register(factory: _Function) -> _Function:
+        entry = Entry(kind, _normal(name), tuple(map(_normal, aliases)), factory)
+        for spelling in entry.spellings:
+            if match(kind, spelling):
+                raise InputError(f'a {kind} named "{spelling}" is already registered')
+        _entries.append(entry)
+        return factory
+
+    return register
+
+
+def _normal(name: object) -> str:
+    return str(name).strip().lower()
