@@ -52,11 +52,11 @@ def decoders(name: str) -> list[str]:
     >>> decoders("e8")[:3]
     ['fast', 'construction-a', 'cosets']
     """
-    entry, _ = look_up(name)[0]
-    return list(registry.decoders_for(entry.kind, entry.name))
+    listing = look_up(name)[0]
+    return list(registry.decoders_for(listing.entry.kind, listing))
 
 
-def look_up(name: str) -> list[tuple[registry.Entry, int | None]]:
+def look_up(name: str) -> list[registry.Listing]:
     """The code and the lattice of that name, whichever exist."""
     if found := [match for kind in registry.KINDS if (match := registry.match(kind, name))]:
         return found
@@ -67,7 +67,8 @@ def look_up(name: str) -> list[tuple[registry.Entry, int | None]]:
 def _build(
     kind: registry.Kind, expected: type, name: str, decoder: str | None, parameters: dict[str, Any]
 ) -> Any:
-    entry, number = registry.find(kind, name)
+    listing = registry.find(kind, name)
+    entry, number = listing.entry, listing.number
     if entry.numbered and number is None:
         raise InputError(f'put a number in place of <n> in "{name}"', key=kind)
     _check_parameters(entry, parameters)
@@ -75,8 +76,7 @@ def _build(
     if not isinstance(built, expected):
         found = type(built).__name__
         raise InputError(f'"{entry.name}" must return a {expected.__name__}, not {found}', key=kind)
-    typed = entry.name.replace("<n>", str(number))
-    return built._registered_as(entry.name, typed, decoder)  # type: ignore[attr-defined]
+    return built._registered_as(listing, decoder)  # type: ignore[attr-defined]
 
 
 def _check_parameters(entry: registry.Entry, given: dict[str, Any]) -> None:
@@ -86,6 +86,8 @@ def _check_parameters(entry: registry.Entry, given: dict[str, Any]) -> None:
     for key in given:
         if key not in known and not takes_any:
             raise InputError(unknown(f"{entry.name} parameter", key, known), key=key)
-    missing = [p.name for p in named if p.default is inspect.Parameter.empty and p.name not in given]
+    missing = [
+        p.name for p in named if p.default is inspect.Parameter.empty and p.name not in given
+    ]
     if missing:
         raise InputError(f"{entry.name} needs {' and '.join(missing)}", key=entry.kind)

@@ -16,7 +16,7 @@ class Decodable:
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self._entry_name: str | None = None
+        self._listing: registry.Listing | None = None
 
     def __repr__(self) -> str:
         return f"<{self._kind} {self.name}, decoder {self.decoder}>"
@@ -37,9 +37,9 @@ class Decodable:
         twin._decoding = self._prepare(name)
         return twin
 
-    def _registered_as(self, entry_name: str, name: str, decoder: str | None) -> Self:
+    def _registered_as(self, listing: registry.Listing, decoder: str | None) -> Self:
         twin = copy.copy(self)
-        twin._entry_name, twin.name = entry_name, name
+        twin._listing, twin.name = listing, listing.name
         return twin.with_decoder(decoder)
 
     @cached_property
@@ -47,7 +47,7 @@ class Decodable:
         return self._prepare(None)
 
     def _prepare(self, name: str | None) -> tuple[registry.Decoder, Any]:
-        decoder = registry.find_decoder(self._kind, self._entry_name, name)
+        decoder = registry.find_decoder(self._kind, self._listing, name)
         target = self._decoder_target()
         return decoder, decoder.design(target) if decoder.design else target
 

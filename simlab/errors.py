@@ -17,6 +17,10 @@ class InputError(ValueError):
         self.key = key
 
 
+class InputWarning(UserWarning):
+    """Something the user supplied was usable, but perhaps not as meant."""
+
+
 def unknown(what: str, given: object, known: Iterable[str]) -> str:
     """Say that a name is unknown, with the nearest known name or else all of them.
 

@@ -40,6 +40,20 @@ class Entry:
 
 
 @dataclass(frozen=True)
+class Listing:
+    """What a name refers to: an entry, and for a member of a family its number."""
+
+    entry: Entry
+    number: int | None = None
+
+    @property
+    def name(self) -> str:
+        """The usual spelling."""
+        name = self.entry.name
+        return name if self.number is None else name.replace(_NUMBER, str(self.number))
+
+
+@dataclass(frozen=True)
 class Decoder:
     """A registered decoder, and the entries that it serves."""
 
@@ -78,7 +92,7 @@ def register_decoder(
 ) -> Callable[[_Function], _Function]:
     """Decorate `function(target, rows)`, which returns a codeword (as ±1) or point for each row.
 
-    `code` or `lattice` names what it decodes: one entry, several, or "*" for all. `rows` is a
+    `code` or `lattice` names what it decodes: one name, several, or "*" for all. `rows` is a
     finite, read-only, non-empty float32 or float64 matrix. `target` is the code or the unscaled
     lattice; or, if `design` is given, what `design(target)` returned, once, beforehand.
     """
@@ -86,7 +100,8 @@ def register_decoder(
         raise InputError(f'decoder "{name}" needs exactly one of code= and lattice=')
     kind: Kind = "lattice" if code is None else "code"
     targets = code or lattice or ()
-    serves = frozenset(map(_normal, [targets] if isinstance(targets, str) else targets))
+    names = [targets] if isinstance(targets, str) else targets
+    serves = frozenset(EVERY if each == EVERY else find(kind, each).name for each in names)
 
     def register(function: _Function) -> _Function:
         new = Decoder(_normal(name), kind, serves, exact, function, design)
@@ -103,21 +118,20 @@ def entries(kind: Kind) -> list[Entry]:
     return [entry for entry in _entries if entry.kind == kind]
 
 
-def match(kind: Kind, name: object) -> tuple[Entry, int | None] | None:
-    """The entry that a name refers to, with the number in it if that is a family's."""
+def match(kind: Kind, name: object) -> Listing | None:
     typed = _normal(name)
     for entry in entries(kind):
         if typed in entry.spellings:
-            return entry, None
+            return Listing(entry)
     for entry in entries(kind):
         for spelling in entry.spellings:
             pattern = re.escape(spelling).replace(_NUMBER, "([0-9]{1,9})")
             if found := re.fullmatch(pattern, typed):
-                return entry, int(found[1])
+                return Listing(entry, int(found[1]))
     return None
 
 
-def find(kind: Kind, name: object) -> tuple[Entry, int | None]:
+def find(kind: Kind, name: object) -> Listing:
     """Like `match`, but an unknown name is an error."""
     if found := match(kind, name):
         return found
@@ -127,25 +141,25 @@ def find(kind: Kind, name: object) -> tuple[Entry, int | None]:
     raise InputError(unknown(kind, name, (entry.name for entry in entries(kind))), key=kind)
 
 
-def decoders_for(kind: Kind, entry_name: str | None) -> dict[str, Decoder]:
-    """An entry's decoders by name: its own in order of registration, then the general ones."""
+def decoders_for(kind: Kind, listing: Listing | None) -> dict[str, Decoder]:
+    """By name and in order of registration: the entry's, the member's, then the general ones."""
     found: dict[str, Decoder] = {}
-    for served in (entry_name, EVERY):
+    for served in (listing.entry.name, listing.name, EVERY) if listing else (EVERY,):
         for decoder in _decoders:
             if decoder.kind == kind and served in decoder.serves:
                 found.setdefault(decoder.name, decoder)
     return found
 
 
-def find_decoder(kind: Kind, entry_name: str | None, name: object = None) -> Decoder:
-    """The entry's decoder of that name, or its default."""
-    known = decoders_for(kind, entry_name)
+def find_decoder(kind: Kind, listing: Listing | None, name: object) -> Decoder:
+    """The decoder of that name, or the default for None."""
+    known, owner = decoders_for(kind, listing), listing.name if listing else kind
     if not known:
-        raise InputError(f"no decoder is registered for {entry_name or f'this {kind}'}", key=kind)
+        raise InputError(f"no decoder is registered for {owner}", key=kind)
     if name is None:
         return next(iter(known.values()))
     if _normal(name) not in known:
-        raise InputError(unknown(f"{entry_name or kind} decoder", name, known), key="decoder")
+        raise InputError(unknown(f"{owner} decoder", name, known), key="decoder")
     return known[_normal(name)]
 
 

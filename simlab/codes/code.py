@@ -119,6 +119,8 @@ def bit_matrix(name: str, values: ArrayLike) -> Bits:
     if matrix.ndim != 2 or not matrix.size:
         raise InputError(f"{name} must be a matrix, not of shape {matrix.shape}", key=name)
     if matrix.shape[1] > MAX_LENGTH:
-        message = f"{name} has {matrix.shape[1]:,} columns; a code's length is at most {MAX_LENGTH:,}"
+        message = (
+            f"{name} has {matrix.shape[1]:,} columns; a code's length is at most {MAX_LENGTH:,}"
+        )
         raise InputError(message, key=name)
     return matrix

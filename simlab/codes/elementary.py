@@ -18,7 +18,7 @@ def closest_reed_muller(x: Floats) -> Floats:
     products = hadamard_transform(x)
     row = np.abs(products).argmax(axis=-1, keepdims=True)
     odd = np.bitwise_count(row & np.arange(x.shape[-1])) & 1
-    return sign(np.take_along_axis(products, row, axis=-1)) * (1.0 - 2.0 * odd)
+    return np.asarray(sign(np.take_along_axis(products, row, axis=-1)) * (1.0 - 2.0 * odd))
 
 
 def sign(x: Floats) -> Floats:

@@ -29,7 +29,7 @@ def signs(bits: Bits) -> Floats:
 
 def span(rows: Bits) -> Bits:
     """All sums of rows. Sum number j holds the rows picked by the binary digits of j."""
-    return digits(np.arange(1 << len(rows)), len(rows)) @ rows & 1
+    return (digits(np.arange(1 << len(rows)), len(rows)) @ rows & 1).astype(np.uint8)
 
 
 def echelon(matrix: Bits) -> tuple[Bits, NDArray[np.intp]]:
@@ -75,7 +75,7 @@ class LinearMap:
 
     def __call__(self, vectors: Bits) -> Bits:
         if self._sources is not None:
-            return vectors.take(self._sources, axis=1)
+            return np.asarray(vectors.take(self._sources, axis=1))
         products = np.empty((len(vectors), self._width), np.uint8)
         binary.multiply(read_only(np.ascontiguousarray(vectors)), self._words, products)
         return products

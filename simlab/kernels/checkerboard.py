@@ -1,12 +1,12 @@
 """Closest points of D_n (§2.10), eight vectors at a time."""
 
+import numpy as np
+
 from simlab.arrays import Floats
 from simlab.kernels.compiling import kernel, stage
 from simlab.kernels.lane_types import LANES
 from simlab.kernels.lanes import Lanes, Tile, as_tile, filled, maximum, rint, where
 from simlab.kernels.tiles import load_rows, store_rows, workspace
-
-import numpy as np
 
 
 @stage

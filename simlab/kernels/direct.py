@@ -27,7 +27,9 @@ def _search(received: Floats, rows: Bits, size: int, room: Floats, steps: Floats
         load_rows(received, first, x)
         record, winner = filled(x, 0), filled(x, 0)
         for group in range(groups):
-            pattern_costs(x[group * size :], min(size, length - group * size), costs[group << size :])
+            pattern_costs(
+                x[group * size :], min(size, length - group * size), costs[group << size :]
+            )
             record += costs[group << size]
             word[group] = 0
         for step in range(1, 1 << len(rows)):

@@ -10,7 +10,8 @@ from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.core.datamodel import models, register_default
+from numba.core.datamodel import models
+from numba.core.datamodel.registry import register_default
 from numba.core.imputils import lower_builtin
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 
@@ -34,18 +35,18 @@ class TileType(types.Type):
         super().__init__(f"Tile({dtype})")
 
 
-@register_default(LanesType)  # type: ignore[untyped-decorator]
+@register_default(LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: LanesType) -> None:
         element = manager.lookup(kind.dtype).get_value_type()
-        super().__init__(manager, kind, ir.VectorType(element, LANES))
+        models.PrimitiveModel.__init__(self, manager, kind, ir.VectorType(element, LANES))
 
 
-@register_default(TileType)  # type: ignore[untyped-decorator]
+@register_default(TileType)
 class _TileModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: TileType) -> None:
         lanes = manager.lookup(LanesType(kind.dtype)).get_value_type()
-        super().__init__(manager, kind, lanes.as_pointer())
+        models.PrimitiveModel.__init__(self, manager, kind, lanes.as_pointer())
 
 
 class Emitter:

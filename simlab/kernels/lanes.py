@@ -205,7 +205,7 @@ def _emit_store_column(e: Emitter, array: Any, first: Any, column: Any, values: 
 @_compiled_as(_emit_load_column, _lanes_of, (_ARRAY, _INTEGER, _INTEGER))
 def load_column(array: Floats, first: int, column: int) -> Lanes:
     """One column of eight rows, like `load_block`."""
-    return array[_rows(array, first), column]
+    return np.asarray(array[_rows(array, first), column])
 
 
 @_compiled_as(_emit_store_column, _nothing, (_ARRAY, _INTEGER, _INTEGER, LanesType))

@@ -80,12 +80,13 @@ class Lattice(Decodable):
     def coordinates(self, points: ArrayLike) -> NDArray[np.int64]:
         """The integers c with c @ basis == points. Any other vector is an error."""
         given = self._resolvable("points", points)
-        vectors = given.astype(np.float64) / self._scale
-        whole = np.rint(vectors @ self._inverse)
-        whole += np.rint((vectors - whole @ self._basis) @ self._inverse)  # mends rounding
-        miss = np.abs(vectors - whole @ self._basis).max(axis=-1)
+        vectors, basis = given.astype(np.float64), self.basis
+        inverse = self._inverse / self._scale
+        whole = np.rint(vectors @ inverse)
+        whole += np.rint((vectors - whole @ basis) @ inverse)  # mends rounding
+        miss = np.abs(vectors - whole @ basis).max(axis=-1)
         rounding = 8 * np.finfo(given.dtype).eps * np.abs(vectors).max(axis=-1)
-        wrong = miss > math.sqrt(self._min_norm) * 1e-5 + np.minimum(rounding, 0.01 * self._spacing)
+        wrong = miss / self._spacing > np.clip(rounding / self._spacing, 1e-5, 0.01)
         if wrong.any():
             place = "".join(f"[{i}]" for i in np.unravel_index(wrong.argmax(), wrong.shape))
             raise InputError(f"points{place} is not in {self.name}; closest() finds one that is")
@@ -102,7 +103,8 @@ class Lattice(Decodable):
 
     @property
     def _spacing(self) -> float:
-        return math.sqrt(self._min_norm)
+        """The least distance between points."""
+        return math.sqrt(self.min_norm)
 
     @property
     def _log2_volume(self) -> float:
@@ -115,7 +117,7 @@ class Lattice(Decodable):
 
     @cached_property
     def _log2_unscaled_volume(self) -> float:
-        return float(np.log2(np.abs(np.linalg.qr(self._basis.T, mode="r").diagonal())).sum())
+        return float(np.log2(np.abs(np.linalg.qr(self._basis.T).R.diagonal())).sum())
 
     @cached_property
     def _inverse(self) -> Floats:
@@ -128,11 +130,10 @@ class Lattice(Decodable):
         Floats must be a thousand times finer than the lattice. float32 may go further when it
         holds the points exactly, as multiples of a power of two.
         """
-        spacing = self._spacing * self._scale
         mantissas, exponents = np.frexp(self.basis[self._basis != 0])
         whole = (mantissas * 2.0**53).astype(np.int64)
         grid = float(np.ldexp(whole & -whole, exponents - 53).min())
-        return {4: max(spacing * 2**13, grid * 2**22), 8: spacing * 2**42}
+        return {4: max(self._spacing * 2**13, grid * 2**22), 8: self._spacing * 2**42}
 
     def _resolvable(self, name: str, values: ArrayLike) -> Floats:
         vectors, peak = real_vectors(name, values, self._basis.shape[1])

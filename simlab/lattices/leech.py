@@ -33,7 +33,9 @@ _T = np.array(
 # Table VI: row 16t + a is a + t. Twice any row lies in Λ8, so rows add as their numbers XOR.
 _REPRESENTATIVES = gf2.digits(np.arange(256), 8) @ np.vstack([_A, _T])
 # Table VII: the rows of Table VI in each of the 4096 cosets (a + t, b + t, c + t).
-_TRIPLES = np.array([[16 * t + a, 16 * t + b, 16 * t + (a ^ b)] for t, a, b in np.ndindex(16, 16, 16)])
+_TRIPLES = np.array(
+    [[16 * t + a, 16 * t + b, 16 * t + (a ^ b)] for t, a, b in np.ndindex(16, 16, 16)]
+)
 
 
 @register_lattice("leech")
@@ -45,7 +47,9 @@ def leech() -> Lattice:
     return Lattice(basis, min_norm=32, kissing_number=196_560)
 
 
-@register_decoder("fast", lattice="leech", exact=True, design=lambda _: LeechKernel(_REPRESENTATIVES))
+@register_decoder(
+    "fast", lattice="leech", exact=True, design=lambda _: LeechKernel(_REPRESENTATIVES)
+)
 def fast(kernel: LeechKernel, x: Floats) -> Floats:
     """The 4096 cosets of §4.2, with shared partial distances, on vector instructions."""
     return kernel(x)

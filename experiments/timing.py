@@ -1,0 +1,51 @@
+"""Timing that the benchmarks share: one thread, contenders taking turns, the best of each."""
+
+import platform
+import time
+from collections.abc import Callable, Mapping
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+Contender = tuple[Callable[[np.ndarray], Any], np.ndarray]
+
+
+def seconds_per_vector(contenders: Mapping[str, Contender], rounds: int = 7) -> dict[str, float]:
+    """Taking turns exposes all to the same drift of the machine. The first round warms up."""
+    best = dict.fromkeys(contenders, np.inf)
+    with threadpool_limits(1):
+        for _ in range(rounds):
+            for name, (function, vectors) in contenders.items():
+                start = time.perf_counter()
+                function(vectors)
+                best[name] = min(best[name], (time.perf_counter() - start) / len(vectors))
+    return best
+
+
+def print_machine() -> None:
+    cpuinfo = Path("/proc/cpuinfo")
+    lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
+    names = [line.partition(": ")[2] for line in lines if line.startswith("model name")]
+    versions = ", ".join(
+        f"{name} {metadata.version(name)}" for name in ("numpy", "numba", "fpylll")
+    )
+    print(f"{names[0] if names else platform.machine()}, one thread; {versions}\n")
+
+
+def print_header(*titles: str) -> None:
+    print_row(*titles)
+    print_row(*["---"] * len(titles))
+
+
+def print_row(*cells: object) -> None:
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
+
+
+def duration(seconds: float) -> str:
+    unit, size = next(
+        pair for pair in (("ms", 1e-3), ("µs", 1e-6), ("ns", 0)) if seconds >= pair[1]
+    )
+    return f"{seconds / (size or 1e-9):.3g} {unit}"

@@ -1,0 +1,27 @@
+"""The command line: arguments in, tables and messages out."""
+
+import functools
+import io
+import sys
+import warnings
+
+from simlab.cli.commands import app
+from simlab.errors import InputError
+
+
+@functools.cache
+def _warn_once(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def main() -> None:
+    """Exit with 0 when done, 2 on bad input, 130 when interrupted, and 1 otherwise."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console may lack a label's characters
+            stream.reconfigure(errors="backslashreplace")
+    warnings.showwarning = lambda message, *_, **__: _warn_once(str(message))
+    try:
+        app(prog_name="simlab")
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,123 @@
+"""The subcommands. Each imports what it needs when called, which keeps --help quick."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from simlab import __version__
+from simlab.errors import InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+_Formats = Annotated[
+    list[str] | None,
+    typer.Option("--format", metavar="svg|pdf", help="Also draw plots in this format. Repeatable."),
+]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"simlab {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Error-rate and quantization curves from exact decoders for Golay, E8 and Leech."""
+
+
+@app.command()
+def run(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A YAML experiment.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder.  [default: results/NAME]")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Threads.  [default: all cores]")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="Replaces the file's seed.")] = None,
+    formats: _Formats = None,
+    quiet: Annotated[bool, typer.Option("--quiet", help="Print only errors and warnings.")] = False,
+) -> None:
+    """Simulate an experiment, and write its table and plots."""
+    from simlab.reporting.folder import DERIVED_NAMES
+    from simlab.results import run_as
+
+    command = shlex.join(["simlab", *sys.argv[1:]])
+    try:
+        result = run_as(command, file, out, workers, seed, ["png", *(formats or [])], quiet)
+    except KeyboardInterrupt:
+        print("interrupted; anything already measured is in the results folder", file=sys.stderr)
+        raise typer.Exit(130) from None
+    if not quiet:
+        written = [name for name in DERIVED_NAMES if (result.folder / name).exists()]
+        print(f"{result}\n\nIn {result.folder}: {', '.join(written)}, run.json")
+
+
+@app.command()
+def plot(
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Results folders.")],
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="F", help="One .png, .svg or .pdf for all the runs."
+        ),
+    ] = None,
+    metric: Annotated[
+        str | None,
+        typer.Option(metavar="ber|bler|nsm", help="What -o shows.  [default: the first]"),
+    ] = None,
+    formats: _Formats = None,
+) -> None:
+    """Redraw a run's plots, or overlay runs, without simulating."""
+    from simlab.experiments import store
+    from simlab.reporting import figures, folder, plots
+
+    kinds = figures.checked_formats(["png", *(formats or [])])
+    runs = {str(path): store.read(path) for path in paths}
+    if output is not None:
+        if formats:
+            raise InputError("with -o, the file's ending gives the format; leave out --format")
+        figures.save(plots.plot(runs, metric), output)
+        print(output)
+    elif len(runs) > 1 or metric or not paths[0].is_dir():
+        raise InputError("name the picture with -o FILE; only one whole folder is redrawn in place")
+    else:
+        print(*folder.write_plots(paths[0], runs[str(paths[0])], kinds), sep="\n")
+
+
+@app.command("list")
+def list_entries() -> None:
+    """List the registered codes and lattices, with their decoders."""
+    from simlab.cli import describe
+
+    print(describe.listing())
+
+
+@app.command()
+def info(name: Annotated[str, typer.Argument(metavar="NAME", help="Such as leech or d4.")]) -> None:
+    """Show a code's or lattice's parameters, constants and decoders."""
+    from simlab.cli import describe
+
+    print(describe.details(name))
+
+
+@app.command()
+def examples(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("configs")) -> None:
+    """Write out the bundled experiment files."""
+    from simlab.experiments.bundled import write_examples
+
+    for path, as_bundled in write_examples(folder).items():
+        print(path if as_bundled else f"{path} (yours differs, and was kept)")

@@ -1,0 +1,71 @@
+"""The registry in words, for `simlab list` and `simlab info`."""
+
+import inspect
+
+from simlab import catalog, registry
+from simlab.errors import InputError
+from simlab.reporting.text import aligned
+
+
+def listing() -> str:
+    table = []
+    for kind in registry.KINDS:
+        table.append([f"{kind.upper()}S", "PARAMETERS", "DECODERS (the default first)"])
+        for entry in registry.entries(kind):
+            parameters = ", ".join(parameter.name for parameter in entry.parameters)
+            decoders = registry.decoders_for(kind, registry.Listing(entry))
+            table.append([entry.name, parameters, ", ".join(decoders)])
+        table.append(["", "", ""])
+    return "\n".join([*aligned(table), "Every lattice also takes scale. See: simlab info NAME"])
+
+
+def details(name: str) -> str:
+    return "\n\n".join(map(_details, catalog.look_up(name)))
+
+
+def _details(listing: registry.Listing) -> str:
+    entry, name = listing.entry, listing.name
+    parameters = [
+        p.name if p.default in (p.empty, None) else f"{p.name} (default {p.default})"
+        for p in entry.parameters
+    ]
+    parameters += ["scale (default 1)"] if entry.kind == "lattice" else []
+    facts = {"parameters": ", ".join(parameters) or "none", **_constants(entry, name)}
+    decoders = [
+        [decoder.name, "exact" if decoder.exact else "not exact", _summary(decoder.function)]
+        for decoder in registry.decoders_for(entry.kind, listing).values()
+    ]
+    return "\n".join(
+        [
+            f"{name} ({entry.kind}): {_summary(entry.factory)}",
+            *aligned([["", key, str(value)] for key, value in facts.items()]),
+            "Decoders, the default first:",
+            *aligned([["", *row] for row in decoders]),
+        ]
+    )
+
+
+def _constants(entry: registry.Entry, name: str) -> dict[str, object]:
+    """Those of the object itself, if the name alone is enough to build one."""
+    if "<n>" in name or any(p.default in (p.empty, None) for p in entry.parameters):
+        return {}
+    if entry.kind == "lattice":
+        lattice = catalog.lattice(name)
+        return {
+            "dimension": lattice.dimension,
+            "volume": f"{lattice.volume:.12g}",
+            "min_norm": f"{lattice.min_norm:.12g}",
+            "kissing_number": lattice.kissing_number,
+            "nominal_gain_db": f"{lattice.nominal_gain_db:z.3f}",
+        }
+    code = catalog.code(name)
+    facts = {"length": code.length, "dimension": code.dimension, "rate": f"{code.rate:.4g}"}
+    try:
+        weights = ", ".join(f"{weight}: {n}" for weight, n in code.weight_distribution.items())
+    except InputError:
+        return facts
+    return facts | {"min_distance": code.min_distance, "weight_distribution": weights}
+
+
+def _summary(function: object) -> str:
+    return (inspect.getdoc(function) or "").partition("\n")[0]

@@ -1,0 +1,65 @@
+"""Two-sided 95% intervals, from raw counts."""
+
+import math
+
+from scipy.special import betaincinv, stdtrit
+
+from simlab.engine.counts import ErrorCounts, Moments
+
+_TAIL = 0.025
+
+
+def bler_interval(counts: ErrorCounts) -> tuple[float, float]:
+    """The Clopper–Pearson interval.
+
+    >>> [round(limit, 6) for limit in bler_interval(ErrorCounts(blocks=1000))]
+    [0.0, 0.003682]
+    """
+    wrong, right = counts.block_errors, counts.blocks - counts.block_errors
+    low = betaincinv(wrong, right + 1, _TAIL) if wrong else 0
+    high = betaincinv(wrong + 1, right, 1 - _TAIL) if right else 1
+    return float(low), float(high)
+
+
+def ber_interval(counts: ErrorCounts, message_bits: int) -> tuple[float, float]:
+    """An interval for the BER that takes blocks, not bits, as the independent trials.
+
+    Clopper–Pearson's limits are beta quantiles of the sample with one more trial: a success for
+    the lower limit and a failure for the upper. Here that trial is a clean block, or a block with
+    twice the wrong bits that an observed bit error's block had on average (all of them, if none
+    was observed). With one bit in a block, this is Clopper–Pearson exactly.
+    """
+    wrong, squares = counts.bit_errors, counts.bit_error_squares
+    if not wrong:
+        return bler_interval(counts)
+    cluster = min(message_bits, 2 * squares / wrong)
+    blocks = counts.blocks + 1
+    low = _quantile(_TAIL, blocks, wrong / message_bits, squares / message_bits**2)
+    high = _quantile(
+        1 - _TAIL,
+        blocks,
+        (wrong + cluster) / message_bits,
+        (squares + cluster**2) / message_bits**2,
+    )
+    return low, high
+
+
+def mean_interval(moments: Moments) -> tuple[float, float]:
+    """Student's interval for the mean."""
+    n, mean = moments.samples, moments.total / moments.samples
+    variance = max(moments.squares - n * mean**2, 0) / (n - 1)
+    half_width = float(stdtrit(n - 1, 1 - _TAIL)) * math.sqrt(variance / n)
+    return mean - half_width, mean + half_width
+
+
+def _quantile(level: float, blocks: int, total: float, squares: float) -> float:
+    """A quantile of the beta law with the mean and variance of the Bayesian bootstrap.
+
+    `total` and `squares` sum each block's share of wrong bits, and its square.
+    """
+    mean = total / blocks
+    variance = squares / blocks - mean**2
+    if variance <= 0:  # every bit of every block was wrong
+        return mean
+    trials = (blocks + 1) * mean * (1 - mean) / variance - 1
+    return float(betaincinv(trials * mean, trials * (1 - mean), level))

@@ -1,0 +1,1 @@
+"""From a validated experiment, through its points, to a stored result."""

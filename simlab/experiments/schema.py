@@ -1,0 +1,137 @@
+"""The keys of an experiment, their defaults, and validation."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from simlab.errors import InputError, unknown
+from simlab.experiments.document import Document
+from simlab.experiments.values import FolderName, SweepPoints, Text, choice, count, positive
+from simlab.schemes.channel import AXES, Axis
+
+MAX_SEED = 2**64 - 1
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, data: object) -> object:
+        if not isinstance(data, Mapping):
+            raise InputError(f"must hold keys such as {next(iter(cls.model_fields))}, not {data!r}")
+        for key in data:
+            if not isinstance(key, str) or not cls._takes(key):
+                raise InputError(cls._refusal(key), key=str(key))
+        return dict(data)
+
+    @classmethod
+    def _takes(cls, key: str) -> bool:
+        return key in cls.model_fields or cls.model_config.get("extra") == "allow"
+
+    @classmethod
+    def _refusal(cls, key: object) -> str:
+        if str(key).lower() in ("snr", "snr_db"):
+            return f"is ambiguous; say which is meant, under sweep: {', '.join(AXES)}"
+        return unknown("key", key, cls.model_fields)
+
+
+class Sweep(_Section):
+    ebn0_db: SweepPoints | None = None
+    esn0_db: SweepPoints | None = None
+    vnr_db: SweepPoints | None = None
+
+    @model_validator(mode="after")
+    def _check_axis(self) -> Self:
+        if sum(getattr(self, axis) is not None for axis in AXES) != 1:
+            raise InputError(f"needs exactly one of {', '.join(AXES)}")
+        return self
+
+    @property
+    def axis(self) -> Axis:
+        return next(axis for axis in AXES if getattr(self, axis))
+
+    @property
+    def points(self) -> list[float]:
+        return list(getattr(self, self.axis))
+
+
+class Stop(_Section):
+    block_errors: Annotated[int, count(1)] | None = 200
+    max_blocks: Annotated[int, count(1)] = 10_000_000
+    max_seconds: Annotated[float, positive()] | None = None
+    floor: Annotated[float, positive(1)] | None = None
+
+
+class SchemeSpec(_Section):
+    """Any other key is a parameter of the code or lattice."""
+
+    model_config = ConfigDict(extra="allow")
+
+    code: Text | None = None
+    lattice: Text | None = None
+    decoder: Text | None = None
+    label: Text | None = None
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})
+
+    @model_validator(mode="after")
+    def _check_subject(self) -> Self:
+        if (self.code is None) == (self.lattice is None):
+            found = f"; it has {', '.join(self.parameters)}" if self.parameters else ""
+            raise InputError(f"needs exactly one of code and lattice{found}")
+        return self
+
+
+class _Experiment(_Section):
+    name: FolderName
+    seed: Annotated[int, count(0, MAX_SEED)] = 0
+    schemes: Annotated[list[SchemeSpec], Field(min_length=1)]
+
+
+class ErrorRateExperiment(_Experiment):
+    kind: Literal["error-rate"]
+    method: Annotated[str, BeforeValidator(choice("method", "monte-carlo"))] = "monte-carlo"
+    sweep: Sweep
+    stop: Stop = Field(default_factory=Stop)
+
+
+class SecondMomentExperiment(_Experiment):
+    kind: Literal["second-moment"]
+    samples: Annotated[int, count(100)] = 1_000_000  # fewer would strain the normal interval
+
+
+Experiment = ErrorRateExperiment | SecondMomentExperiment
+_KINDS: dict[str, type[Experiment]] = {
+    "error-rate": ErrorRateExperiment,
+    "second-moment": SecondMomentExperiment,
+}
+_WORDING = {
+    "missing": "is missing",
+    "too_short": "must not be empty",
+    "list_type": 'must be a list, with "- " before each entry',
+}
+
+
+def validate(document: Document) -> Experiment:
+    """The experiment with its defaults filled in, or an error that names the first fault."""
+    data = {"name": document.path.stem if document.path else "experiment", **document.data}
+    try:
+        data["kind"] = kind = choice("kind", *_KINDS)(data.get("kind", "error-rate"))
+    except InputError as error:
+        raise document.error(("kind",), str(error)) from None
+    for other, model in _KINDS.items():
+        for key in data:
+            if key in model.model_fields and key not in _KINDS[kind].model_fields:
+                raise document.error((key,), f"belongs to kind: {other}, but this is {kind}")
+    try:
+        return _KINDS[kind].model_validate(data)
+    except ValidationError as errors:
+        fault = errors.errors()[0]
+    cause = fault.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        raise document.error((*fault["loc"], *filter(None, [cause.key])), str(cause).strip())
+    raise document.error(fault["loc"], _WORDING.get(fault["type"], fault["msg"]))

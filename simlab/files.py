@@ -1,0 +1,68 @@
+"""Reading text however it was saved, and writing files whole or not at all."""
+
+import codecs
+import os
+import uuid
+import warnings
+from pathlib import Path
+
+from simlab.errors import InputError, InputWarning
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_text(path: Path, max_bytes: int) -> str:
+    """The text of a file in any Unicode encoding or in Windows-1252, with plain line ends."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(max_bytes + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if len(data) > max_bytes:
+        raise InputError(f"{path}: is larger than the limit of {max_bytes >> 20} MiB")
+    text = _decode(path, data)
+    if "\0" in text:
+        raise InputError(f"{path}: is not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """Replace `path` in one step, so that no reader and no crash ever sees half of it."""
+    temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.tmp")
+    try:
+        with temporary.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        temporary.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def _decode(path: Path, data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:2].count(0) == 1:  # UTF-16 without a mark, opening in ASCII
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding or b"\0" in data:
+            raise InputError(f"{path}: is not a text file, or is damaged") from None
+        number = data.count(b"\n", 0, error.start)
+    text = data.decode("cp1252", errors="replace")
+    line = text.split("\n")[number].strip()[:80]
+    warnings.warn(
+        f'{path}:{number + 1}: not UTF-8, so read as Windows-1252: "{line}". '
+        "If that looks wrong, save the file as UTF-8",
+        InputWarning,
+        stacklevel=2,
+    )
+    return text

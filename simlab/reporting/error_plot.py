@@ -1,0 +1,67 @@
+"""Error rates against signal-to-noise ratio."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.transforms import ScaledTranslation
+
+from simlab.reporting.figures import PaperFigure, legend_below, style
+
+_AXIS_TITLES = {
+    "ebn0_db": "$E_b/N_0$ (dB)",
+    "esn0_db": "$E_s/N_0$ per real dimension (dB)",
+    "vnr_db": "Volume-to-noise ratio (dB)",
+}
+_METRIC_TITLES = {"ber": "Bit error rate", "bler": "Block error rate"}
+_ARROW: dict[str, Any] = {"marker": r"$\downarrow$", "markersize": 9, "markeredgewidth": 0.1}
+
+
+def error_plot(table: pd.DataFrame, axis: str, metric: str) -> Figure:
+    figure = PaperFigure(height=4.2)
+    axes = figure.add_subplot(yscale="log", xlabel=_AXIS_TITLES[axis])
+    axes.set_ylabel(_METRIC_TITLES[metric])
+    axes.set_title("Bars are 95% intervals", loc="right", fontsize=8, color="0.3")
+    handles, labels = [], []
+    for index, (label, curve) in enumerate(table.groupby("scheme", sort=False)):
+        if curve[f"{metric}_high"].notna().any():
+            handles.append(_draw(axes, curve.sort_values(axis), axis, metric, style(index)))
+            labels.append(str(label))
+    if table["upper_bound"].any():
+        handles.append(Line2D([], [], color="black", linestyle="none", **_ARROW))
+        labels.append("no errors: upper bound")
+    _frame(axes, table, metric)
+    legend_below(figure, handles, labels)
+    return figure
+
+
+def _draw(axes: Axes, curve: pd.DataFrame, axis: str, metric: str, look: dict[str, Any]) -> Line2D:
+    """A line through the estimates. Upper bounds stand apart, hollow and with an arrow."""
+    x, rate, low, high = (curve[name] for name in (axis, metric, f"{metric}_low", f"{metric}_high"))
+    (line,) = axes.plot(x, rate, **look)
+    spread = [(rate - low).clip(lower=0), (high - rate).clip(lower=0)]
+    axes.errorbar(x, rate, spread, fmt="none", ecolor=look["color"], elinewidth=0.8, capsize=2.5)
+    bound = curve["upper_bound"]
+    if bound.any():
+        apart = look | {"linestyle": "none", "markersize": 6}
+        axes.plot(x[bound], high[bound], **apart, markerfacecolor="none")
+        below = axes.transData + ScaledTranslation(0, -8 / 72, axes.figure.dpi_scale_trans)
+        axes.plot(x[bound], high[bound], **apart | _ARROW, transform=below)
+    return line
+
+
+def _frame(axes: Axes, table: pd.DataFrame, metric: str) -> None:
+    """Whole decades, with room for the arrows."""
+    high, low = table[f"{metric}_high"], table[f"{metric}_low"]
+    bottom = low.mask(table["upper_bound"], high / 3).min()
+    axes.set_ylim(10 ** np.floor(np.log10(bottom)), 10 ** np.ceil(np.log10(high.max())))
+    axes.yaxis.set_major_locator(LogLocator(numticks=20))
+    axes.yaxis.set_minor_locator(LogLocator(subs="auto", numticks=20))
+    axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.grid(which="major", color="0.82", linewidth=0.6)
+    axes.grid(which="minor", color="0.93", linewidth=0.4)
+    axes.set_axisbelow(True)

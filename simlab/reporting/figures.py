@@ -1,0 +1,116 @@
+"""What all plots share: size, styles, users' text, the legend and saving."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib import font_manager
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ft2font import FT2Font
+from matplotlib.text import Text
+
+from simlab.errors import InputError, InputWarning, unknown
+from simlab.files import write_atomically
+
+FORMATS = ("png", "svg", "pdf")
+WIDTH = 6.0  # inches
+
+# Okabe and Ito's colours for colour-blind readers. Markers and dashes alone tell curves apart.
+_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+_MARKERS = ("o", "s", "^", "D", "P", "X", "<", "*", ">", "p", "h")
+_DASHES = ("-", "--", "-.", ":")
+
+
+class PaperFigure(Figure):
+    """A figure that pyplot does not track, and that a notebook still shows."""
+
+    def __init__(self, height: float) -> None:
+        super().__init__(figsize=(WIDTH, height), layout="constrained")
+        FigureCanvasAgg(self)
+
+    def _repr_png_(self) -> bytes:
+        return _render(self, "png", dpi=110)
+
+
+def style(index: int) -> dict[str, Any]:
+    return {
+        "color": _COLOURS[index % len(_COLOURS)],
+        "marker": _MARKERS[index % len(_MARKERS)],
+        "linestyle": _DASHES[index % len(_DASHES)],
+        "linewidth": 1.2,
+        "markersize": 4.5,
+    }
+
+
+def wrapped(label: str, width: int) -> str:
+    return "\n".join(textwrap.wrap(label, width))
+
+
+def keep_literal(text: Text) -> None:
+    """Draw a user's text as typed: $ starts no formula, and any installed font may help."""
+    text.set_parse_math(False)
+    text.set_usetex(False)
+    usual = FT2Font(font_manager.findfont(text.get_fontproperties()))
+    missing = {c for c in text.get_text() if c != "\n" and not usual.get_char_index(ord(c))}
+    for font in sorted(font_manager.fontManager.ttflist, key=lambda font: font.name):
+        if not missing:
+            return
+        if font.name.startswith("Last Resort") or not Path(font.fname).exists():
+            continue
+        face = FT2Font(font.fname)
+        if covered := {c for c in missing if face.get_char_index(ord(c))}:
+            text.set_fontfamily([*text.get_fontfamily(), font.name])
+            missing -= covered
+    if missing:
+        message = f"no font that Matplotlib knows has {''.join(sorted(missing))}; plots show boxes"
+        warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def legend_below(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> None:
+    """Outside the axes, where it can hide no data. The figure grows to make room."""
+    for columns in range(min(len(labels), 4), 0, -1):
+        legend = figure.legend(
+            handles,
+            [wrapped(label, 60) for label in labels],
+            loc="outside lower center",
+            ncols=columns,
+            frameon=False,
+            fontsize=9,
+            handlelength=3,
+        )
+        for text in legend.get_texts():
+            keep_literal(text)
+        with warnings.catch_warnings(action="ignore"):  # keep_literal has spoken of any glyphs
+            box = legend.get_window_extent()
+        if box.width <= 0.97 * figure.bbox.width or columns == 1:
+            figure.set_figheight(figure.get_figheight() + box.height / figure.dpi)
+            return
+        legend.remove()
+
+
+def checked_formats(formats: str | Sequence[str]) -> list[str]:
+    names = [name.lower() for name in ([formats] if isinstance(formats, str) else formats)]
+    for name in names:
+        if name not in FORMATS:
+            raise InputError(unknown("plot format", name, FORMATS))
+    return names
+
+
+def save(figure: Figure, path: Path) -> None:
+    (kind,) = checked_formats(path.suffix.lstrip("."))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(path, _render(figure, kind, dpi=300))
+
+
+def _render(figure: Figure, kind: str, dpi: int) -> bytes:
+    buffer = io.BytesIO()
+    with mpl.rc_context({"pdf.fonttype": 42}), warnings.catch_warnings():  # journals refuse Type 3
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(buffer, format=kind, dpi=dpi)
+    return buffer.getvalue()

@@ -1,0 +1,47 @@
+"""Which plots a run has, and overlays of several runs."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from simlab.errors import InputError, unknown
+from simlab.experiments.record import RunRecord
+from simlab.reporting.error_plot import error_plot
+from simlab.reporting.moment_plot import moment_plot
+from simlab.reporting.table import data_frame
+
+METRICS = ("ber", "bler", "nsm")
+
+
+def measured_metrics(table: pd.DataFrame) -> list[str]:
+    return [name for name in METRICS if name in table and table[f"{name}_high"].notna().any()]
+
+
+def plot(runs: Mapping[str, RunRecord], metric: str | None = None) -> Figure:
+    """One figure for all the runs. Their keys tell apart schemes that share a label."""
+    axes = {name: record.axis or record.kind for name, record in runs.items()}
+    if len(set(axes.values())) > 1:
+        found = ", ".join(f"{name} is {axis}" for name, axis in axes.items())
+        raise InputError(f"these runs cannot share one plot: {found}")
+    tables = {name: data_frame(record) for name, record in runs.items()}
+    labels = [scheme.label for record in runs.values() for scheme in record.schemes]
+    for name, table in tables.items():
+        table["scheme"] = [f"{s} [{name}]" if labels.count(s) > 1 else s for s in table["scheme"]]
+    table = pd.concat(tables.values(), ignore_index=True)
+    metric = _choose(metric, measured_metrics(table))
+    if metric == "nsm":
+        return moment_plot(table)
+    return error_plot(table, next(iter(axes.values())), metric)
+
+
+def _choose(metric: str | None, measured: list[str]) -> str:
+    if not measured:
+        raise InputError("nothing was measured, so there is nothing to plot")
+    if metric is None:
+        return measured[0]
+    if metric.lower() not in METRICS:
+        raise InputError(unknown("metric", metric, METRICS))
+    if metric.lower() not in measured:
+        raise InputError(f"{metric} was not measured here; choose from {', '.join(measured)}")
+    return metric.lower()

@@ -1,0 +1,100 @@
+"""The table of rates and intervals, as a DataFrame and as results.csv."""
+
+import csv
+import io
+import math
+from typing import Any
+
+import pandas as pd
+
+from simlab.engine.counts import ErrorCounts, Moments
+from simlab.engine.intervals import ber_interval, bler_interval, mean_interval
+from simlab.experiments.record import RunRecord
+
+Row = dict[str, Any]
+
+_ERROR_COLUMNS = (
+    *("sigma", "blocks", "block_errors", "bit_errors"),
+    *("bler", "bler_low", "bler_high", "ber", "ber_low", "ber_high"),
+    *("method", "stopped_by", "seconds", "upper_bound"),
+)
+_MOMENT_COLUMNS = (
+    *("samples", "nsm", "nsm_low", "nsm_high", "gain_db", "gain_db_low", "gain_db_high"),
+    *("stopped_by", "seconds"),
+)
+_TEXT_COLUMNS = ["scheme", "method", "stopped_by", "decoder"]
+
+
+def rows(record: RunRecord) -> list[Row]:
+    """One for each scheme and point. What was not measured is None."""
+    middle = (record.axis, *_ERROR_COLUMNS) if record.axis else _MOMENT_COLUMNS
+    table = []
+    for point in record.points:
+        scheme = record.schemes[point.scheme]
+        row: Row = {
+            "scheme": scheme.label,
+            str(record.axis): point.value,
+            "sigma": point.sigma,
+            "method": point.method,
+            "stopped_by": point.stopped_by,
+            "seconds": point.seconds,
+            "upper_bound": False,
+            "decoder": scheme.decoder,
+            "exact": scheme.exact,
+        }
+        if point.errors:
+            row |= _error_rates(point.errors, scheme.message_bits)
+        if point.moments:
+            row |= _second_moment(point.moments)
+        table.append({name: row.get(name) for name in ("scheme", *middle, "decoder", "exact")})
+    return table
+
+
+def data_frame(record: RunRecord) -> pd.DataFrame:
+    frame = pd.DataFrame(rows(record))
+    for name in frame.columns.difference(_TEXT_COLUMNS):
+        frame[name] = pd.to_numeric(frame[name])
+    return frame
+
+
+def csv_bytes(record: RunRecord) -> bytes:
+    """UTF-8, with a byte-order mark only where a spreadsheet would need it."""
+    table, text = rows(record), io.StringIO()
+    writer = csv.DictWriter(text, table[0], lineterminator="\n")
+    writer.writeheader()
+    writer.writerows({name: _inert(value) for name, value in row.items()} for row in table)
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _inert(value: object) -> object:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if formula else value
+
+
+def _error_rates(counts: ErrorCounts, message_bits: int | None) -> Row:
+    """With no errors there is no estimate, only the interval, whose top is an upper bound."""
+    row: Row = {"blocks": counts.blocks, "block_errors": counts.block_errors}
+    row["upper_bound"] = not counts.block_errors
+    row["bler"] = counts.block_errors / counts.blocks or None
+    row["bler_low"], row["bler_high"] = bler_interval(counts)
+    if message_bits:
+        row["bit_errors"] = counts.bit_errors
+        row["ber"] = counts.bit_errors / (counts.blocks * message_bits) or None
+        row["ber_low"], row["ber_high"] = ber_interval(counts, message_bits)
+    return row
+
+
+def _second_moment(moments: Moments) -> Row:
+    nsm, (low, high) = moments.total / moments.samples, mean_interval(moments)
+    row = {"samples": moments.samples, "nsm": nsm, "nsm_low": low, "nsm_high": high}
+    return row | {
+        "gain_db": _gain_db(nsm),
+        "gain_db_low": _gain_db(high),
+        "gain_db_high": _gain_db(low),
+    }
+
+
+def _gain_db(nsm: float) -> float:
+    """The granular gain over Z^n, whose G is 1/12."""
+    return -10 * math.log10(12 * nsm)
