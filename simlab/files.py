@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 
 
 def read_text(path: Path, max_bytes: int) -> str:
@@ -57,7 +58,8 @@ def _decode(path: Path, data: bytes) -> str:
         if encoding or b"\0" in data:
             raise InputError(f"{path}: is not a text file, or is damaged") from None
         number = data.count(b"\n", 0, error.start)
-    text = data.decode("cp1252", errors="replace")
+    # Only the bytes that are not UTF-8, so that one stray byte does not garble the rest.
+    text = data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
     line = text.split("\n")[number].strip()[:80]
     warnings.warn(
         f'{path}:{number + 1}: not UTF-8, so read as Windows-1252: "{line}". '

@@ -67,6 +67,17 @@ def test_a_legacy_code_page_is_read_with_a_warning():
         assert plan(f"{GOOD}    label: Gölay\n", "cp1252").schemes[1].description.label == "Gölay"
 
 
+def test_one_stray_byte_does_not_garble_the_rest():
+    Path("golay.yaml").write_bytes(f"{GOOD}    label: Gölay".encode() + b" # \x96")
+    with pytest.warns(InputWarning):
+        assert document.read("golay.yaml").data["schemes"][1]["label"] == "Gölay"
+
+
+def test_no_break_spaces_from_a_web_page():
+    text = GOOD.replace(" ", "\xa0") + "    label: 3\xa0dB"
+    assert plan(text).schemes[1].description.label == "3\xa0dB"
+
+
 def test_anchors_and_merges():
     text = GOOD.replace("- code: golay24", "- &g {code: golay24}\n  - {<<: *g, decoder: hard}")
     assert plan(text).schemes[2].description.label == "golay24 (hard)"

@@ -1,5 +1,6 @@
 """An experiment as plain data, and where in its file each value stands."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from os import PathLike
@@ -19,6 +20,8 @@ Source = str | PathLike[str] | Mapping[str, Any]
 _MAX_BYTES = 1 << 20
 _MAX_VALUES = 200_000  # counted with aliases expanded
 _TEXT_KEYS = ("name", "label")  # `label: 1.10` is the text 1.10, not the number 1.1
+# Text copied from a web page has no-break spaces where YAML needs plain ones.
+_PASTED_SPACES = re.compile(r"^[ \xa0-]+|:\xa0+", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ def read(source: Source) -> Document:
     yaml = YAML(typ="safe", pure=True)
     outline = Document({}, path)
     try:
-        root = yaml.compose(read_text(path, _MAX_BYTES))
+        root = yaml.compose(_PASTED_SPACES.sub(_plain_spaces, read_text(path, _MAX_BYTES)))
         if not isinstance(root, MappingNode):
             raise InputError(f"{path}: expected an experiment, with keys such as sweep and schemes")
         _survey(root, (), outline)
@@ -61,6 +64,10 @@ def read(source: Source) -> Document:
         raise
     except (YAMLError, ValueError, TypeError) as error:
         raise InputError(f"{path}: is not valid YAML: {str(error).splitlines()[0]}") from None
+
+
+def _plain_spaces(found: re.Match[str]) -> str:
+    return found[0].replace("\xa0", " ")
 
 
 def _survey(node: Node, place: Place, outline: Document) -> None:
