@@ -11,6 +11,7 @@ from simlab.errors import InputError
 if TYPE_CHECKING:
     from simlab.catalog import (
         Code,
+        Codebook,
         Lattice,
         code,
         decoders,
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Code",
+    "Codebook",
     "InputError",
     "Lattice",
     "Result",

@@ -1,6 +1,6 @@
 """Checks that turn a user's array-like into the batches that decoders are promised."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,9 +12,11 @@ from simlab.errors import InputError
 Floats = NDArray[np.floating[Any]]
 Bits = NDArray[np.uint8]
 Integers = NDArray[np.integer[Any]]
+Closest = Callable[[Floats], Floats]  # takes each row to a point
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
 _WORKING_VALUES = 1 << 17
+_STEPS_AT_ONCE = 1 << 28
 
 
 def read_only(array: _Array) -> _Array:
@@ -66,16 +68,28 @@ def bit_vectors(name: str, values: ArrayLike, width: int | None = None) -> Bits:
     return read_only(np.require(array, np.uint8, ["C"]))
 
 
-def in_chunks(function: Callable[[Floats], Floats], rows: Floats, values_per_row: int) -> Floats:
+def in_chunks(
+    function: Closest, rows: Floats, values_per_row: int, steps_per_row: int = 1
+) -> Floats:
     """Apply a shape-preserving function to a few rows at a time.
 
     That bounds its working memory, and lets Ctrl-C through. Kernels take rows in eights.
     """
-    step = 8 * max(1, _WORKING_VALUES // (8 * values_per_row))
+    most = min(_WORKING_VALUES // values_per_row, _STEPS_AT_ONCE // steps_per_row)
+    step = max(8, most - most % 8)
     result = np.empty_like(rows)
     for start in range(0, len(rows), step):
         checkpoint()
-        result[start : start + step] = function(rows[start : start + step])
+        result[start : start + step] = function(read_only(rows[start : start + step]))
+    return result
+
+
+def side_by_side(parts: Sequence[tuple[Closest, int]], rows: Floats) -> Floats:
+    """Apply each function to its own run of columns, of the width that stands beside it."""
+    result, start = np.empty_like(rows), 0
+    for function, width in parts:
+        columns = slice(start, start := start + width)
+        result[:, columns] = function(np.ascontiguousarray(rows[:, columns]))
     return result
 
 

@@ -7,16 +7,19 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from simlab import registry
-from simlab.arrays import Floats, read_only
+from simlab.arrays import Closest, Floats, read_only
 from simlab.errors import InputError
 
 
 class Decodable:
     _kind: ClassVar[registry.Kind]
+    _general_name: ClassVar[str]  # the entry that takes the constructor's arguments
 
     def __init__(self, name: str) -> None:
         self.name = name
         self._listing: registry.Listing | None = None
+        self._parameters: dict[str, Any] = {}
+        self._own_closest: Closest | None = None  # an exact decoder from its construction
 
     def __repr__(self) -> str:
         return f"<{self._kind} {self.name}, decoder {self.decoder}>"
@@ -37,10 +40,18 @@ class Decodable:
         twin._decoding = self._prepare(name)
         return twin
 
-    def _registered_as(self, listing: registry.Listing, decoder: str | None) -> Self:
+    def _registered_as(self, listing: registry.Listing, parameters: dict[str, Any]) -> Self:
         twin = copy.copy(self)
-        twin._listing, twin.name = listing, listing.name
-        return twin.with_decoder(decoder)
+        twin._listing, twin._parameters, twin.name = listing, parameters, listing.name
+        vars(twin).pop("_decoding", None)
+        if self._listing and self.exact:  # one entry returns another, whose decoder still serves
+            twin._own_closest = self._decoder_target()._search
+        return twin
+
+    def _recipe(self) -> dict[str, Any]:
+        """The keys of a scheme that builds this object again."""
+        name = self._listing.name if self._listing else self._general_name
+        return {self._kind: name, **self._parameters, "decoder": self.decoder}
 
     @cached_property
     def _decoding(self) -> tuple[registry.Decoder, Any]:

@@ -3,7 +3,7 @@
 import difflib
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 class InputError(ValueError):
@@ -31,6 +31,13 @@ def unknown(what: str, given: object, known: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(str(given).lower(), choices, n=1)
     hint = f'did you mean "{nearest[0]}"?' if nearest else f"choose from {', '.join(choices)}"
     return f'unknown {what} "{given}"; {hint}'
+
+
+def choice(name: str, value: object, options: Sequence[str]) -> str:
+    """Return `value` in lower case if it is one of `options`."""
+    if (word := str(value).strip().lower()) not in options:
+        raise InputError(unknown(name, value, options), key=name)
+    return word
 
 
 def whole_number(name: str, value: object, low: int, high: float = math.inf) -> int:

@@ -24,6 +24,7 @@ class Entry:
     name: str
     aliases: tuple[str, ...]
     factory: Callable[..., Any]
+    linear: bool = True
 
     @property
     def spellings(self) -> tuple[str, ...]:
@@ -35,8 +36,10 @@ class Entry:
 
     @property
     def parameters(self) -> list[inspect.Parameter]:
-        """The factory's parameters, but for the number that a family takes from its name."""
-        return list(inspect.signature(self.factory).parameters.values())[int(self.numbered) :]
+        """The factory's named parameters, but for the number that a family takes from its name."""
+        every = inspect.signature(self.factory).parameters.values()
+        named = [p for p in every if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
+        return named[int(self.numbered) :]
 
 
 @dataclass(frozen=True)
@@ -69,17 +72,20 @@ _entries: list[Entry] = []
 _decoders: list[Decoder] = []
 
 
-def register_code(name: str, *, aliases: Iterable[str] = ()) -> Callable[[_Function], _Function]:
+def register_code(
+    name: str, *, aliases: Iterable[str] = (), linear: bool = True
+) -> Callable[[_Function], _Function]:
     """Decorate a function that returns a `Code`. Its parameters become the code's.
 
-    A name that holds `<n>` is a family: the number typed there is the first argument.
+    A name that holds `<n>` is a family: the number typed there is the first argument. With
+    `linear=False` the function returns a `Codebook`, which the decoders for "*" do not serve.
     """
-    return _register("code", name, aliases)
+    return _register("code", name, aliases, linear)
 
 
 def register_lattice(name: str, *, aliases: Iterable[str] = ()) -> Callable[[_Function], _Function]:
     """Decorate a function that returns a `Lattice`, in the manner of `register_code`."""
-    return _register("lattice", name, aliases)
+    return _register("lattice", name, aliases, linear=True)
 
 
 def register_decoder(
@@ -144,7 +150,8 @@ def find(kind: Kind, name: object) -> Listing:
 def decoders_for(kind: Kind, listing: Listing | None) -> dict[str, Decoder]:
     """By name and in order of registration: the entry's, the member's, then the general ones."""
     found: dict[str, Decoder] = {}
-    for served in (listing.entry.name, listing.name, EVERY) if listing else (EVERY,):
+    own = [listing.entry.name, listing.name] if listing else []
+    for served in own if listing and not listing.entry.linear else [*own, EVERY]:
         for decoder in _decoders:
             if decoder.kind == kind and served in decoder.serves:
                 found.setdefault(decoder.name, decoder)
@@ -163,9 +170,11 @@ def find_decoder(kind: Kind, listing: Listing | None, name: object) -> Decoder:
     return known[_normal(name)]
 
 
-def _register(kind: Kind, name: str, aliases: Iterable[str]) -> Callable[[_Function], _Function]:
+def _register(
+    kind: Kind, name: str, aliases: Iterable[str], linear: bool
+) -> Callable[[_Function], _Function]:
     def register(factory: _Function) -> _Function:
-        entry = Entry(kind, _normal(name), tuple(map(_normal, aliases)), factory)
+        entry = Entry(kind, _normal(name), tuple(map(_normal, aliases)), factory, linear)
         for spelling in entry.spellings:
             if match(kind, spelling):
                 raise InputError(f'a {kind} named "{spelling}" is already registered')

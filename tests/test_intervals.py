@@ -9,7 +9,7 @@ import simlab
 from simlab.engine.counts import ErrorCounts, Moments
 from simlab.engine.intervals import ber_interval, bler_interval, mean_interval
 from simlab.engine.trials import ErrorTrial, SecondMomentTrial
-from simlab.schemes.bpsk import CodedBpsk
+from simlab.schemes.bounded import CodedBpsk
 from simlab.schemes.unbounded import UnboundedLattice
 
 # The message bits, and the law of the number that are wrong in a wrong block.

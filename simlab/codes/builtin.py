@@ -3,6 +3,10 @@
 # ruff: noqa: F401, I001
 import simlab.codes.golay
 import simlab.codes.golay_paper
-import simlab.codes.uncoded
-import simlab.codes.exhaustive
+import simlab.codes.reed_muller
+import simlab.codes.bch
+import simlab.codes.linear
 import simlab.codes.hard
+import simlab.codes.permutation
+import simlab.codes.simple
+import simlab.codes.combinators

@@ -1,19 +1,19 @@
 """A binary linear code with its encoder and decoder."""
 
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from simlab.arrays import Bits, Floats, bit_vectors, read_only, real_vectors
+from simlab.arrays import Bits, Closest, Floats, bit_vectors, read_only
 from simlab.codes import gf2, weights
-from simlab.decodable import Decodable
+from simlab.codes.codebook import MAX_LENGTH, Codebook
 from simlab.errors import InputError
+from simlab.matrices import Matrix, as_matrix
 
-MAX_LENGTH = 4096
 
-
-class Code(Decodable):
+class Code(Codebook):
     """The code spanned by the independent rows of `generator`, which is used as given.
 
     Bit 0 is sent as +1 and bit 1 as −1, so LLRs log(p0/p1) can be decoded as they are.
@@ -25,12 +25,13 @@ class Code(Decodable):
     array([-1., -1.,  1.])
     """
 
-    _kind = "code"
+    _general_name = "linear"
 
-    def __init__(self, generator: ArrayLike, *, name: str = "linear") -> None:
-        super().__init__(name)
+    def __init__(self, generator: Matrix, *, name: str = "linear") -> None:
         matrix = bit_matrix("generator", generator)
+        super().__init__(matrix.shape[1], size=1 << len(matrix), energy=1.0, name=name)
         self._generator = read_only(matrix.copy())
+        self._parameters = {"generator": self._generator}
         self._pivots = gf2.echelon(matrix)[1]
         if len(self._pivots) < len(matrix):
             raise InputError(
@@ -39,22 +40,21 @@ class Code(Decodable):
                 key="generator",
             )
 
+    @classmethod
+    def _structured(cls, generator: Bits, closest: Closest) -> Self:
+        """A code whose construction supplies an exact decoder, which `fast` then uses."""
+        code = cls(generator)
+        code._own_closest = closest
+        return code
+
     @property
     def generator(self) -> Bits:
         """The k × n generator matrix."""
         return self._generator
 
     @property
-    def length(self) -> int:
-        return int(self._generator.shape[1])
-
-    @property
     def dimension(self) -> int:
         return len(self._generator)
-
-    @property
-    def rate(self) -> float:
-        return self.dimension / self.length
 
     @cached_property
     def parity_check(self) -> Bits:
@@ -82,15 +82,8 @@ class Code(Decodable):
         codewords = self._encoder(bits.reshape(-1, self.dimension))
         return codewords.reshape(*bits.shape[:-1], self.length)
 
-    def closest(self, received: ArrayLike) -> Floats:
-        """Reals (..., n) to the decoder's codeword, as ±1: the nearest one if it is exact."""
-        vectors, peak = real_vectors("received", received, self.length)
-        rows = vectors.reshape(-1, self.length)
-        shrink = 2.0 ** -(self.length.bit_length() + 2)
-        if peak > (safe := float(np.finfo(rows.dtype).max) * shrink):
-            # Sums could overflow. The closest codeword does not depend on a row's scale.
-            rows = np.where(np.abs(rows).max(axis=1, keepdims=True) > safe, rows * shrink, rows)
-        return self._search(rows).reshape(vectors.shape)
+    def draw(self, count: int, random: np.random.Generator) -> Floats:
+        return gf2.signs(self.encode(gf2.random_bits(count, self.dimension, random)))
 
     def decode(self, received: ArrayLike) -> Bits:
         """Reals (..., n) to the message bits (..., k) of the decoder's codeword."""
@@ -113,14 +106,13 @@ class Code(Decodable):
         return gf2.LinearMap(gf2.inverse(self._generator[:, self._pivots]))
 
 
-def bit_matrix(name: str, values: ArrayLike) -> Bits:
+def bit_matrix(name: str, values: Matrix) -> Bits:
     """A checked matrix of zeros and ones whose rows are as long as a code may be."""
-    matrix = bit_vectors(name, values)
-    if matrix.ndim != 2 or not matrix.size:
-        raise InputError(f"{name} must be a matrix, not of shape {matrix.shape}", key=name)
-    if matrix.shape[1] > MAX_LENGTH:
-        message = (
-            f"{name} has {matrix.shape[1]:,} columns; a code's length is at most {MAX_LENGTH:,}"
-        )
-        raise InputError(message, key=name)
+    matrix = bit_vectors(name, as_matrix(name, values, bits=True))
+    check_length(matrix.shape[1])
     return matrix
+
+
+def check_length(length: int) -> None:
+    if length > MAX_LENGTH:
+        raise InputError(f"a code's length is at most {MAX_LENGTH:,}, not {length:,}")

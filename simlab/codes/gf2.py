@@ -22,6 +22,11 @@ def as_numbers(bits: Bits) -> Integers:
     return bits @ (1 << np.arange(bits.shape[-1]))
 
 
+def random_bits(rows: int, columns: int, random: np.random.Generator) -> Bits:
+    octets = np.frombuffer(random.bytes(-(-rows * columns // 8)), np.uint8)
+    return np.unpackbits(octets, count=rows * columns).reshape(rows, columns)
+
+
 def signs(bits: Bits) -> Floats:
     """Bit 0 as +1 and bit 1 as −1."""
     return np.array([1.0, -1.0]).take(bits)
@@ -57,6 +62,11 @@ def null_space(matrix: Bits) -> Bits:
     basis[np.arange(len(free)), free] = 1
     basis[:, pivots] = rows[:, free].T
     return basis
+
+
+def systematic_generator(checks: Bits) -> Bits:
+    """A generator for the code with these checks, with the message in the first places possible."""
+    return null_space(checks[:, ::-1])[::-1, ::-1]
 
 
 def inverse(matrix: Bits) -> Bits:

@@ -5,16 +5,14 @@ codeword contradicts signs of total magnitude U, the closest one contradicts no 
 than U. So clipping at 2U changes no answer, and brings the small terms back into range.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
-from simlab.arrays import Floats
+from simlab.arrays import Closest, Floats
 
 _SAFE_RATIO = 2.0**20  # of the 53 bits in a float64, this leaves over 30 for the decision
 
 
-def decode_clipped(decode: Callable[[Floats], Floats], received: Floats) -> Floats:
+def decode_clipped(decode: Closest, received: Floats) -> Floats:
     """Decode in float64, and again with clipping wherever rounding could have decided."""
     x = received.astype(np.float64)
     codewords = decode(x)

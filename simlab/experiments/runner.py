@@ -8,9 +8,6 @@ from datetime import UTC, datetime
 from importlib import metadata
 from typing import Any
 
-import numpy as np
-from pydantic_core import to_jsonable_python
-
 from simlab.engine.counts import ErrorCounts
 from simlab.engine.stopping import ErrorRule, SampleRule
 from simlab.engine.streams import STREAM_VERSION
@@ -19,7 +16,7 @@ from simlab.engine.workers import Trial, Workers, threads
 from simlab.experiments.plan import Plan, PlannedScheme
 from simlab.experiments.progress import Progress, progress_bar
 from simlab.experiments.record import PointRecord, RunRecord
-from simlab.experiments.schema import ErrorRateExperiment, Experiment
+from simlab.experiments.schema import ErrorRateExperiment
 from simlab.schemes.unbounded import UnboundedLattice
 
 
@@ -45,7 +42,7 @@ def blank_record(plan: Plan, workers: int, command: str | None) -> RunRecord:
         name=experiment.name,
         kind=experiment.kind,
         axis=axis,
-        experiment=_resolved(experiment),
+        experiment=plan.resolved(),
         schemes=[planned.description for planned in plan.schemes],
         points=points,
     )
@@ -114,18 +111,6 @@ class _Run:
                     break
         self.progress.end_point()
         return total
-
-
-def _resolved(experiment: Experiment) -> dict[str, Any]:
-    """The experiment with its defaults, as plain data that can be run again."""
-    data = experiment.model_dump(exclude_none=True)
-    if isinstance(experiment, ErrorRateExperiment):
-        data["stop"] = experiment.stop.model_dump()  # here None is a choice, not an absence
-    return dict(to_jsonable_python(data, fallback=_plain))
-
-
-def _plain(value: object) -> object:
-    return value.tolist() if isinstance(value, np.ndarray | np.generic) else repr(value)
 
 
 def _version(package: str) -> str:

@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
-from simlab.errors import InputError, unknown
+from simlab.errors import InputError, choice, unknown
 from simlab.experiments.document import Document
-from simlab.experiments.values import FolderName, SweepPoints, Text, choice, count, positive
+from simlab.experiments.values import FolderName, SweepPoints, Text, count, positive
 from simlab.schemes.channel import AXES, Axis
 
 MAX_SEED = 2**64 - 1
@@ -65,25 +65,30 @@ class Stop(_Section):
 
 
 class SchemeSpec(_Section):
-    """Any other key is a parameter of the code or lattice."""
+    """Any other key is a parameter. So is `code`, beside a lattice that is built from a code."""
 
     model_config = ConfigDict(extra="allow")
 
-    code: Text | None = None
-    lattice: Text | None = None
+    code: Any = None
+    lattice: Any = None
     decoder: Text | None = None
     label: Text | None = None
 
     @property
     def parameters(self) -> dict[str, Any]:
-        return dict(self.model_extra or {})
+        built_on = {} if self.lattice is None or self.code is None else {"code": self.code}
+        return built_on | (self.model_extra or {})
 
     @model_validator(mode="after")
     def _check_subject(self) -> Self:
-        if (self.code is None) == (self.lattice is None):
+        if self.code is None and self.lattice is None:
             found = f"; it has {', '.join(self.parameters)}" if self.parameters else ""
-            raise InputError(f"needs exactly one of code and lattice{found}")
+            raise InputError(f"needs the key code or lattice{found}")
         return self
+
+
+def _method(value: object) -> str:
+    return choice("method", value, ["monte-carlo"])
 
 
 class _Experiment(_Section):
@@ -94,7 +99,7 @@ class _Experiment(_Section):
 
 class ErrorRateExperiment(_Experiment):
     kind: Literal["error-rate"]
-    method: Annotated[str, BeforeValidator(choice("method", "monte-carlo"))] = "monte-carlo"
+    method: Annotated[str, BeforeValidator(_method)] = "monte-carlo"
     sweep: Sweep
     stop: Stop = Field(default_factory=Stop)
 
@@ -120,7 +125,7 @@ def validate(document: Document) -> Experiment:
     """The experiment with its defaults filled in, or an error that names the first fault."""
     data = {"name": document.path.stem if document.path else "experiment", **document.data}
     try:
-        data["kind"] = kind = choice("kind", *_KINDS)(data.get("kind", "error-rate"))
+        data["kind"] = kind = choice("kind", data.get("kind", "error-rate"), list(_KINDS))
     except InputError as error:
         raise document.error(("kind",), str(error)) from None
     for other, model in _KINDS.items():
@@ -133,5 +138,6 @@ def validate(document: Document) -> Experiment:
         fault = errors.errors()[0]
     cause = fault.get("ctx", {}).get("error")
     if isinstance(cause, InputError):
-        raise document.error((*fault["loc"], *filter(None, [cause.key])), str(cause).strip())
+        inner = [cause.key] if cause.key and cause.key not in fault["loc"][-1:] else []
+        raise document.error((*fault["loc"], *inner), str(cause).strip())
     raise document.error(fault["loc"], _WORDING.get(fault["type"], fault["msg"]))

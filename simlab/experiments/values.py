@@ -4,7 +4,7 @@ import math
 import numbers
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Annotated, Any
 
@@ -29,15 +29,6 @@ def positive(high: float = math.inf) -> BeforeValidator:
         return number
 
     return BeforeValidator(check)
-
-
-def choice(what: str, *options: str) -> Callable[[object], str]:
-    def check(value: object) -> str:
-        if (word := str(value).strip().lower()) not in options:
-            raise InputError(unknown(what, value, options))
-        return word
-
-    return check
 
 
 def _unquoted(value: object) -> object:

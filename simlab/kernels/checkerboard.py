@@ -16,14 +16,13 @@ def parity(whole: Lanes) -> Lanes:
 
 
 @stage
-def round_to_parity(x: Tile, n: int, odd: Lanes, point: Tile) -> None:
-    """Round x[:n] to integers, and if `odd` is 1 round the worst coordinate the other way.
-
-    `point` may be `x` itself.
-    """
-    worst = filled(x, 0)
+def round_to_dn(x: Tile, n: int, point: Tile) -> None:
+    """Round x[:n], and mend an odd sum at the worst coordinate. `point` may be `x` itself."""
+    odd, worst = filled(x, 0), filled(x, 0)
     for i in range(n):
+        odd += parity(rint(x[i]))  # the plain sum could be too large to be exact
         worst = maximum(abs(x[i] - rint(x[i])), worst)
+    odd = parity(odd)
     for i in range(n):
         nearest = rint(x[i])
         error = x[i] - nearest
@@ -34,13 +33,10 @@ def round_to_parity(x: Tile, n: int, odd: Lanes, point: Tile) -> None:
 
 @kernel
 def _closest(x: Floats, room: Floats, points: Floats) -> None:
-    tile, n = as_tile(room), x.shape[1]
+    tile = as_tile(room)
     for first in range(0, len(x), LANES):
         load_rows(x, first, tile)
-        odd = filled(tile, 0)
-        for i in range(n):
-            odd += parity(rint(tile[i]))  # the plain sum could be too large to be exact
-        round_to_parity(tile, n, parity(odd), tile)
+        round_to_dn(tile, x.shape[1], tile)
         store_rows(points, first, tile)
 
 

@@ -96,6 +96,16 @@ def xor(index: Lanes, bits: int) -> Lanes:
     return (index.astype(np.intp) ^ bits).astype(index.dtype)
 
 
+def _emit_as_byte(e: Emitter, mask: Any) -> Any:
+    return e.builder.bitcast(mask, cgutils.int8_t)
+
+
+@_compiled_as(_emit_as_byte, lambda _: types.uint8, (LanesType,))
+def as_byte(mask: Lanes) -> int:
+    """The outcome of a comparison, with lane i in bit i."""
+    return int(mask @ (1 << np.arange(LANES)))
+
+
 def _emit_filled(e: Emitter, _: Any, value: Any) -> Any:
     return e.vector(1, value, e.call.return_type.dtype)
 
@@ -141,6 +151,21 @@ def _emit_gather(e: Emitter, tile: Any, index: Any) -> Any:
 def gather(tile: Tile, index: Lanes) -> Lanes:
     """Each lane's own entry of the tile."""
     return tile[index.astype(np.intp), np.arange(LANES)]
+
+
+def _emit_take(e: Emitter, table: Any, index: Any, column: Any) -> Any:
+    return _scalars(e, [e.address(0, table, row, e.index(2, column)) for row in e.indices(index)])
+
+
+def _scalars(e: Emitter, pointers: list[Any]) -> Any:
+    scalar = pointers[0].type.pointee.element.as_pointer()
+    return e.pack([e.builder.load(e.builder.bitcast(pointer, scalar)) for pointer in pointers])
+
+
+@_compiled_as(_emit_take, _lanes_of, (_ARRAY, LanesType, _INTEGER))
+def take(table: Floats, index: Lanes, column: int) -> Lanes:
+    """One column of each lane's own row of a table."""
+    return np.asarray(table[index.astype(np.intp), column])
 
 
 def _transpose_into(e: Emitter, tile: Any, pointers: list[Any]) -> None:
@@ -191,9 +216,7 @@ def store_block(array: Floats, first: int, column: int, tile: Tile) -> None:
 
 
 def _emit_load_column(e: Emitter, array: Any, first: Any, column: Any) -> Any:
-    pointers = _block_addresses(e, array, first, column)
-    scalar = pointers[0].type.pointee.element.as_pointer()
-    return e.pack([e.builder.load(e.builder.bitcast(pointer, scalar)) for pointer in pointers])
+    return _scalars(e, _block_addresses(e, array, first, column))
 
 
 def _emit_store_column(e: Emitter, array: Any, first: Any, column: Any, values: Any) -> None:

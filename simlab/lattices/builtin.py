@@ -1,7 +1,10 @@
 """Registers the built-in lattices and decoders. The order of the lines is the order of listings."""
 
 # ruff: noqa: F401, I001
-import simlab.lattices.cubic
-import simlab.lattices.checkerboard
 import simlab.lattices.e8
 import simlab.lattices.leech
+import simlab.lattices.families
+import simlab.lattices.exceptional
+import simlab.lattices.constructions
+import simlab.lattices.niemeier
+import simlab.lattices.custom

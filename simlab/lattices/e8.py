@@ -7,13 +7,14 @@ import numpy as np
 from simlab.arrays import Floats, in_chunks
 from simlab.codes.elementary import closest_reed_muller
 from simlab.kernels import e8 as kernel
-from simlab.lattices.checkerboard import checkerboard
 from simlab.lattices.elementary import (
     closest_checkerboard,
     closest_construction_a,
     closest_in_cosets,
     near_origin,
 )
+from simlab.lattices.frames import Summand
+from simlab.lattices.geometry import Structure
 from simlab.lattices.lattice import Lattice
 from simlab.registry import register_decoder, register_lattice
 
@@ -23,8 +24,8 @@ _HALVES = np.full(8, 0.5)
 @register_lattice("e8")
 def e8() -> Lattice:
     """The Gosset lattice D8 ∪ (D8 + ½), of minimum norm 2."""
-    basis = np.vstack([checkerboard(8).basis[:7], _HALVES])
-    return Lattice(basis, min_norm=2, kissing_number=240)
+    d8 = Summand("d", 8)
+    return Lattice(np.vstack([d8.basis[:7], _HALVES]), _structure=Structure(2**0.5, frame=(d8,)))
 
 
 def rotate(x: Floats) -> Floats:

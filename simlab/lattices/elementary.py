@@ -1,12 +1,8 @@
 """The paper's small lattice decoders and its two ways to build on them, on an array's last axis."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from simlab.arrays import Floats
-
-Closest = Callable[[Floats], Floats]
+from simlab.arrays import Closest, Floats
 
 
 def closest_checkerboard(x: Floats) -> Floats:

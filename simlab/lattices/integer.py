@@ -22,5 +22,8 @@ def triangular_basis(generators: Integers) -> Integers:
             rows += [row for row in others if not row[column] and row.any()]
         if live:
             pivot = live[0] if live[0][column] > 0 else -live[0]
-            basis = [pivot, *(row - row[column] // pivot[column] * pivot for row in basis)]
+            for row in basis:
+                if times := row[column] // pivot[column]:
+                    row -= times * pivot
+            basis.insert(0, pivot)
     return np.array(basis, np.int64)

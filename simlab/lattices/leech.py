@@ -4,11 +4,14 @@ from functools import partial
 
 import numpy as np
 
-from simlab.arrays import Floats, in_chunks
+from simlab.arrays import Closest, Floats, in_chunks
 from simlab.codes import gf2
 from simlab.kernels.leech import LeechKernel
+from simlab.lattices.cosets import frame_cosets
 from simlab.lattices.e8 import closest_translated, e8, rotate
 from simlab.lattices.elementary import near_origin
+from simlab.lattices.frames import Summand
+from simlab.lattices.geometry import Structure
 from simlab.lattices.integer import triangular_basis
 from simlab.lattices.lattice import Lattice
 from simlab.registry import register_decoder, register_lattice
@@ -36,6 +39,7 @@ _REPRESENTATIVES = gf2.digits(np.arange(256), 8) @ np.vstack([_A, _T])
 _TRIPLES = np.array(
     [[16 * t + a, 16 * t + b, 16 * t + (a ^ b)] for t, a, b in np.ndindex(16, 16, 16)]
 )
+_FRAME = (Summand("d", 24, scale=4),)
 
 
 @register_lattice("leech")
@@ -44,7 +48,7 @@ def leech() -> Lattice:
     three_copies = np.kron(np.eye(3), 4 * e8().basis).astype(np.int64)
     glue = np.vstack([np.kron([[1, 0, 1], [0, 1, 1]], _A), np.tile(_T, 3)])  # (39)
     basis = triangular_basis(np.vstack([three_copies, glue]))
-    return Lattice(basis, min_norm=32, kissing_number=196_560)
+    return Lattice(basis, _structure=Structure(32**0.5, frame=_FRAME))
 
 
 @register_decoder(
@@ -72,3 +76,13 @@ def _turyn(x: Floats) -> Floats:
     best = _TRIPLES[d[:, block, _TRIPLES].sum(axis=2).argmin(axis=1)]
     u = p[np.arange(len(x))[:, None], block, best]
     return 2 * rotate(u.reshape(-1, 24) - 1)
+
+
+def _design_cosets(lattice: Lattice) -> Closest:
+    return frame_cosets(_FRAME, lattice.basis).glued_decoder(_FRAME)
+
+
+@register_decoder("cosets", lattice="leech", exact=True, design=_design_cosets)
+def cosets(closest: Closest, x: Floats) -> Floats:
+    """§4 and §2.15: decode all 8192 cosets of D24."""
+    return closest(x.astype(np.float64, copy=False))

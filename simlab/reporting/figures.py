@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
-from simlab.errors import InputError, InputWarning, unknown
+from simlab.errors import InputWarning, choice
 from simlab.files import write_atomically
 
 FORMATS = ("png", "svg", "pdf")
@@ -95,11 +95,8 @@ def legend_below(figure: Figure, handles: Sequence[Artist], labels: Sequence[str
 
 
 def checked_formats(formats: str | Sequence[str]) -> list[str]:
-    names = [name.lower() for name in ([formats] if isinstance(formats, str) else formats)]
-    for name in names:
-        if name not in FORMATS:
-            raise InputError(unknown("plot format", name, FORMATS))
-    return names
+    names = [formats] if isinstance(formats, str) else formats
+    return [choice("plot format", name, FORMATS) for name in names]
 
 
 def save(figure: Figure, path: Path) -> None:

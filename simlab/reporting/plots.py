@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 from matplotlib.figure import Figure
 
-from simlab.errors import InputError, unknown
+from simlab.errors import InputError, choice
 from simlab.experiments.record import RunRecord
 from simlab.reporting.error_plot import error_plot
 from simlab.reporting.moment_plot import moment_plot
@@ -40,8 +40,6 @@ def _choose(metric: str | None, measured: list[str]) -> str:
         raise InputError("nothing was measured, so there is nothing to plot")
     if metric is None:
         return measured[0]
-    if metric.lower() not in METRICS:
-        raise InputError(unknown("metric", metric, METRICS))
-    if metric.lower() not in measured:
-        raise InputError(f"{metric} was not measured here; choose from {', '.join(measured)}")
-    return metric.lower()
+    if (name := choice("metric", metric, METRICS)) not in measured:
+        raise InputError(f"{name} was not measured here; choose from {', '.join(measured)}")
+    return name

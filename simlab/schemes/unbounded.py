@@ -14,9 +14,9 @@ class UnboundedLattice:
 
     def __init__(self, lattice: Lattice) -> None:
         self._lattice = lattice
-        self._basis = lattice.basis
+        self._basis = lattice._working_basis
         # Rounded, so that a last digit which differs between platforms changes no random stream.
-        self.fingerprint = fingerprint("lattice", self._basis.astype("<f4") + 0)
+        self.fingerprint = fingerprint("lattice", lattice.basis.astype("<f4") + 0)
         self.width = int(self._basis.shape[1])
 
     def sigma(self, axis: channel.Axis, decibels: float) -> float:

@@ -1,0 +1,88 @@
+"""New codes from old, each with an exact decoder made of the old ones' (§2.3, §2.6 to §2.8)."""
+
+from functools import partial
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from simlab import building
+from simlab.arrays import Floats, in_chunks, side_by_side
+from simlab.codes import gf2
+from simlab.codes.code import Code, bit_matrix, check_length
+from simlab.codes.codebook import MAX_LENGTH
+from simlab.errors import InputError, whole_number
+from simlab.matrices import Matrix
+from simlab.registry import register_code
+
+_MAX_COSET_VALUES = 1 << 20  # the index times the length
+
+
+@register_code("direct-sum")
+def direct_sum(parts: list[object]) -> Code:
+    """§2.6: codes side by side, each decoded alone."""
+    codes = building.parts(Code, parts)
+    check_length(sum(code.length for code in codes))
+    closest = partial(side_by_side, [(code._search, code.length) for code in codes])
+    return Code._structured(block_diag(*(code.generator for code in codes)), closest)
+
+
+@register_code("supercode")
+def supercode(subcode: object, glue: Matrix) -> Code:
+    """§2.7: the code that a subcode and glue vectors generate, decoded coset by coset."""
+    inner, vectors = building.part(Code, "subcode", subcode), bit_matrix("glue", glue)
+    if vectors.shape[1] != inner.length:
+        message = f"glue has rows of {vectors.shape[1]}, but the subcode's length is {inner.length}"
+        raise InputError(message, key="glue")
+    rows = np.vstack([inner.generator, vectors])
+    independent = rows[gf2.echelon(rows.T)[1][inner.dimension :]]
+    if inner.length << len(independent) > _MAX_COSET_VALUES:
+        raise InputError(
+            f"the glue makes 2^{len(independent)} cosets of length {inner.length}; "
+            "their number times the length may be at most 2^20",
+            key="glue",
+        )
+    representatives = gf2.signs(gf2.span(independent))
+
+    def closest(x: Floats) -> Floats:
+        signs = representatives.astype(x.dtype)
+        y = x[:, None] * signs  # (14)
+        u = inner._search(y.reshape(-1, inner.length)).reshape(y.shape)
+        # The largest inner product is the least cost, whose terms cannot cancel.
+        best = np.maximum(-y * u, 0).sum(axis=2).argmin(axis=1)
+        return np.asarray(signs[best] * u[np.arange(len(x)), best])
+
+    chunked = partial(in_chunks, closest, values_per_row=representatives.size)
+    return Code._structured(gf2.echelon(rows)[0], chunked)
+
+
+@register_code("punctured")
+def punctured(parent: object, positions: list[int] | int) -> Code:
+    """§2.8: a code without some places, counted from 0, and decoded with zeros in them."""
+    whole = building.part(Code, "parent", parent)
+    listed = positions if isinstance(positions, list | tuple | range | np.ndarray) else [positions]
+    gone = [whole_number("positions", p, -whole.length, whole.length - 1) for p in listed]
+    kept = np.delete(np.arange(whole.length), gone)
+    if len(gf2.echelon(whole.generator[:, kept])[1]) < whole.dimension:
+        message = "without these positions, different messages would share a codeword"
+        raise InputError(message, key="positions")
+
+    def closest(x: Floats) -> Floats:
+        padded = np.zeros((len(x), whole.length), x.dtype)
+        padded[:, kept] = x
+        return whole._search(padded).take(kept, axis=1)
+
+    chunked = partial(in_chunks, closest, values_per_row=whole.length)
+    return Code._structured(whole.generator[:, kept], chunked)
+
+
+@register_code("repeated")
+def repeated(parent: object, times: int) -> Code:
+    """§2.3: a code with each bit sent several times in a row, decoded from their sums."""
+    short = building.part(Code, "parent", parent)
+    times = whole_number("times", times, 1, MAX_LENGTH // short.length)
+
+    def closest(x: Floats) -> Floats:
+        sums = x.reshape(len(x), short.length, times).sum(axis=2)
+        return short._search(sums).repeat(times, axis=1)
+
+    return Code._structured(short.generator.repeat(times, axis=1), closest)

@@ -1,0 +1,69 @@
+"""Slepian's permutation codes, which sorting decodes (the remark in §2.4)."""
+
+import math
+
+import numpy as np
+
+from simlab.arrays import Floats, in_chunks, read_only, real_vectors
+from simlab.codes.code import check_length
+from simlab.codes.codebook import Codebook
+from simlab.codes.elementary import closest_even_weight, sign
+from simlab.errors import InputError, choice
+from simlab.matrices import Matrix, as_matrix
+from simlab.registry import register_code, register_decoder
+
+
+class PermutationCode(Codebook):
+    """The arrangements of `levels`, with no changes of sign, with all, or with an even number."""
+
+    def __init__(self, levels: Floats, signs: str) -> None:
+        # With a zero to hide a change of sign in, an even number of them reaches all the others.
+        self._signs = "all" if signs == "even" and not levels.all() else signs
+        self._parity = float(np.sign(levels).prod())
+        self._levels = read_only(np.sort(levels if signs == "none" else np.abs(levels)))
+        size = math.factorial(len(levels))
+        for repeats in np.unique(self._levels, return_counts=True)[1]:
+            size //= math.factorial(repeats)
+        free_signs = {"none": 0, "all": int(np.count_nonzero(levels)), "even": len(levels) - 1}
+        energy = float(np.mean(levels**2))
+        super().__init__(len(levels), size=size << free_signs[self._signs], energy=energy)
+
+    def draw(self, count: int, random: np.random.Generator) -> Floats:
+        """All the cells are congruent under symmetries of white noise, so it picks one evenly."""
+        return self._arrange(random.standard_normal((count, self.length)))
+
+    def _arrange(self, x: Floats) -> Floats:
+        """The largest level goes where x is largest, and so on down."""
+        order = np.argsort(x if self._signs == "none" else np.abs(x), axis=1, kind="stable")
+        words = np.empty_like(x)
+        np.put_along_axis(words, order, self._levels, axis=1)
+        if self._signs == "all":
+            words *= sign(x)
+        if self._signs == "even":
+            turned = np.where(np.arange(self.length) == 0, self._parity, 1)
+            words *= closest_even_weight(x * turned) * turned
+        return words + 0.0
+
+
+@register_code("permutation", linear=False)
+def permutation(initial: Matrix, signs: str = "none") -> Codebook:
+    """All arrangements of the real vector `initial`, with `signs` changed: none, all or even."""
+    vector = as_matrix("initial", initial)
+    if min(vector.shape) != 1:
+        raise InputError(f"initial must be a vector, not of shape {vector.shape}", key="initial")
+    check_length(vector.size)
+    levels, peak = real_vectors("initial", vector.ravel().astype(np.float64), vector.size)
+    if not 1e-30 <= peak <= 1e30:
+        raise InputError(
+            "the largest magnitude in initial must be from 1e-30 to 1e30", key="initial"
+        )
+    code = PermutationCode(levels, choice("signs", signs, ("none", "all", "even")))
+    if code.size == 1:
+        raise InputError("initial has only one arrangement, which carries nothing", key="initial")
+    return code
+
+
+@register_decoder("fast", code="permutation", exact=True)
+def by_sorting(code: PermutationCode, received: Floats) -> Floats:
+    """Sort the received values, and deal out the levels in that order."""
+    return in_chunks(code._arrange, received, code.length)

@@ -1,0 +1,52 @@
+"""Codes that signs and sums decode (§2.3, §2.4)."""
+
+import numpy as np
+
+from simlab.arrays import Floats
+from simlab.codes.code import Code
+from simlab.codes.codebook import MAX_LENGTH
+from simlab.codes.combinators import repeated
+from simlab.codes.elementary import sign
+from simlab.errors import InputError, whole_number
+from simlab.kernels import wagner
+from simlab.registry import register_code, register_decoder
+
+
+@register_code("uncoded", aliases=["universe"])
+def uncoded(length: int = 1) -> Code:
+    """Plain BPSK in blocks of `length` bits: the universe code."""
+    return Code(np.eye(whole_number("length", length, 1, MAX_LENGTH), dtype=np.uint8))
+
+
+@register_decoder("fast", code="uncoded", exact=True)
+def signs(_: Code, received: Floats) -> Floats:
+    """§2.3: the sign of each value."""
+    return sign(received)
+
+
+@register_code("repetition")
+def repetition(length: int) -> Code:
+    """One bit, sent `length` times, and decoded by the sign of the sum (§2.3)."""
+    return repeated("uncoded", whole_number("length", length, 1, MAX_LENGTH))
+
+
+@register_code("even-weight")
+def even_weight(length: int) -> Code:
+    """The words of even weight: a message, then its parity bit."""
+    bits = whole_number("length", length, 2, MAX_LENGTH) - 1
+    return Code(np.hstack([np.eye(bits, dtype=np.uint8), np.ones((bits, 1), np.uint8)]))
+
+
+@register_decoder("fast", code="even-weight", exact=True)
+def wagners_rule(_: Code, received: Floats) -> Floats:
+    """§2.4: take signs, and mend an odd parity at the least reliable place."""
+    return wagner.closest(received)
+
+
+@register_code("d2n")
+def doubled_even_weight(length: int) -> Code:
+    """The (2n, n − 1) code d_2n: an even-weight code with each bit sent twice (§2.4)."""
+    half, odd = divmod(whole_number("length", length, 4, MAX_LENGTH), 2)
+    if odd:
+        raise InputError(f"length must be even, not {length}", key="length")
+    return repeated({"code": "even-weight", "length": half}, 2)

@@ -1,0 +1,94 @@
+"""Lattices from binary codes (§2.12)."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from simlab import building
+from simlab.arrays import Floats, in_chunks
+from simlab.codes import gf2, trellis
+from simlab.codes.code import Code
+from simlab.errors import InputError
+from simlab.kernels.viterbi import States
+from simlab.lattices.elementary import closest_construction_a
+from simlab.lattices.geometry import Structure
+from simlab.lattices.lattice import Lattice, check_dimension
+from simlab.registry import register_lattice
+
+
+@register_lattice("construction-a")
+def construction_a(code: object, **parameters: Any) -> Lattice:
+    """§2.12: the integer vectors that are codewords modulo 2, through the code's own decoder."""
+    binary = building.part(Code, "code", code, **parameters)
+    n = check_dimension(binary.length)
+
+    def closest(x: Floats) -> Floats:  # 1 − 2x takes bits to ±1, and (17) to (18)
+        return (1 - closest_construction_a(binary._search, 1 - 2 * x)) / 2
+
+    minimum = partial(_minimum, binary, signs_free=True, others=(4, 2 * n))
+    structure = Structure(1.0, partial(in_chunks, closest, values_per_row=4 * n), minimum)
+    return Lattice(_basis_a(binary), _structure=structure)
+
+
+@register_lattice("construction-b")
+def construction_b(code: object, **parameters: Any) -> Lattice:
+    """The points of Construction A whose sum is a multiple of 4, for a code of even weights."""
+    binary = building.part(Code, "code", code, **parameters)
+    n = check_dimension(binary.length)
+    if (binary.generator.sum(axis=1) % 2).any():
+        message = f"Construction B needs even weights, but {binary.name} has words of odd weight"
+        raise InputError(message, key="code")
+    basis = _basis_a(binary)
+    # An even code is not the universe, so some row is (..., 0, 2, 0, ...). It mends every sum.
+    mend = basis[basis.max(axis=1).argmax()].copy()
+    basis += np.outer(basis.sum(axis=1) // 2 % 2, mend)
+    tables = trellis.sections(trellis.shortest_checks(binary), copies=4)
+    minimum = partial(_minimum, binary, signs_free=False, others=(8, 2 * n * (n - 1)))
+    structure = Structure(math.sqrt(2), trellis.decoder(_with_carry(tables)), minimum)
+    return Lattice(basis, _structure=structure)
+
+
+@register_lattice("bw16")
+def bw16() -> Lattice:
+    """The Barnes–Wall lattice, of minimum norm 8: Construction B of Reed–Muller (16, 5)."""
+    return construction_b("reed-muller", m=4)
+
+
+def _basis_a(code: Code) -> Floats:
+    rows, pivots = gf2.echelon(code.generator)
+    basis = 2 * np.eye(code.length)
+    basis[pivots] = rows
+    return basis
+
+
+def _minimum(code: Code, signs_free: bool, others: tuple[int, int]) -> tuple[float, int]:
+    """The lightest codewords with their signs, or the norm and count of the `others`, or both."""
+    distance = code.min_distance
+    signed = code.weight_distribution[distance] << (distance if signs_free else distance - 1)
+    norm = min(distance, others[0])
+    return norm, sum(count for own, count in [(distance, signed), others] if own == norm)
+
+
+def _with_carry(tables: list[States]) -> list[States]:
+    """The trellis over residues mod 4. The paper knew no fast decoder for Construction B.
+
+    In an even code, all paths into a state have weights of one parity. So the state gives the low
+    bit of the running sum mod 4, and one carried bit completes it. States (s, carry) are numbered
+    2s − 1 + carry, and the last one is kept only with a carry of 0.
+    """
+    residues, carry = np.arange(4), np.arange(2)[:, None]
+    parity = np.zeros(2, np.int64)  # of each state before, from state 0 on
+    doubled = []
+    for section, table in enumerate(tables):
+        before = table[:, None, residues & 1].astype(np.int64)
+        carried = carry ^ (parity[before] + residues) >> 1 & 1
+        exists = (before > 0) & ((carried == 0) | (section > 0))
+        doubled.append(
+            np.where(exists, 2 * before - 1 + carried, 0).reshape(-1, 4).astype(np.uint32)
+        )
+        by_zero, by_one = table.T
+        parity = np.concatenate([[0], np.where(by_zero, parity[by_zero], parity[by_one] ^ 1)])
+    doubled[-1] = doubled[-1][:1]
+    return doubled

@@ -1,0 +1,77 @@
+"""Z^n, D_n and A_n (§2.9 to §2.11), and the duals of the last two (§2.15)."""
+
+import math
+
+import numpy as np
+
+from simlab.arrays import Floats
+from simlab.kernels import checkerboard, zero_sum
+from simlab.lattices.combinators import glue_together
+from simlab.lattices.frames import Summand
+from simlab.lattices.geometry import Structure
+from simlab.lattices.lattice import Lattice, check_dimension
+from simlab.registry import register_decoder, register_lattice
+
+
+def _whole(summand: Summand, min_norm: float, kissing_number: int) -> Lattice:
+    check_dimension(summand.n)
+    structure = Structure(math.sqrt(min_norm), None, lambda: (min_norm, kissing_number), (summand,))
+    return Lattice(summand.basis, _structure=structure)
+
+
+@register_lattice("z<n>")
+def cubic(n: int) -> Lattice:
+    """The cubic lattice Z^n."""
+    return _whole(Summand("z", n), 1, 2 * n)
+
+
+@register_decoder("fast", lattice="z<n>", exact=True)
+def rounding(_: Lattice, x: Floats) -> Floats:
+    """§2.9: round each coordinate."""
+    points = np.rint(x)
+    points += 0.0  # turns −0 into 0
+    return points
+
+
+@register_lattice("d<n>")
+def d(n: int) -> Lattice:
+    """The checkerboard lattice D_n: integer vectors with an even sum."""
+    return _whole(Summand("d", n), *((4, 2) if n == 1 else (2, 2 * n * (n - 1))))
+
+
+@register_decoder("fast", lattice="d<n>", exact=True)
+def round_and_mend(_: Lattice, x: Floats) -> Floats:
+    """§2.10: round, and mend an odd sum at the worst coordinate."""
+    return checkerboard.closest(x)
+
+
+@register_lattice("a<n>")
+def a(n: int) -> Lattice:
+    """A_n: integer vectors of n + 1 coordinates that sum to 0."""
+    return _whole(Summand("a", n), 2, n * (n + 1))
+
+
+@register_decoder("fast", lattice="a<n>", exact=True)
+def round_and_select(_: Lattice, x: Floats) -> Floats:
+    """§2.11: in linear time; A2 from two rectangular cosets, and A3 through D3."""
+    return zero_sum.closest(x.astype(np.float64, copy=False))
+
+
+def a_glue(n: int, i: int) -> Floats:
+    """The shortest vector of class i in A_n* / A_n."""
+    return np.repeat([i, i - n - 1], [n + 1 - i, i]) / (n + 1)
+
+
+@register_lattice("d<n>*", aliases=["d<n>-dual"])
+def d_dual(n: int) -> Lattice:
+    """D_n*: the two cosets Z^n and Z^n + ½."""
+    norm = min(1, check_dimension(n) / 4)
+    kissing_number = 2 * n * (n >= 4) + 2**n * (n <= 4)
+    return glue_together((Summand("z", n),), np.full((1, n), 0.5), (norm, kissing_number))
+
+
+@register_lattice("a<n>*", aliases=["a<n>-dual"])
+def a_dual(n: int) -> Lattice:
+    """A_n*: n + 1 cosets of A_n, in the same n + 1 coordinates."""
+    minimum = check_dimension(n) / (n + 1), 2 if n == 1 else 2 * n + 2
+    return glue_together((Summand("a", n),), a_glue(n, 1)[None], minimum)

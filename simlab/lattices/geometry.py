@@ -1,0 +1,87 @@
+"""The facts about a basis, each computed when first needed and shared by all its scalings."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from simlab.arrays import Closest, Floats, read_only
+from simlab.lattices import reduction, sphere
+from simlab.lattices.frames import Frame
+
+_SAME_NORM = 1e-9  # norms that differ by less than this share belong to one shell
+
+
+@dataclass(frozen=True)
+class Structure:
+    """What a construction knows of its lattice, so that no search has to find it out."""
+
+    spacing: float  # the least distance between points, or a lower bound on it
+    closest: Closest | None = None  # an exact decoder of float64 rows
+    minimum: Callable[[], tuple[float, int]] | None = None  # the minimum norm and kissing number
+    frame: Frame | None = None  # a sublattice that the glue kernel can decode
+
+
+class Geometry:
+    """A basis with no structure is a user's. It may be skewed or singular, so it is reduced."""
+
+    def __init__(self, basis: Floats, structure: Structure | None) -> None:
+        self.basis = read_only(basis + 0.0)
+        self.working = reduction.Reduced(self.basis, np.eye(len(basis), dtype=np.int64))
+        if structure is None and len(basis) <= sphere.MAX_DIMENSION:
+            self.working = self.reduced
+        self._lengths = np.abs(np.linalg.qr(self.working.basis.T).R.diagonal())
+        self.structure = structure or Structure(spacing=float(self._lengths.min()))
+        if structure is None:
+            self._check_independent()
+
+    @cached_property
+    def reduced(self) -> reduction.Reduced:
+        sphere.check_dimension(len(self.basis))
+        return reduction.reduce(self.basis)
+
+    @cached_property
+    def search(self) -> sphere.Sphere:
+        return sphere.Sphere(self.reduced.basis)
+
+    @property
+    def log2_volume(self) -> float:
+        return float(np.log2(self._lengths).sum())
+
+    @cached_property
+    def inverse(self) -> Floats:
+        """Takes a vector to its coefficients in the working basis, however unequal its rows are."""
+        lengths = np.linalg.norm(self.working.basis, axis=1)
+        return np.asarray(np.linalg.pinv(self.working.basis / lengths[:, None]) / lengths)
+
+    @cached_property
+    def minimum(self) -> tuple[float, int]:
+        if self.structure.minimum:
+            return self.structure.minimum()
+        norm, vectors = next(iter(self.shells(self.search.min_norm()).items()))
+        return norm, len(vectors)
+
+    def shells(self, max_norm: float) -> dict[float, Floats]:
+        vectors = self.search.within(max_norm * (1 + _SAME_NORM))
+        norms = np.einsum("ij,ij->i", vectors, vectors)
+        order = np.argsort(norms, kind="stable")
+        starts = 1 + np.flatnonzero(np.diff(norms[order]) > _SAME_NORM * norms[order[1:]])
+        shells = (shell for shell in np.split(order, starts) if len(shell))
+        return {float(norms[shell].mean()): vectors[shell] for shell in shells}
+
+    def _check_independent(self) -> None:
+        """Rows that depend on each other but for rounding reduce to a vector of rounding errors."""
+        if len(self.basis) <= sphere.MAX_DIMENSION and reduction.is_unrounded(self.basis):
+            return  # the reduction would have met a zero vector
+        sizes = np.abs(self.working.change.astype(float)) @ np.linalg.norm(self.basis, axis=1)
+        if (self._lengths <= 2**-44 * sizes).any():
+            raise reduction.singular()
+
+
+def tidy(value: float) -> float:
+    """The simple fraction that a computed value is but for rounding, if there is one."""
+    simple = float(Fraction(value).limit_denominator(10_000))
+    return simple if math.isclose(simple, value, rel_tol=1e-12) else float(value)
