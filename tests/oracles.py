@@ -11,6 +11,14 @@ def all_codewords(generator):
     return messages @ np.asarray(generator, int) % 2
 
 
+def all_arrangements(initial, signs="none"):
+    """The words of a permutation code, by their definition."""
+    flips = np.array(list(itertools.product((1, -1), repeat=len(initial))))
+    flips = {"none": flips[:1], "all": flips, "even": flips[flips.prod(axis=1) == 1]}[signs]
+    words = np.array(list(itertools.permutations(initial)))[:, None] * flips
+    return np.unique(words.reshape(-1, len(initial)), axis=0)
+
+
 def cost(received, signs):
     """A quarter of the squared distance, less a constant. It has no terms that cancel."""
     return np.maximum(-np.asarray(received, float) * signs, 0).sum(axis=-1)

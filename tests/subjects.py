@@ -4,15 +4,76 @@ An entry that needs no parameters is covered by being registered. One that needs
 `test_every_entry_has_examples` until it has a line here.
 """
 
+import numpy as np
+
 import simlab
 from simlab import registry
+from simlab.lattices.niemeier import GLUE_CODES
+
+_RANDOM = np.random.default_rng(0)
+_HAMMING = {"code": "hamming", "m": 3}
+_EVEN = {"code": "even-weight", "length": 5}
+_SHEARS = np.tril(_RANDOM.integers(-3, 4, (6, 6)), -1) + np.eye(6)
+
+
+def _family(name, key, *values):
+    return [(name, {key: value}) for value in values]
+
 
 EXAMPLES = {
-    "code": {"uncoded": [("uncoded", {}), ("uncoded", {"length": 9})]},
+    "code": {
+        "uncoded": [("uncoded", {}), ("uncoded", {"length": 9})],
+        "repetition": _family("repetition", "length", 1, 4, 33),
+        "even-weight": _family("even-weight", "length", 2, 5, 12),
+        "d2n": _family("d2n", "length", 4, 14),
+        "reed-muller": _family("reed-muller", "m", 1, 3, 5),
+        "simplex": _family("simplex", "m", 1, 2, 4),
+        "hamming": _family("hamming", "m", 2, 4),
+        "bch": [("bch", {"length": n, "dimension": k}) for n, k in [(15, 7), (31, 11)]],
+        "linear": [
+            ("linear", {"generator": _RANDOM.integers(0, 2, (9, 19))}),
+            # A redundant check, a place that is always 0, and one that nothing checks.
+            ("linear", {"parity_check": ["1101000", "0110100", "1011100", "0000010"]}),
+        ],
+        "direct-sum": [("direct-sum", {"parts": [_HAMMING, "uncoded", _EVEN]})],
+        "supercode": [("supercode", {"subcode": _HAMMING, "glue": ["1000000", "0000011"]})],
+        "punctured": [("punctured", {"parent": "golay24", "positions": [0, 9, -1]})],
+        "repeated": [("repeated", {"parent": _HAMMING, "times": 3})],
+        "permutation": [
+            ("permutation", {"initial": initial, "signs": signs})
+            for initial, signs in [
+                ([-1, 0, 0, 2, 2, 3], "none"),
+                ([0, 1, 1, 3], "all"),
+                ([-1, 1, 1, 2, 3], "even"),
+            ]
+        ],
+    },
     "lattice": {
         "z<n>": [("z1", {}), ("z9", {"scale": 0.3})],
         "d<n>": [(f"d{n}", {}) for n in (1, 2, 3, 4, 8, 13)],
+        "a<n>": [(f"a{n}", {}) for n in (1, 2, 3, 4, 7, 19)],
+        "d<n>*": [(f"d{n}*", {}) for n in (1, 3, 4, 5)],
+        "a<n>*": [(f"a{n}*", {}) for n in (1, 2, 3, 10)],
         "e8": [("e8", {}), ("e8", {"scale": 0.25}), ("e8", {"scale": 1.7})],
+        "niemeier": _family("niemeier", "roots", *GLUE_CODES),
+        "construction-a": _family("construction-a", "code", "golay24", _HAMMING, "uncoded"),
+        "construction-b": _family("construction-b", "code", "golay24", _EVEN),
+        "direct-sum": [("direct-sum", {"parts": ["a2", {"lattice": "d4", "scale": 0.7}, "z1"]})],
+        "superlattice": [
+            ("superlattice", {"sublattice": "d6", "glue": 6 * [0.5]}),
+            ("superlattice", {"sublattice": "a2", "glue": ["1/5", "2/5", "-3/5"]}),
+            ("superlattice", {"sublattice": "bw16", "glue": [2] + 15 * [0]}),
+            (
+                "superlattice",
+                {"sublattice": {"lattice": "custom", "basis": [3, 4]}, "glue": [1.5, 2]},
+            ),
+        ],
+        "custom": [
+            ("custom", {"basis": _RANDOM.standard_normal((9, 9))}),
+            ("custom", {"basis": _RANDOM.standard_normal((3, 7))}),
+            ("custom", {"basis": _SHEARS.T @ _SHEARS}),
+            ("custom", {"gram": [[2, -1, 0], [-1, 2, -1], [0, -1, 5]]}),
+        ],
     },
 }
 
@@ -29,19 +90,20 @@ class Subject:
         return getattr(simlab, self.kind)(self.name, decoder=decoder, **self.parameters)
 
 
-def subjects(kind):
+def subjects(kind, linear=None):
     return [
         Subject(kind, *example)
         for entry in registry.entries(kind)
+        if linear in (None, entry.linear)
         for example in EXAMPLES[kind].get(entry.name, [(entry.name, {})])
     ]
 
 
-def with_decoders(kind, *, exact_only):
+def with_decoders(kind, *, exact_only, linear=None):
     """Pairs of a subject and the name of a decoder."""
     return [
         (subject, decoder.name)
-        for subject in subjects(kind)
+        for subject in subjects(kind, linear)
         for decoder in registry.decoders_for(kind, registry.find(kind, subject.name)).values()
         if decoder.exact or not exact_only
     ]

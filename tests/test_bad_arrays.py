@@ -70,8 +70,8 @@ def test_messages_must_be_bits(bit):
         (lambda: simlab.code("leech"), '"leech" is a lattice, not a code'),
         (lambda: simlab.lattice("leach"), 'did you mean "leech"?'),
         (lambda: simlab.decoders("leach"), 'did you mean "leech"?'),
-        (lambda: simlab.lattice("z0"), "z<n> needs n from 1 to 1024, not 0"),
-        (lambda: simlab.lattice("d999999"), "d<n> needs n from 1 to 1024"),
+        (lambda: simlab.lattice("z0"), "dimension is from 1 to 1,024, not 0"),
+        (lambda: simlab.lattice("d999999"), "dimension is from 1 to 1,024"),
         (lambda: simlab.lattice("z<n>"), "put a number in place of <n>"),
         (lambda: simlab.lattice("e8", decoder="coset"), 'did you mean "cosets"?'),
         (lambda: simlab.lattice("e8", scal=2), 'unknown e8 parameter "scal"; did you mean "scale"'),
@@ -82,9 +82,8 @@ def test_messages_must_be_bits(bit):
         (lambda: simlab.code("uncoded", length=2.5), "not 2.5"),
         (lambda: simlab.code("uncoded", length=True), "not True"),
         (lambda: simlab.code("uncoded", length=40, decoder="exhaustive"), "too large"),
-        (lambda: simlab.Code([[1] * 40]).with_decoder("hard"), "n − k ≤ 24"),
         (lambda: simlab.Code([[1, 1], [1, 1]]), "have rank 1"),
-        (lambda: simlab.Code([1, 1]), "must be a matrix"),
+        (lambda: simlab.Code([[[1, 1]]]), "must be a matrix"),
     ],
 )
 def test_a_wrong_name_or_parameter(build, message):

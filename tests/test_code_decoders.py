@@ -13,7 +13,7 @@ from subjects import with_decoders
 pytestmark = [
     pytest.mark.parametrize("dtype", [np.float32, np.float64]),
     pytest.mark.parametrize(
-        ("subject", "decoder"), with_decoders("code", exact_only=True), ids=str
+        ("subject", "decoder"), with_decoders("code", exact_only=True, linear=True), ids=str
     ),
 ]
 

@@ -27,8 +27,9 @@ def test_noise_levels():
 
 
 @pytest.mark.parametrize("axis", ["ebn0_db", "esn0_db"])
-def test_uncoded(axis):
-    for row in simulate(["uncoded"], **{axis: [-5, 3, 7]}, stop=PLENTY).table.itertuples():
+def test_uncoded_and_soft_repetition(axis):
+    schemes = ["uncoded"] + [{"code": "repetition", "length": 5}] * (axis == "ebn0_db")
+    for row in simulate(schemes, **{axis: [-5, 3, 7]}, stop=PLENTY).table.itertuples():
         assert_agrees(row, "ber", stats.norm.sf(np.sqrt(2 * 10 ** (getattr(row, axis) / 10))))
 
 
@@ -68,6 +69,20 @@ def test_lattices(name, references):
     assert table[["bit_errors", "ber", "ber_low", "ber_high"]].isna().all(axis=None)
 
 
+def test_a_lattice_in_a_subspace_has_its_true_dimension():
+    """A1 is a scaled Z, and A3 a rotated D3."""
+    schemes = [{"lattice": name} for name in ("a1", "a3", "d3")]
+    a1, a3, d3 = simulate(schemes, vnr_db=1, stop=PLENTY).table.itertuples()
+    assert_agrees(a1, "bler", 2 * stats.norm.sf(np.sqrt(np.pi * np.e / 2 * 10**0.1)))
+    assert_agrees(a3, "bler", d3.bler, d3.block_errors**-0.5)
+
+
+def test_a_permutation_code_with_two_words_is_bpsk():
+    scheme = {"code": "permutation", "initial": [-3, 3]}
+    (row,) = simulate([scheme], ebn0_db=3, stop=PLENTY).table.itertuples()
+    assert_agrees(row, "bler", 0.02288)
+
+
 def test_the_cubic_lattice_at_any_scale():
     schemes = [{"lattice": "z8", "scale": scale} for scale in (1, 0.3, 1e-20)]
     for row in simulate(schemes, vnr_db=[0, 4], stop=PLENTY).table.itertuples():
@@ -80,13 +95,23 @@ def test_the_cubic_lattice_at_any_scale():
     [
         ({"lattice": "z3"}, 1 / 12, 0),
         ({"lattice": "d4", "scale": 0.3}, 0.0766032, 0),
+        ({"lattice": "a2"}, 0.0801875, 0),
+        ({"lattice": "a3*"}, 0.0785433, 0),
+        ({"lattice": "d5*"}, 0.0756254, 0),
+        ({"lattice": "e6"}, 0.0743467, 0),
+        ({"lattice": "e6*"}, 0.0742437, 0),
+        ({"lattice": "e7"}, 0.0732306, 0),
+        ({"lattice": "e7*"}, 0.0731165, 0),
+        ({"lattice": "k12"}, 0.0700956, 0),
+        ({"lattice": "bw16"}, 0.0682976, 0),
+        ({"lattice": "construction-a", "code": "golay24"}, 0.06628, 1e-5),
         ({"lattice": "e8"}, 929 / 12960, 0),
         ({"lattice": "leech"}, 0.065751, 2e-6),
     ],
     ids=str,
 )
 def test_second_moments(scheme, nsm, uncertainty):
-    """Exact values are Conway and Sloane's. Leech's is a measurement."""
+    """Exact values are Conway and Sloane's, and Agrell and Allen's. The others are measurements."""
     (row,) = simulate([scheme], kind="second-moment").table.itertuples()
     deviation = np.hypot((row.nsm_high - row.nsm_low) / (2 * 1.96), uncertainty)
     assert deviation < 5e-5

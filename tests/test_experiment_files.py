@@ -100,7 +100,11 @@ def test_anchors_and_merges():
         ("uncoded", "uncoded\n    length: 0", ":6: schemes[0].length: length must be a whole"),
         ("uncoded", "golay24", ':6: schemes[1]: "golay24" already names schemes[0]'),
         ("code: uncoded", "lattice: e8", ":5: schemes[0]: e8 is an unbounded lattice"),
-        ("code: uncoded", "cod: uncoded", ":5: schemes[0]: needs exactly one of code and lattice"),
+        (
+            "code: uncoded",
+            "cod: uncoded",
+            ":5: schemes[0]: needs the key code or lattice; it has cod",
+        ),
         ("code: uncoded", "uncoded", ":5: schemes[0]: must hold keys such as code"),
         ("uncoded", 'uncoded\n    label: "a\\nb"', ":6: schemes[0].label: must be one line"),
         ("ebn0_db", "vnr_db", ":5: schemes[0]: uncoded is a code, which has no volume-to-noise"),

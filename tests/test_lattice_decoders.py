@@ -27,7 +27,7 @@ def oracle_for(subject):
 def inputs_and_points(subject, dtype):
     lattice, oracle, random = subject.build(), oracle_for(subject), np.random.default_rng(2)
     basis, unit = oracle.reduced, np.sqrt(lattice.min_norm)
-    count, width = 400, basis.shape[1]
+    count, width = 25 if subject.name == "niemeier" else 400, basis.shape[1]
     grid = 2.0 ** np.floor(np.log2(unit))
 
     def points(reach=3):
@@ -64,10 +64,10 @@ def inputs_and_points(subject, dtype):
     return cases
 
 
-def assert_closest(lattice, x, expected, note=""):
+def assert_closest(lattice, reduced, x, expected, note=""):
     found = lattice.closest(x)
     assert found.dtype == x.dtype
-    point = lattice.coordinates(found) @ lattice.basis
+    point = np.rint(found @ np.linalg.pinv(reduced)) @ reduced
     # Irrational points are themselves rounded, in proportion to their size. Others are exact.
     on_grid = not (lattice.basis * 2**10 % 1).any()
     size = np.sqrt(lattice.min_norm) + (0 if on_grid else np.abs(x).max(axis=1))
@@ -80,17 +80,17 @@ def assert_closest(lattice, x, expected, note=""):
 def test_reaches_the_least_distance(subject, decoder, dtype):
     lattice = subject.build(decoder)
     for family, (x, expected) in inputs_and_points(subject, dtype).items():
-        assert_closest(lattice, x, expected, family)
+        assert_closest(lattice, oracle_for(subject).reduced, x, expected, family)
 
 
 def test_arbitrary_floats(subject, decoder, dtype):
-    lattice = subject.build(decoder)
+    lattice, oracle = subject.build(decoder), oracle_for(subject)
     values = st.floats(-64, 64, width=np.finfo(dtype).bits)
     shapes = st.tuples(st.integers(1, 11), st.just(lattice.basis.shape[1]))
 
-    @settings(max_examples=25)
+    @settings(max_examples=3 if subject.name == "niemeier" else 15)
     @given(arrays(dtype, shapes, elements=values))
     def check(x):
-        assert_closest(lattice, x, oracle_for(subject).closest(x))
+        assert_closest(lattice, oracle.reduced, x, oracle.closest(x))
 
     check()

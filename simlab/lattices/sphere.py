@@ -26,6 +26,7 @@ class Sphere:
         self._basis, self._norms = reduced, lengths**2
         self._mu = np.ascontiguousarray(triangle / lengths[:, None])
         self._to_frame, self._to_points = Product(frame / lengths), Product(reduced)
+        self._to_coefficients = Product(frame / lengths @ np.linalg.inv(self._mu.T))
         self._origin = np.zeros((1, len(reduced)))
 
     def closest(self, x: Floats) -> Floats:
@@ -43,7 +44,7 @@ class Sphere:
     def min_norm(self) -> float:
         radius = 1.000001 * float((self._basis**2).sum(axis=1).min())
         self._check_cost("the shortest vector", radius, self._origin, enumeration.SHORTEST, radius)
-        vector = self._best(self._origin, enumeration.SHORTEST, radius)[0]
+        vector = self._best(self._origin, enumeration.SHORTEST, radius)[0] @ self._basis
         return float(vector @ vector)
 
     def within(self, max_norm: float) -> Floats:
@@ -60,14 +61,16 @@ class Sphere:
         return np.concatenate(batches)
 
     def _closest(self, x: Floats) -> Floats:
-        targets = self._to_frame(x.astype(np.float64, copy=False))
-        return self._best(targets, enumeration.CLOSEST, math.inf)
+        """The search runs near the origin, where turning a target into the frame rounds least."""
+        nearby = np.rint(self._to_coefficients(wide := x.astype(np.float64, copy=False)))
+        targets = self._to_frame(wide - self._to_points(nearby))
+        return self._to_points(nearby + self._best(targets, enumeration.CLOSEST, math.inf))
 
     def _best(self, targets: Floats, mode: int, radius: float) -> Floats:
         found = np.empty_like(targets)
         for _ in self._walk(targets, mode, radius, found):
             pass
-        return self._to_points(found)
+        return found
 
     def _walk(
         self, targets: Floats, mode: int, radius: float, found: Floats

@@ -1,0 +1,79 @@
+"""Matrices as people save them."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import simlab
+from simlab.matrices import as_matrix
+
+CHECKS = [[1, 1, 0, 1], [0, 1, 1, 0]]
+ALIST = "4 2\n2 3\n1 2 1 1\n3 2\n1\n1 2\n2\n1\n1 2 4\n2 3\n"
+
+
+def read(text, *, bits=False, encoding="utf-8"):
+    Path("m.txt").write_bytes(text.encode(encoding))
+    return as_matrix("matrix", "m.txt", bits=bits).tolist()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ALIST,
+        ALIST.replace("\n", " \r\n").replace(" ", "\t").rstrip(),
+        "# padded\n4 2\n2 3\n1 2 1 1\n3 2\n1 0\n1 2\n2 0\n1 0\n1 2 4\n2 3 0\n\n",
+        "4 2\n2 3\n1\n1 2\n2\n1\n",
+        "1 1 0 1\n0 1 1 0\n",
+        "1101\n0110",
+        "11 01\n01 10",
+        "1,1,0,1\n0,1,1,0\n",
+        "1.000e+00 1.000e+00 0.000e+00 1.000e+00\n0.0 1.0 1.0 0.0",
+    ],
+)
+def test_binary_matrices(text):
+    assert read(text, bits=True) == CHECKS
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1.5 -2\n0.25 4",
+        "3/2\t−2  % a comment\n\n1/4\t4\n",
+        "1.5, -2\r\n0.25, 4\r\n",
+        "1,5;-2\n0,25;4\n;\n",
+        '"1,5","-2"\n"0,25","4"',
+        "[[1.5 -2]\n[0.25\n 4]\n]",
+        "[[1.5, -2], [0.25, 4]]",
+        "[1.5 -2; 0.25 4]",
+    ],
+)
+def test_real_matrices(text, encoding):
+    assert read(text, encoding=encoding) == [[1.5, -2], [0.25, 4]]
+
+
+def test_npy_files_are_never_unpickled():
+    np.save("good.npy", CHECKS)
+    assert simlab.code("linear", parity_check=Path("good.npy")).dimension == 2
+    np.save("objects.npy", np.array([[1, None]]))
+    Path("cut.npy").write_bytes(Path("good.npy").read_bytes()[:-3])
+    for name in ("objects.npy", "cut.npy"):
+        with pytest.raises(simlab.InputError, match=r"is not a whole \.npy file of numbers"):
+            simlab.code("linear", generator=name)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1 0 1\n1 1", "m.txt:2: has 2 values, but the first row has 3"),
+        ("1 0 1\n1 x 1", 'm.txt:2: "x" is not a number'),
+        ("# nothing", "holds no numbers"),
+        (ALIST.replace("1 2 4", "1 2 3"), "disagree"),
+        (ALIST.replace("1 2 4", "1 2 5"), "m.txt:9: index 5 is above 4"),
+        (ALIST[:-4], "should have 10 lines"),
+    ],
+)
+def test_a_refusal_names_the_line_and_the_cause(text, message):
+    with pytest.raises(simlab.InputError, match=message):
+        read(text, bits=True)
