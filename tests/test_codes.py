@@ -115,13 +115,19 @@ def test_redundant_checks_change_nothing():
 
 @pytest.mark.parametrize("subject", subjects("code", linear=True), ids=str)
 def test_the_trellis_has_only_the_states_that_codewords_pass_through(subject):
-    code = subject.build()
+    code = simlab.Code(subject.build().generator)
     words, checks = all_codewords(code.generator), code.parity_check.astype(int)
     in_use = [
         len(set(gf2.as_numbers(words[:, :end] @ checks[:, :end].T % 2)))
         for end in range(1, code.length + 1)
     ]
     assert list(map(len, trellis.sections(trellis.shortest_checks(code)))) == in_use
+
+
+def test_bch_codes_have_a_far_smaller_trellis_than_in_cyclic_order():
+    code = simlab.code("bch", length=31, dimension=16)
+    ours, cyclic = (trellis.shortest_checks(each) for each in (code, simlab.Code(code.generator)))
+    assert trellis.state_count(ours) < trellis.state_count(cyclic) / 10
 
 
 def test_a_code_too_large_to_list_is_decoded_exactly():

@@ -68,6 +68,9 @@ def test_npy_files_are_never_unpickled():
     [
         ("1 0 1\n1 1", "m.txt:2: has 2 values, but the first row has 3"),
         ("1 0 1\n1 x 1", 'm.txt:2: "x" is not a number'),
+        ("#N/A,1\n1,0", 'm.txt:1: "#N/A" is not a number'),
+        ("#DIV/0!,1\n1,0", "is not a number"),
+        ("1,1%\n1,0", '"1%" is not a number'),
         ("# nothing", "holds no numbers"),
         (ALIST.replace("1 2 4", "1 2 3"), "disagree"),
         (ALIST.replace("1 2 4", "1 2 5"), "m.txt:9: index 5 is above 4"),

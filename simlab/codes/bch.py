@@ -30,9 +30,14 @@ def bch(length: int, dimension: int) -> Code:
     m = n.bit_length()
     exponents = _zeros(n, k)
     # c(α^e) = 0 is m binary checks. The first place holds the highest power of x.
-    values = _powers(m)[np.outer(exponents, np.arange(n)[::-1]) % n]
+    powers = _powers(m)
+    values = powers[np.outer(exponents, np.arange(n)[::-1]) % n]
     checks = gf2.digits(values, m).transpose(0, 2, 1).reshape(-1, n)
-    return Code(gf2.systematic_generator(checks))
+    code = Code(gf2.systematic_generator(checks))
+    # The cyclic order gives the largest trellis of all. Kasami, Takata, Fujiwara and Lin (1993)
+    # found far smaller ones with the places in the order of their field elements.
+    code._trellis_order = np.argsort(powers[::-1])
+    return code
 
 
 def _zeros(n: int, k: int) -> list[int]:

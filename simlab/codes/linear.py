@@ -7,7 +7,7 @@ from simlab.errors import InputError
 from simlab.matrices import Matrix
 from simlab.registry import EVERY, register_code, register_decoder
 
-_STEPS_PER_STATE = 2  # a trellis state takes about as long as two table look-ups of direct search
+_STEPS_PER_STATE = 3  # a trellis state takes about as long as three table look-ups of direct search
 
 
 @register_code("linear")
@@ -34,7 +34,7 @@ def _cheapest(code: Code) -> Closest:
     if direct.fits(code) and not (fits and _STEPS_PER_STATE * states < direct.look_ups(code)):
         return direct.decoder(code)
     if fits:
-        return trellis.decoder(trellis.sections(checks))
+        return trellis.decoder(code, trellis.sections(checks))
     raise InputError(
         f"this ({code.length}, {code.dimension}) code is too large to decode exactly: "
         f"{direct.LIMIT}, and {trellis.refusal(states)}"
@@ -61,7 +61,7 @@ def exhaustive(closest: Closest, received: Floats) -> Floats:
 
 
 def _trellis(code: Code) -> Closest:
-    return trellis.decoder(trellis.sections(trellis.shortest_checks(code)))
+    return trellis.decoder(code, trellis.sections(trellis.shortest_checks(code)))
 
 
 @register_decoder("trellis", code=EVERY, exact=True, design=_trellis)

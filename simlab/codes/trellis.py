@@ -7,7 +7,7 @@ checks in progress is in use, and no trellis in this order of places has fewer s
 
 import numpy as np
 
-from simlab.arrays import Bits, Closest, Integers, in_chunks
+from simlab.arrays import Bits, Closest, Floats, Integers, in_chunks, read_only
 from simlab.codes import gf2
 from simlab.codes.code import Code
 from simlab.errors import InputError
@@ -18,8 +18,9 @@ _NOT_BEGUN = 1 << 30
 
 
 def shortest_checks(code: Code) -> Bits:
-    """A parity-check matrix in which no two rows begin, and no two end, at the same place."""
-    checks = gf2.echelon(code.parity_check)[0]
+    """Parity checks, in trellis order, of which no two begin and no two end at the same place."""
+    order = slice(None) if code._trellis_order is None else code._trellis_order
+    checks = gf2.echelon(code.parity_check[:, order])[0]
     for row in reversed(range(len(checks))):
         end = np.flatnonzero(checks[row])[-1]
         checks[np.flatnonzero(checks[:row, end])] ^= checks[row]
@@ -55,10 +56,16 @@ def sections(checks: Bits, copies: int = 1) -> list[States]:
     return tables
 
 
-def decoder(tables: list[States]) -> Closest:
+def decoder(code: Code, tables: list[States]) -> Closest:
     starts = np.cumsum([0, *map(len, tables)]).astype(np.uint32)
     search = Viterbi(np.concatenate(tables), starts)
-    return lambda rows: in_chunks(search, rows, rows.shape[1], search.previous.size)
+
+    def closest(rows: Floats) -> Floats:
+        if (order := code._trellis_order) is None:
+            return search(rows)
+        return search(read_only(rows.take(order, axis=1))).take(np.argsort(order), axis=1)
+
+    return lambda rows: in_chunks(closest, rows, rows.shape[1], search.previous.size)
 
 
 def _in_progress(checks: Bits) -> Integers:

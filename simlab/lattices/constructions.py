@@ -46,7 +46,7 @@ def construction_b(code: object, **parameters: Any) -> Lattice:
     basis += np.outer(basis.sum(axis=1) // 2 % 2, mend)
     tables = trellis.sections(trellis.shortest_checks(binary), copies=4)
     minimum = partial(_minimum, binary, signs_free=False, others=(8, 2 * n * (n - 1)))
-    structure = Structure(math.sqrt(2), trellis.decoder(_with_carry(tables)), minimum)
+    structure = Structure(math.sqrt(2), trellis.decoder(binary, _with_carry(tables)), minimum)
     return Lattice(basis, _structure=structure)
 
 

@@ -39,8 +39,12 @@ class Cosets:
         """Of the larger lattice."""
         return self._points(self._triangle)
 
+    @property
+    def representatives(self) -> Floats:
+        return self._points(self._numerators())
+
     def plain_decoder(self, closest_in_sublattice: Closest) -> Closest:
-        representatives = self._points(self._numerators())
+        representatives = self.representatives
         width = representatives.shape[1]
         flat = len(self._inner) < width
         project = Product(np.linalg.pinv(self._inner) @ self._inner) if flat else None

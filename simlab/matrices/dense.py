@@ -14,12 +14,14 @@ Lines = list[tuple[int, str]]
 TOO_LARGE = "holds a whole number above 2^53, which a float64 would round"
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _FRACTION = re.compile(r"([+-]?\d{1,15})/(0*[1-9]\d{0,14})")
+# Neither a spreadsheet's #N/A nor a percentage starts a comment.
+_COMMENT = re.compile(r"#(?![A-Z]+(?:/[A0]|[!?])|#+[,;\t])|(?<![\d.])%")
 _BIT_ROW = re.compile(r"[01\s]*[01]{2}[01\s]*")
 
 
 def significant_lines(text: str) -> Lines:
     """Numbered lines, without comments and empty ones."""
-    lines = (re.split("[#%]", line)[0].strip() for line in text.split("\n"))
+    lines = (_COMMENT.split(line)[0].strip() for line in text.split("\n"))
     return [(number, line) for number, line in enumerate(lines, 1) if line.strip(',; \t"')]
 
 
