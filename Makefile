@@ -8,7 +8,7 @@ demo: .venv/has-simlab
 	$(BIN)/simlab run configs/quickstart.yaml
 
 test: .venv/has-test
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .

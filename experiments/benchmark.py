@@ -5,7 +5,7 @@ import importlib
 
 from benchmarks.timing import print_machine
 
-PARTS = ["decoders", "lattices"]
+PARTS = ["decoders", "lattices", "rare"]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

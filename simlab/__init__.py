@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from simlab.catalog import (
         Code,
         Codebook,
+        Constellation,
         Lattice,
         code,
         decoders,
@@ -26,6 +27,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Code",
     "Codebook",
+    "Constellation",
     "InputError",
     "Lattice",
     "Result",

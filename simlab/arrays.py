@@ -26,6 +26,11 @@ def read_only(array: _Array) -> _Array:
     return view
 
 
+def norms(rows: Floats) -> Floats:
+    """Squared lengths."""
+    return np.asarray(np.einsum("ij,ij->i", rows, rows))
+
+
 def real_array(name: str, values: ArrayLike) -> NDArray[Any]:
     """`values` as an array of booleans, integers or floats, without conversion."""
     if np.ma.is_masked(values):

@@ -9,12 +9,14 @@ from simlab.building import build
 from simlab.codes.code import Code
 from simlab.codes.codebook import Codebook
 from simlab.errors import InputError, unknown
+from simlab.lattices.constellation import Constellation
 from simlab.lattices.lattice import Lattice
 from simlab.registry import register_code, register_decoder, register_lattice
 
 __all__ = [
     "Code",
     "Codebook",
+    "Constellation",
     "Lattice",
     "code",
     "decoders",

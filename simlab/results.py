@@ -17,7 +17,7 @@ from simlab.experiments import document, runner, store
 from simlab.experiments.plan import make_plan
 from simlab.experiments.record import RunRecord
 from simlab.experiments.schema import MAX_SEED
-from simlab.reporting import figures, folder, plots, summary, table
+from simlab.reporting import figures, folder, gains, plots, summary, table
 
 
 class Result:
@@ -41,8 +41,28 @@ class Result:
         return copy.deepcopy(self._record.experiment)
 
     def plot(self, metric: str | None = None) -> Figure:
-        """Draw "ber", "bler" or "nsm". The default is the first of those that was measured."""
+        """Draw "ber", "bler", "bler_2d" or "nsm". The default is the first that was measured."""
         return plots.plot({self._record.name: self._record}, metric)
+
+    @property
+    def theory(self) -> pd.DataFrame:
+        """The formulas, bounds and limits that were asked for, as in theory.csv."""
+        return pd.DataFrame(table.theory_rows(self._record))
+
+    def gain(
+        self,
+        *,
+        bler: float | None = None,
+        ber: float | None = None,
+        bler_2d: float | None = None,
+        baseline: str | None = None,
+    ) -> pd.DataFrame:
+        """The SNR that each scheme needs for one target error rate, and its coding gain there.
+
+        `baseline` is the label of a scheme. The default is no coding, in closed form.
+        """
+        metric, target = gains.one_target(bler=bler, ber=ber, bler_2d=bler_2d)
+        return gains.gains(self._record, metric, target, baseline)
 
 
 def run(
@@ -88,7 +108,7 @@ def run_as(
     finally:  # Ctrl-C, or a plugin's crash, loses nothing that was measured
         if record.measurements():
             store.write(place, record)
-            folder.write_table(place, record)
+            folder.write_tables(place, record)
             folder.write_plots(place, record, kinds)
     return Result(record, place)
 

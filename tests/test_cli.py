@@ -31,7 +31,12 @@ def test_run_prints_a_table_and_writes_a_folder(small):
     assert 'Gölay: decoder "hard" is not exact' in done.stdout
     assert "0 errors in 2e+03 blocks" in done.stderr
     plots = {f"{metric}.{kind}" for metric in ("ber", "bler") for kind in ("png", "svg")}
-    assert {p.name for p in Path("results/small").iterdir()} == {"results.csv", "run.json", *plots}
+    assert {p.name for p in Path("results/small").iterdir()} == {
+        "results.csv",
+        "run.json",
+        "report.md",
+        *plots,
+    }
     record = json.loads(Path("results/small/run.json").read_bytes())
     assert (record["experiment"]["seed"], record["workers"]) == (5, 3)
     assert record["command"] == "simlab run small.yaml --seed 5 --workers 3 --format svg"

@@ -1,6 +1,7 @@
 """Timing that the benchmarks share: one thread, contenders taking turns, the best of each."""
 
 import platform
+import tempfile
 import time
 from collections.abc import Callable, Mapping
 from importlib import metadata
@@ -8,7 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from threadpoolctl import threadpool_limits
+
+import simlab
 
 Contender = tuple[Callable[[np.ndarray], Any], np.ndarray]
 
@@ -23,6 +27,14 @@ def seconds_per_vector(contenders: Mapping[str, Contender], rounds: int = 7) -> 
                 function(vectors)
                 best[name] = min(best[name], (time.perf_counter() - start) / len(vectors))
     return best
+
+
+def timed_run(experiment: dict[str, Any], **options: Any) -> tuple[float, pd.DataFrame]:
+    """From nothing stored to the table, on one thread unless `options` say otherwise."""
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        result = simlab.run(experiment, folder, formats=[], quiet=True, **options or {"workers": 1})
+        return time.perf_counter() - start, result.table
 
 
 def print_machine() -> None:

@@ -77,7 +77,7 @@ def plot(
     ] = None,
     metric: Annotated[
         str | None,
-        typer.Option(metavar="ber|bler|nsm", help="What -o shows.  [default: the first]"),
+        typer.Option(metavar="ber|bler|bler_2d|nsm", help="What -o shows.  [default: the first]"),
     ] = None,
     formats: _Formats = None,
 ) -> None:
@@ -96,6 +96,26 @@ def plot(
         raise InputError("name the picture with -o FILE; only one whole folder is redrawn in place")
     else:
         print(*folder.write_plots(paths[0], runs[str(paths[0])], kinds), sep="\n")
+
+
+@app.command()
+def gain(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A results folder.")],
+    bler: Annotated[float | None, typer.Option(metavar="P", help="The target BLER.")] = None,
+    ber: Annotated[float | None, typer.Option(metavar="P", help="Or the target BER.")] = None,
+    bler_2d: Annotated[
+        float | None, typer.Option(metavar="P", help="Or the target per two dimensions.")
+    ] = None,
+    baseline: Annotated[
+        str | None, typer.Option(metavar="LABEL", help="A scheme.  [default: no coding]")
+    ] = None,
+) -> None:
+    """Show the SNR that each scheme needs for a target error rate, and its coding gain."""
+    from simlab.reporting import gains, text
+    from simlab.results import load
+
+    table = load(folder).gain(bler=bler, ber=ber, bler_2d=bler_2d, baseline=baseline)
+    print(*text.aligned(gains.cells(table)), sep="\n")
 
 
 @app.command("list")

@@ -88,7 +88,10 @@ class Code(Codebook):
 
     def decode(self, received: ArrayLike) -> Bits:
         """Reals (..., n) to the message bits (..., k) of the decoder's codeword."""
-        bits = (self.closest(received) < 0).view(np.uint8)
+        return self._messages(self.closest(received))
+
+    def _messages(self, codewords: Floats) -> Bits:
+        bits = (codewords < 0).view(np.uint8)
         if self.message_positions is not None:
             return bits.take(self.message_positions, axis=-1)
         messages = self._unencoder(bits.reshape(-1, self.length).take(self._pivots, axis=1))

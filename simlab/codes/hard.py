@@ -1,8 +1,9 @@
 """Complete hard-decision decoding, which uses only the signs of what was received."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from simlab.arrays import Closest, Floats
+from simlab.arrays import Closest, Floats, Integers
 from simlab.codes import gf2
 from simlab.codes.code import Code
 from simlab.codes.elementary import sign
@@ -24,10 +25,28 @@ def _design(code: Code) -> Closest:
     return lambda received: soft._search(sign(received))
 
 
-def _by_syndrome(code: Code) -> Closest:
+def leader_weights(code: Code) -> Integers | None:
+    """How many error patterns of each weight are corrected, if the syndromes can be listed."""
+    if code.length - code.dimension > _MAX_REDUNDANCY:
+        return None
+    columns, flips = _table(code)
+    counts, syndromes = [], np.arange(len(flips), dtype=np.int32)
+    while len(syndromes):
+        counts.append(np.count_nonzero(syndromes == 0))
+        syndromes = syndromes[syndromes != 0]
+        syndromes ^= columns[flips[syndromes]]
+    return np.array(counts)
+
+
+def _table(code: Code) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     columns = gf2.as_numbers(code.parity_check.T).astype(np.int32)
     flips = np.full(1 << len(code.parity_check), -1, np.int32)
     binary.find_leaders(columns, flips)
+    return columns, flips
+
+
+def _by_syndrome(code: Code) -> Closest:
+    columns, flips = _table(code)
 
     def correct(received: Floats) -> Floats:
         codewords = np.empty_like(received)

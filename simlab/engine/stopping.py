@@ -4,8 +4,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from simlab.engine.counts import ErrorCounts, Moments
+from simlab.engine.intervals import ber_interval, bler_interval
 
-Reason = Literal["block_errors", "max_blocks", "max_seconds", "samples", "skipped", "interrupted"]
+Reason = Literal[
+    "block_errors", "precision", "max_blocks", "max_seconds", "samples", "skipped", "interrupted"
+]
 
 
 @dataclass(frozen=True)
@@ -13,6 +16,8 @@ class ErrorRule:
     block_errors: int | None
     max_blocks: int
     max_seconds: float | None
+    precision: float | None
+    message_bits: int | None
 
     @property
     def most(self) -> int:
@@ -22,11 +27,23 @@ class ErrorRule:
         """The share of the nearest target that is done, and which it is. At 1 the point ends."""
         shares: list[tuple[float, Reason]] = [
             (counts.block_errors / self.block_errors if self.block_errors else 0, "block_errors"),
+            (self._precision_share(counts), "precision"),
             (counts.blocks / self.max_blocks, "max_blocks"),
             (seconds / self.max_seconds if self.max_seconds else 0, "max_seconds"),
         ]
         share, reason = max(shares, key=lambda pair: min(pair[0], 1))
         return min(share, 1), reason
+
+    def _precision_share(self, counts: ErrorCounts) -> float:
+        """Intervals narrow as the root of the work, and the wider of the two decides."""
+        if not (self.precision and counts.block_errors):
+            return 0
+        low, high = bler_interval(counts)
+        width = (high - low) * counts.blocks / counts.block_errors
+        if self.message_bits:
+            low, high = ber_interval(counts, self.message_bits)
+            width = max(width, (high - low) * counts.blocks * self.message_bits / counts.bit_errors)
+        return (2 * self.precision / width) ** 2
 
 
 @dataclass(frozen=True)

@@ -18,10 +18,12 @@ class Progress:
     def __init__(self, bar: "tqdm[Any]") -> None:
         self._bar, self._done = bar, 0
 
-    def show(self, title: str, share: float, counts: ErrorCounts | Moments) -> None:
+    def show(self, title: str, share: float, counts: ErrorCounts | Moments, weight: float) -> None:
         if isinstance(counts, ErrorCounts):
             rate = (
-                f", BLER {counts.block_errors / counts.blocks:.1e}" if counts.block_errors else ""
+                f", BLER {weight * counts.block_errors / counts.blocks:.1e}"
+                if counts.block_errors
+                else ""
             )
             state = f"{counts.block_errors} errors in {counts.blocks:.2g} blocks{rate}"
         else:

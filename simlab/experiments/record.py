@@ -8,7 +8,15 @@ import json
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, NonNegativeInt, PositiveInt, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    Field,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    ValidationError,
+    model_validator,
+)
 
 from simlab.engine.counts import ErrorCounts, Moments
 from simlab.engine.stopping import Reason
@@ -16,6 +24,22 @@ from simlab.errors import InputError
 from simlab.schemes.channel import Axis
 
 FORMAT_VERSION = 1
+RECEIVER_NAMES = {"lattice": "lattice decoding", "mmse": "MMSE lattice decoding", "ml": "ML"}
+
+
+class TheoryRecord(BaseModel):
+    """A limit has one value and no rates. A rate too small for a float is None."""
+
+    name: Literal["exact", "union", "sphere", "sphere-packing", "limit"]
+    metric: Literal["bler", "ber"] | None = None
+    values: list[float] = Field(min_length=1)
+    rates: list[float | None] = []
+
+    @model_validator(mode="after")
+    def _check_lengths(self) -> Self:
+        if len(self.rates) != (0 if self.name == "limit" else len(self.values)):
+            raise ValueError("the rates do not match the values")
+        return self
 
 
 class SchemeRecord(BaseModel):
@@ -26,6 +50,11 @@ class SchemeRecord(BaseModel):
     dimensions: PositiveInt
     message_bits: PositiveInt | None
     fingerprint: str
+    bits_per_dim: PositiveFloat | None = None
+    receiver: str | None = None
+    nominal_db: float | None = None
+    limit_db: float | None = None
+    theory: list[TheoryRecord] = []
 
 
 class PointRecord(BaseModel):
@@ -35,6 +64,7 @@ class PointRecord(BaseModel):
     value: float | None = None
     sigma: float | None = None
     method: str = "monte-carlo"
+    weight: PositiveFloat = 1  # times the share of errors gives the rate
     errors: ErrorCounts | None = None
     moments: Moments | None = None
     stopped_by: Reason = "interrupted"
@@ -78,7 +108,15 @@ class RunRecord(BaseModel):
     def measurements(self) -> set[tuple[object, ...]]:
         """What this run found out, leaving aside labels and times."""
         return {
-            (scheme.fingerprint, scheme.decoder, self.axis, point.value, counts)
+            (
+                scheme.fingerprint,
+                scheme.decoder,
+                scheme.receiver,
+                point.method,
+                self.axis,
+                point.value,
+                counts,
+            )
             for point in self.points
             if (counts := point.errors or point.moments) and (scheme := self.schemes[point.scheme])
         }

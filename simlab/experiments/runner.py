@@ -19,6 +19,10 @@ from simlab.experiments.record import PointRecord, RunRecord
 from simlab.experiments.schema import ErrorRateExperiment
 from simlab.schemes.unbounded import UnboundedLattice
 
+# Importance sampling needs `total` times as many blocks as plain sampling, at twice the cost each.
+_PLAIN_IS_CHEAPER = 0.5
+_LEAST_RATE = 1e-280  # below this, floats lose digits
+
 
 def blank_record(plan: Plan, workers: int, command: str | None) -> RunRecord:
     """A record with a row for every scheme and point, and nothing measured yet."""
@@ -74,16 +78,29 @@ class _Run:
     ) -> None:
         """From the noisiest point up, until the block error rate falls below the floor."""
         stop, below_floor = experiment.stop, False
-        rule = ErrorRule(stop.block_errors, stop.max_blocks, stop.max_seconds)
+        rule = ErrorRule(
+            stop.block_errors,
+            stop.max_blocks,
+            stop.max_seconds,
+            stop.precision,
+            planned.scheme.message_bits,
+        )
         in_order = sorted(zip(experiment.sweep.points, points, strict=True), key=lambda p: p[0])
         for value, point in in_order:
-            if below_floor:
+            axis, scheme = experiment.sweep.axis, planned.scheme
+            rare = planned.rare(scheme.sigma(axis, value)) if planned.rare else None
+            if rare and rare.total < _PLAIN_IS_CHEAPER:
+                point.method = "importance"
+            else:
+                rare = None
+            if below_floor or (rare and rare.total < _LEAST_RATE):
                 point.stopped_by = "skipped"
                 self.progress.end_point()
                 continue
-            trial = ErrorTrial(planned.scheme, experiment.sweep.axis, value, experiment.seed)
+            point.weight = rare.total if rare else 1
+            trial = ErrorTrial(scheme, axis, value, experiment.seed, rare)
             counts = self.measure(trial, rule, point, planned)
-            below_floor = counts.block_errors / counts.blocks < (stop.floor or 0)
+            below_floor = point.weight * counts.block_errors / counts.blocks < (stop.floor or 0)
 
     def measure(
         self,
@@ -105,7 +122,7 @@ class _Run:
                 else:
                     point.moments = total
                 share, reason = rule.progress(total, seconds)
-                self.progress.show(title, share, total)
+                self.progress.show(title, share, total, point.weight)
                 if share >= 1:
                     point.stopped_by = reason
                     break

@@ -8,9 +8,25 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from simlab.errors import InputError, choice, unknown
 from simlab.experiments.document import Document
 from simlab.experiments.values import FolderName, SweepPoints, Text, count, positive
+from simlab.lattices.voronoi import MAX_BITS
 from simlab.schemes.channel import AXES, Axis
+from simlab.theory.curves import NAMES, Name
 
 MAX_SEED = 2**64 - 1
+
+
+def _theory(value: object) -> object:
+    if isinstance(value, bool):
+        return value
+    names = value if isinstance(value, list | tuple) else [value]
+    return list(dict.fromkeys(choice("theory", name, NAMES) for name in names))
+
+
+Method = Annotated[
+    Literal["monte-carlo", "importance"],
+    BeforeValidator(lambda value: choice("method", value, ["monte-carlo", "importance"])),
+]
+Theory = Annotated[bool | list[Name], BeforeValidator(_theory)]
 
 
 class _Section(BaseModel):
@@ -58,7 +74,8 @@ class Sweep(_Section):
 
 
 class Stop(_Section):
-    block_errors: Annotated[int, count(1)] | None = 200
+    block_errors: Annotated[int, count(1)] | None = None
+    precision: Annotated[float, positive(1)] | None = None
     max_blocks: Annotated[int, count(1)] = 10_000_000
     max_seconds: Annotated[float, positive()] | None = None
     floor: Annotated[float, positive(1)] | None = None
@@ -73,6 +90,10 @@ class SchemeSpec(_Section):
     lattice: Any = None
     decoder: Text | None = None
     label: Text | None = None
+    bits_per_dim: Annotated[int, count(1, MAX_BITS)] | None = None
+    receiver: Text | None = None
+    method: Method | None = None
+    theory: Theory | None = None
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -87,10 +108,6 @@ class SchemeSpec(_Section):
         return self
 
 
-def _method(value: object) -> str:
-    return choice("method", value, ["monte-carlo"])
-
-
 class _Experiment(_Section):
     name: FolderName
     seed: Annotated[int, count(0, MAX_SEED)] = 0
@@ -99,9 +116,20 @@ class _Experiment(_Section):
 
 class ErrorRateExperiment(_Experiment):
     kind: Literal["error-rate"]
-    method: Annotated[str, BeforeValidator(_method)] = "monte-carlo"
+    method: Method = "monte-carlo"
+    theory: Theory = False
     sweep: Sweep
     stop: Stop = Field(default_factory=Stop)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _default_target(cls, data: dict[str, Any]) -> dict[str, Any]:
+        """It applies only if the file has no target of its own, which it could cut short."""
+        stop = data.get("stop", {})
+        if not isinstance(stop, Mapping) or {"block_errors", "precision"} & set(stop):
+            return data
+        rare = str(data.get("method")).strip().lower() == "importance"
+        return data | {"stop": {**stop, **({"precision": 0.02} if rare else {"block_errors": 200})}}
 
 
 class SecondMomentExperiment(_Experiment):

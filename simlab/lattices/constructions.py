@@ -12,6 +12,7 @@ from simlab.codes import gf2, trellis
 from simlab.codes.code import Code
 from simlab.errors import InputError
 from simlab.kernels.viterbi import States
+from simlab.lattices import theta
 from simlab.lattices.elementary import closest_construction_a
 from simlab.lattices.geometry import Structure
 from simlab.lattices.lattice import Lattice, check_dimension
@@ -27,8 +28,11 @@ def construction_a(code: object, **parameters: Any) -> Lattice:
     def closest(x: Floats) -> Floats:  # 1 − 2x takes bits to ±1, and (17) to (18)
         return (1 - closest_construction_a(binary._search, 1 - 2 * x)) / 2
 
-    minimum = partial(_minimum, binary, signs_free=True, others=(4, 2 * n))
-    structure = Structure(1.0, partial(in_chunks, closest, values_per_row=4 * n), minimum)
+    structure = Structure(
+        spacing=1.0,
+        closest=partial(in_chunks, closest, values_per_row=4 * n),
+        theta=lambda: theta.construction_a(binary.weight_distribution, n),
+    )
     return Lattice(_basis_a(binary), _structure=structure)
 
 
@@ -45,8 +49,11 @@ def construction_b(code: object, **parameters: Any) -> Lattice:
     mend = basis[basis.max(axis=1).argmax()].copy()
     basis += np.outer(basis.sum(axis=1) // 2 % 2, mend)
     tables = trellis.sections(trellis.shortest_checks(binary), copies=4)
-    minimum = partial(_minimum, binary, signs_free=False, others=(8, 2 * n * (n - 1)))
-    structure = Structure(math.sqrt(2), trellis.decoder(binary, _with_carry(tables)), minimum)
+    structure = Structure(
+        spacing=math.sqrt(2),
+        closest=trellis.decoder(binary, _with_carry(tables)),
+        theta=lambda: theta.construction_b(binary.weight_distribution, n),
+    )
     return Lattice(basis, _structure=structure)
 
 
@@ -61,14 +68,6 @@ def _basis_a(code: Code) -> Floats:
     basis = 2 * np.eye(code.length)
     basis[pivots] = rows
     return basis
-
-
-def _minimum(code: Code, signs_free: bool, others: tuple[int, int]) -> tuple[float, int]:
-    """The lightest codewords with their signs, or the norm and count of the `others`, or both."""
-    distance = code.min_distance
-    signed = code.weight_distribution[distance] << (distance if signs_free else distance - 1)
-    norm = min(distance, others[0])
-    return norm, sum(count for own, count in [(distance, signed), others] if own == norm)
 
 
 def _with_carry(tables: list[States]) -> list[States]:

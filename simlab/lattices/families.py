@@ -6,6 +6,7 @@ import numpy as np
 
 from simlab.arrays import Floats
 from simlab.kernels import checkerboard, zero_sum
+from simlab.lattices import theta
 from simlab.lattices.combinators import glue_together
 from simlab.lattices.frames import Summand
 from simlab.lattices.geometry import Structure
@@ -22,7 +23,8 @@ def _whole(summand: Summand, min_norm: float, kissing_number: int) -> Lattice:
 @register_lattice("z<n>")
 def cubic(n: int) -> Lattice:
     """The cubic lattice Z^n."""
-    return _whole(Summand("z", n), 1, 2 * n)
+    z = Summand("z", check_dimension(n))
+    return Lattice(z.basis, _structure=Structure(1.0, frame=(z,), theta=lambda: theta.cubic(n)))
 
 
 @register_decoder("fast", lattice="z<n>", exact=True)

@@ -8,9 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
+from simlab import arrays
 from simlab.arrays import Closest, Floats, read_only
 from simlab.lattices import reduction, sphere
 from simlab.lattices.frames import Frame
+from simlab.lattices.theta import Series
 
 _SAME_NORM = 1e-9  # norms that differ by less than this share belong to one shell
 
@@ -23,6 +25,7 @@ class Structure:
     closest: Closest | None = None  # an exact decoder of float64 rows
     minimum: Callable[[], tuple[float, int]] | None = None  # the minimum norm and kissing number
     frame: Frame | None = None  # a sublattice that the glue kernel can decode
+    theta: Callable[[], Series] | None = None  # if all squared lengths are whole
 
 
 class Geometry:
@@ -61,12 +64,14 @@ class Geometry:
     def minimum(self) -> tuple[float, int]:
         if self.structure.minimum:
             return self.structure.minimum()
+        if self.structure.theta:
+            return next((norm, n) for norm, n in enumerate(self.structure.theta()) if norm and n)
         norm, vectors = next(iter(self.shells(self.search.min_norm()).items()))
         return norm, len(vectors)
 
-    def shells(self, max_norm: float) -> dict[float, Floats]:
-        vectors = self.search.within(max_norm * (1 + _SAME_NORM))
-        norms = np.einsum("ij,ij->i", vectors, vectors)
+    def shells(self, max_norm: float, most_values: int = 1 << 26) -> dict[float, Floats]:
+        vectors = self.search.within(max_norm * (1 + _SAME_NORM), most_values)
+        norms = arrays.norms(vectors)
         order = np.argsort(norms, kind="stable")
         starts = 1 + np.flatnonzero(np.diff(norms[order]) > _SAME_NORM * norms[order[1:]])
         shells = (shell for shell in np.split(order, starts) if len(shell))

@@ -6,7 +6,9 @@ import numpy as np
 
 from simlab.arrays import Closest, Floats, in_chunks
 from simlab.codes import gf2
+from simlab.codes.golay import golay24
 from simlab.kernels.leech import LeechKernel
+from simlab.lattices import theta
 from simlab.lattices.cosets import frame_cosets
 from simlab.lattices.e8 import closest_translated, e8, rotate
 from simlab.lattices.elementary import near_origin
@@ -48,7 +50,10 @@ def leech() -> Lattice:
     three_copies = np.kron(np.eye(3), 4 * e8().basis).astype(np.int64)
     glue = np.vstack([np.kron([[1, 0, 1], [0, 1, 1]], _A), np.tile(_T, 3)])  # (39)
     basis = triangular_basis(np.vstack([three_copies, glue]))
-    return Lattice(basis, _structure=Structure(32**0.5, frame=_FRAME))
+    structure = Structure(
+        spacing=32**0.5, frame=_FRAME, theta=lambda: theta.leech(golay24().weight_distribution)
+    )
+    return Lattice(basis, _structure=structure)
 
 
 @register_decoder(

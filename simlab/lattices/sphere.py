@@ -16,7 +16,6 @@ MAX_DIMENSION = 80  # past this even Z^n takes more than _MAX_NODES
 _MAX_NODES = 1e10  # for one vector: a minute or two
 _NODES_AT_ONCE = 1 << 22
 _PROBE_NODES = 1 << 25
-_MAX_LISTED_VALUES = 1 << 26
 
 
 class Sphere:
@@ -47,16 +46,14 @@ class Sphere:
         vector = self._best(self._origin, enumeration.SHORTEST, radius)[0] @ self._basis
         return float(vector @ vector)
 
-    def within(self, max_norm: float) -> Floats:
+    def within(self, max_norm: float, most_values: int) -> Floats:
         """All non-zero vectors shorter than the root of `max_norm`."""
         self._check_cost("listing the vectors", max_norm, self._origin, enumeration.LIST, max_norm)
         found = np.empty((4096, len(self._norms)))
-        batches, room = [], _MAX_LISTED_VALUES // self._basis.shape[1]
+        batches, most = [], most_values // self._basis.shape[1]
         for listed, _ in self._walk(self._origin, enumeration.LIST, max_norm, found):
             batches.append(self._to_points(found[:listed]))
-            room -= listed
-            if room < 0:
-                most = _MAX_LISTED_VALUES // self._basis.shape[1]
+            if sum(map(len, batches)) > most:
                 raise InputError(f"more than {most:,} vectors are that short, which is too many")
         return np.concatenate(batches)
 

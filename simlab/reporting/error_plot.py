@@ -7,30 +7,40 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator
 from matplotlib.transforms import ScaledTranslation
 
+from simlab.experiments.record import SchemeRecord
 from simlab.reporting.figures import PaperFigure, legend_below, style
+from simlab.reporting.theory_plot import draw_theory
 
 _AXIS_TITLES = {
     "ebn0_db": "$E_b/N_0$ (dB)",
     "esn0_db": "$E_s/N_0$ per real dimension (dB)",
     "vnr_db": "Volume-to-noise ratio (dB)",
 }
-_METRIC_TITLES = {"ber": "Bit error rate", "bler": "Block error rate"}
+_METRIC_TITLES = {
+    "ber": "Bit error rate",
+    "bler": "Block error rate",
+    "bler_2d": "Error rate per two dimensions",
+}
 _ARROW: dict[str, Any] = {"marker": r"$\downarrow$", "markersize": 9, "markeredgewidth": 0.1}
 
 
-def error_plot(table: pd.DataFrame, axis: str, metric: str) -> Figure:
+def error_plot(table: pd.DataFrame, schemes: list[SchemeRecord], axis: str, metric: str) -> Figure:
     figure = PaperFigure(height=4.2)
     axes = figure.add_subplot(yscale="log", xlabel=_AXIS_TITLES[axis])
     axes.set_ylabel(_METRIC_TITLES[metric])
     axes.set_title("Bars are 95% intervals", loc="right", fontsize=8, color="0.3")
-    handles, labels = [], []
+    handles, labels, coloured = [], [], []
     for index, (label, curve) in enumerate(table.groupby("scheme", sort=False)):
         if curve[f"{metric}_high"].notna().any():
             handles.append(_draw(axes, curve.sort_values(axis), axis, metric, style(index)))
             labels.append(str(label))
+            coloured.append((schemes[index], style(index)["color"]))
+    theory = draw_theory(axes, coloured, metric)
+    handles += theory.values()
+    labels += theory
     if table["upper_bound"].any():
         handles.append(Line2D([], [], color="black", linestyle="none", **_ARROW))
         labels.append("no errors: upper bound")
@@ -58,10 +68,17 @@ def _frame(axes: Axes, table: pd.DataFrame, metric: str) -> None:
     """Whole decades, with room for the arrows."""
     high, low = table[f"{metric}_high"], table[f"{metric}_low"]
     bottom = low.mask(table["upper_bound"], high / 3).min()
-    axes.set_ylim(10 ** np.floor(np.log10(bottom)), 10 ** np.ceil(np.log10(high.max())))
+    decades = np.log10(high.max() / bottom)
+    axes.xaxis.set_major_locator(MaxNLocator(12, steps=[1, 2, 5, 10]))
+    axes.set_ylim(
+        10 ** np.floor(np.log10(bottom) - 0.01 * decades), 10 ** np.ceil(np.log10(high.max()))
+    )
     axes.yaxis.set_major_locator(LogLocator(numticks=20))
     axes.yaxis.set_minor_locator(LogLocator(subs="auto", numticks=20))
     axes.yaxis.set_minor_formatter(NullFormatter())
     axes.grid(which="major", color="0.82", linewidth=0.6)
-    axes.grid(which="minor", color="0.93", linewidth=0.4)
+    if decades < 10:
+        axes.grid(which="minor", color="0.93", linewidth=0.4)
+    else:
+        axes.yaxis.set_minor_locator(NullLocator())
     axes.set_axisbelow(True)

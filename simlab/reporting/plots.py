@@ -11,11 +11,17 @@ from simlab.reporting.error_plot import error_plot
 from simlab.reporting.moment_plot import moment_plot
 from simlab.reporting.table import data_frame
 
-METRICS = ("ber", "bler", "nsm")
+METRICS = ("ber", "bler", "bler_2d", "nsm")
 
 
 def measured_metrics(table: pd.DataFrame) -> list[str]:
     return [name for name in METRICS if name in table and table[f"{name}_high"].notna().any()]
+
+
+def usual_metrics(record: RunRecord) -> list[str]:
+    """Rates per two dimensions are drawn unasked only for lattices of different dimensions."""
+    mixed = record.axis == "vnr_db" and len({scheme.dimensions for scheme in record.schemes}) > 1
+    return [name for name in measured_metrics(data_frame(record)) if mixed or name != "bler_2d"]
 
 
 def plot(runs: Mapping[str, RunRecord], metric: str | None = None) -> Figure:
@@ -32,7 +38,8 @@ def plot(runs: Mapping[str, RunRecord], metric: str | None = None) -> Figure:
     metric = _choose(metric, measured_metrics(table))
     if metric == "nsm":
         return moment_plot(table)
-    return error_plot(table, next(iter(axes.values())), metric)
+    schemes = [scheme for record in runs.values() for scheme in record.schemes]
+    return error_plot(table, schemes, next(iter(axes.values())), metric)
 
 
 def _choose(metric: str | None, measured: list[str]) -> str:

@@ -1,23 +1,42 @@
 """A run as a short table for the terminal."""
 
-from simlab.experiments.record import RunRecord
+from simlab.experiments.record import RECEIVER_NAMES, RunRecord
 from simlab.reporting.table import Row, rows
 from simlab.reporting.text import aligned
 
 
 def summary(record: RunRecord) -> str:
-    table = rows(record)
-    cells = [_error_cells(row, record.axis) if record.axis else _moment_cells(row) for row in table]
-    headers = [name for name in cells[0] if any(row[name] for row in cells)]
-    lines = aligned([headers, *([row[name] for name in headers] for row in cells)])
-    if any(row.get("upper_bound") for row in table):
+    lines = aligned(cells(record))
+    if any(row.get("upper_bound") for row in rows(record)):
         lines.append("< marks a point with no errors: the top of its 95% interval.")
-    lines += [
-        f'{scheme.label}: decoder "{scheme.decoder}" is not exact, so not maximum-likelihood.'
-        for scheme in record.schemes
-        if not scheme.exact
-    ]
-    return "\n".join(lines)
+    return "\n".join(lines + notes(record))
+
+
+def cells(record: RunRecord) -> list[list[str]]:
+    """The headings, then the rows, without the columns that are empty."""
+    table = rows(record)
+    texts = [_error_cells(row, record.axis) if record.axis else _moment_cells(row) for row in table]
+    headers = [name for name in texts[0] if any(row[name] for row in texts)]
+    return [headers, *([row[name] for name in headers] for row in texts)]
+
+
+def notes(record: RunRecord) -> list[str]:
+    """What a reader must know before quoting the figures."""
+    lines = []
+    for scheme in record.schemes:
+        reduced = scheme.receiver in ("lattice", "mmse")
+        cause = f'decoder "{scheme.decoder}" is not exact'
+        if not scheme.exact:
+            cause = f"this is {RECEIVER_NAMES[scheme.receiver or '']}" if reduced else cause
+            lines.append(f"{scheme.label}: {cause}, so not maximum-likelihood.")
+    if any(point.method == "importance" and point.errors for point in record.points):
+        lines.append(
+            "Where the method is importance, blocks and errors count draws and hits, "
+            "and rates are their shares times the weight."
+        )
+    if any(point.stopped_by == "interrupted" for point in record.points):
+        lines.append("This run is not finished.")
+    return lines
 
 
 def _error_cells(row: Row, axis: str) -> dict[str, str]:
@@ -28,6 +47,7 @@ def _error_cells(row: Row, axis: str) -> dict[str, str]:
         "errors": _count(row["block_errors"]),
         "BLER [95%]": _estimate(row, "bler", ".2e"),
         "BER [95%]": _estimate(row, "ber", ".2e"),
+        "method": row["method"] if row["method"] != "monte-carlo" and row["blocks"] else "",
         "stopped by": row["stopped_by"],
     }
 

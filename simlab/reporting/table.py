@@ -9,20 +9,22 @@ import pandas as pd
 
 from simlab.engine.counts import ErrorCounts, Moments
 from simlab.engine.intervals import ber_interval, bler_interval, mean_interval
-from simlab.experiments.record import RunRecord
+from simlab.experiments.record import RunRecord, SchemeRecord
+from simlab.theory.formulas import any_of
 
 Row = dict[str, Any]
 
 _ERROR_COLUMNS = (
     *("sigma", "blocks", "block_errors", "bit_errors"),
     *("bler", "bler_low", "bler_high", "ber", "ber_low", "ber_high"),
-    *("method", "stopped_by", "seconds", "upper_bound"),
+    *("method", "stopped_by", "seconds", "upper_bound", "bler_2d", "bler_2d_low", "bler_2d_high"),
+    *("weight", "bits_per_dim", "receiver"),
 )
 _MOMENT_COLUMNS = (
     *("samples", "nsm", "nsm_low", "nsm_high", "gain_db", "gain_db_low", "gain_db_high"),
     *("stopped_by", "seconds"),
 )
-_TEXT_COLUMNS = ["scheme", "method", "stopped_by", "decoder"]
+_TEXT_COLUMNS = ["scheme", "method", "stopped_by", "decoder", "receiver"]
 
 
 def rows(record: RunRecord) -> list[Row]:
@@ -41,9 +43,11 @@ def rows(record: RunRecord) -> list[Row]:
             "upper_bound": False,
             "decoder": scheme.decoder,
             "exact": scheme.exact,
+            "bits_per_dim": scheme.bits_per_dim,
+            "receiver": scheme.receiver,
         }
         if point.errors:
-            row |= _error_rates(point.errors, scheme.message_bits)
+            row |= _error_rates(point.errors, point.weight, scheme)
         if point.moments:
             row |= _second_moment(point.moments)
         table.append({name: row.get(name) for name in ("scheme", *middle, "decoder", "exact")})
@@ -52,14 +56,26 @@ def rows(record: RunRecord) -> list[Row]:
 
 def data_frame(record: RunRecord) -> pd.DataFrame:
     frame = pd.DataFrame(rows(record))
-    for name in frame.columns.difference(_TEXT_COLUMNS):
-        frame[name] = pd.to_numeric(frame[name])
+    for name in frame.columns:
+        if name not in _TEXT_COLUMNS or frame[name].isna().all():  # as pandas reads the CSV
+            frame[name] = pd.to_numeric(frame[name])
     return frame
 
 
-def csv_bytes(record: RunRecord) -> bytes:
+def theory_rows(record: RunRecord) -> list[Row]:
+    """A limit is one row, with no rate."""
+    return [
+        {"scheme": scheme.label, "curve": curve.name, "metric": curve.metric}
+        | {str(record.axis): value, "rate": rate}
+        for scheme in record.schemes
+        for curve in scheme.theory
+        for value, rate in zip(curve.values, curve.rates or [None], strict=True)
+    ]
+
+
+def csv_bytes(table: list[Row]) -> bytes:
     """UTF-8, with a byte-order mark only where a spreadsheet would need it."""
-    table, text = rows(record), io.StringIO()
+    text = io.StringIO()
     writer = csv.DictWriter(text, table[0], lineterminator="\n")
     writer.writeheader()
     writer.writerows({name: _inert(value) for name, value in row.items()} for row in table)
@@ -72,16 +88,25 @@ def _inert(value: object) -> object:
     return f"'{value}" if formula else value
 
 
-def _error_rates(counts: ErrorCounts, message_bits: int | None) -> Row:
+def _error_rates(counts: ErrorCounts, weight: float, scheme: SchemeRecord) -> Row:
     """With no errors there is no estimate, only the interval, whose top is an upper bound."""
-    row: Row = {"blocks": counts.blocks, "block_errors": counts.block_errors}
+    row: Row = {
+        "blocks": counts.blocks,
+        "block_errors": counts.block_errors,
+        "weight": float(weight),
+    }
     row["upper_bound"] = not counts.block_errors
-    row["bler"] = counts.block_errors / counts.blocks or None
-    row["bler_low"], row["bler_high"] = bler_interval(counts)
-    if message_bits:
+    bler = [
+        weight * share for share in (counts.block_errors / counts.blocks, *bler_interval(counts))
+    ]
+    rates = {"bler": bler, "bler_2d": [any_of(2 / scheme.dimensions, rate) for rate in bler]}
+    if bits := scheme.message_bits:
         row["bit_errors"] = counts.bit_errors
-        row["ber"] = counts.bit_errors / (counts.blocks * message_bits) or None
-        row["ber_low"], row["ber_high"] = ber_interval(counts, message_bits)
+        shares = counts.bit_errors / (counts.blocks * bits), *ber_interval(counts, bits)
+        rates["ber"] = [weight * share for share in shares]
+    for name, (rate, low, high) in rates.items():
+        high *= 1 if weight == 1 else 1 + 1e-10  # if every draw hits, only rounding is left
+        row |= {name: rate or None, f"{name}_low": low, f"{name}_high": high}
     return row
 
 

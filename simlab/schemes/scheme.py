@@ -1,43 +1,60 @@
 """What the engine needs to know of a scheme."""
 
 import hashlib
-from typing import Any, Protocol
+from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simlab.arrays import Floats, Integers
 from simlab.schemes.channel import Axis
+from simlab.schemes.rare import RareNoises
 
 
-class Scheme(Protocol):
+class Scheme(ABC):
     """A transmitter and its receiver.
 
     Draws must fill blocks in order, so that fewer blocks are a prefix of more.
     """
 
-    @property
-    def fingerprint(self) -> str:
-        """Names what is sent, by content. The decoder and the label have no part in it."""
+    fingerprint: str  # names what is sent, by content. The receiver has no part in it
+    width: int  # the real values in a block
+    dimensions: int  # of the space that they span
+    message_bits: int | None = None  # None if messages are not bits
+    bits_per_dim: float | None = None  # None with no power limit
+    receiver: str | None = None  # of a constellation
 
-    @property
-    def width(self) -> int:
-        """The real values in a block."""
-
-    @property
-    def message_bits(self) -> int | None:
-        """The bits in a block, or None if messages are not bits."""
-
+    @abstractmethod
     def sigma(self, axis: Axis, decibels: float) -> float:
         """The noise level at a point of a sweep. An axis with no meaning is an InputError."""
 
+    @abstractmethod
     def send(self, blocks: int, random: np.random.Generator) -> tuple[Any, Floats]:
         """Random messages, and the points that carry them."""
 
-    def errors(self, messages: Any, received: Floats) -> Integers:
-        """For each block that is decoded wrongly, its wrong bits (1 if messages are not bits)."""
+    @abstractmethod
+    def decide(self, received: Floats, sigma: float) -> Floats:
+        """The decoder's points."""
+
+    @abstractmethod
+    def wrong_bits(self, messages: Any, decided: Floats) -> Integers:
+        """For each block. If messages are not bits, a wrong block has one."""
+
+    @abstractmethod
+    def rare_noises(self) -> RareNoises:
+        """For importance sampling with an exact decoder. Where that is invalid, an InputError."""
+
+    def nominal_db(self) -> float | None:
+        """The gain with an exact decoder as noise vanishes: over BPSK in Eb/N0, or over Z^n."""
+        return None
 
 
 def fingerprint(kind: str, matrix: NDArray[Any]) -> str:
     """A short digest of a matrix, the same on every platform."""
     return hashlib.sha256(f"{kind} {matrix.shape}".encode() + matrix.tobytes()).hexdigest()[:16]
+
+
+def lattice_fingerprint(kind: str, basis: Floats) -> str:
+    """Rounded, so that a last digit which differs between platforms changes no random stream."""
+    return fingerprint(kind, basis.astype("<f4") + 0)

@@ -1,0 +1,124 @@
+"""Random non-zero codewords, each as likely as the noise is to carry 0 nearer to it.
+
+For a word of weight w that chance is Q(√w / σ). A draw is `kept`, or else counts as a miss. Each
+word is drawn and kept with probability Q(√w / σ) / total.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import log_ndtr, ndtr
+
+from simlab.arrays import Bits, Floats, Integers
+from simlab.codes import direct, gf2, trellis
+from simlab.codes.code import Code
+from simlab.errors import InputError
+from simlab.kernels import binary
+
+
+class WordSampler(NamedTuple):
+    total: float
+    draw: Callable[[int, np.random.Generator], tuple[Bits, NDArray[np.bool_]]]
+
+
+def neighbours(code: Code) -> "ListedWords | TrellisWords":
+    if code.dimension <= 16:
+        return ListedWords(code)
+    checks = trellis.shortest_checks(code)
+    if trellis.state_count(checks) <= trellis.MAX_STATES:
+        return TrellisWords(code, checks)
+    if direct.fits(code):
+        return ListedWords(code)
+    raise InputError(f"this ({code.length}, {code.dimension}) code has too many words to sample")
+
+
+class ListedWords:
+    """Every message, in the order of its codeword's weight."""
+
+    def __init__(self, code: Code) -> None:
+        self._code = code
+        weights = np.zeros(1 << code.dimension, np.uint16)
+        for rows in binary.packed(code.generator).T:
+            words = np.zeros(1, np.uint64)
+            for row in rows:
+                words = np.concatenate([words, words ^ row])
+            weights += np.bitwise_count(words)
+        self._messages = np.argsort(weights, kind="stable")[1:]
+        self._weights, self._starts, self._counts = np.unique(
+            weights[self._messages], return_index=True, return_counts=True
+        )
+
+    @cached_property
+    def message_weights(self) -> dict[int, int]:
+        """For each weight of codeword, the ones in all the messages that have it."""
+        ones = np.add.reduceat(np.bitwise_count(self._messages), self._starts, dtype=np.int64)
+        return dict(zip(self._weights.tolist(), ones.tolist(), strict=True))
+
+    def at(self, sigma: float) -> WordSampler:
+        terms = self._counts * ndtr(-np.sqrt(self._weights.astype(float)) / sigma)
+
+        def draw(count: int, random: np.random.Generator) -> tuple[Bits, NDArray[np.bool_]]:
+            u, v = random.random((count, 2)).T
+            group = pick(terms, u)
+            messages = self._messages[self._starts[group] + (v * self._counts[group]).astype(int)]
+            return self._code.encode(gf2.digits(messages, self._code.dimension)), u >= 0
+
+        return WordSampler(float(terms.sum()), draw)
+
+
+class TrellisWords:
+    """Walks back through the trellis, which draws a word in proportion to ρ^w, ρ = exp(−1/2σ²).
+
+    Q(√w / σ) / ρ^w falls slowly with w, and words are kept in proportion to it.
+    """
+
+    def __init__(self, code: Code, checks: Bits) -> None:
+        self._tables, self._order = trellis.sections(checks), code._trellis_order
+        lightest = np.full(2, np.inf)  # of the paths into each state, but for the path of zeros
+        for by_zero, by_one in (table.T for table in self._tables):
+            arrivals = np.minimum(lightest[by_zero], 1 + np.where(by_one == 1, 0, lightest[by_one]))
+            lightest = np.concatenate([[np.inf], arrivals])
+        self._distance = float(lightest[1])
+
+    def at(self, sigma: float) -> WordSampler:
+        rho = math.exp(-0.5 / sigma**2)
+
+        def log_ratio(weight: Floats | float) -> Floats:
+            return np.asarray(log_ndtr(-np.sqrt(weight) / sigma) + weight / (2 * sigma**2))
+
+        # Of ρ^w over the same paths. The path of zeros stays in state 1.
+        sums: list[Floats] = [np.zeros(2)]
+        with np.errstate(over="ignore"):
+            for by_zero, by_one in (table.T for table in self._tables):
+                arrivals = sums[-1][by_zero] + rho * (sums[-1][by_one] + (by_one == 1))
+                sums.append(np.concatenate([[0], arrivals]))
+
+        def draw(count: int, random: np.random.Generator) -> tuple[Bits, NDArray[np.bool_]]:
+            chances = random.random((count, len(self._tables) + 1))
+            words = self._walk_back(sums, rho, chances)
+            odds = np.exp(log_ratio(words.sum(axis=1, dtype=float)) - log_ratio(self._distance))
+            return words, chances[:, -1] < odds
+
+        return WordSampler(float(sums[-1][1] * np.exp(log_ratio(self._distance))), draw)
+
+    def _walk_back(self, sums: list[Floats], rho: float, chances: Floats) -> Bits:
+        words = np.zeros((len(chances), len(self._tables)), np.uint8)
+        state, going = np.ones(len(chances), np.intp), np.ones(len(chances), bool)
+        for i in reversed(range(len(self._tables))):
+            by_zero, by_one = self._tables[i][state - 1].T
+            place, first_one = chances[:, i] * sums[i + 1][state], rho * (by_one == 1)
+            one = place < rho * (sums[i][by_one] + (by_one == 1))
+            words[:, i] = one & going
+            going &= place >= first_one
+            state = np.where(going, np.where(one, by_one, by_zero), 1)
+        return words if self._order is None else words.take(np.argsort(self._order), axis=1)
+
+
+def pick(shares: Floats, uniform: Floats) -> Integers:
+    """Indices in proportion to `shares`."""
+    edges = np.cumsum(shares)
+    return np.searchsorted(edges / edges[-1], uniform, side="right")

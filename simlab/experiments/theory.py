@@ -1,0 +1,46 @@
+"""The theory curves that an experiment asks for, evaluated so that a stored run holds them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from simlab.errors import InputError
+from simlab.experiments.record import TheoryRecord
+from simlab.experiments.schema import Sweep
+from simlab.schemes.scheme import Scheme
+from simlab.theory.curves import NAMES, Name, curves, limit_db
+
+_SMOOTH_POINTS = 81
+_HOLDS_FOR = {
+    "exact": "uncoded, PAM, Z^n, and hard decoding with n − k ≤ 24",
+    "union": "exact and hard decoders, where the weights or short vectors are within reach",
+    "sphere": "lattices under lattice decoding",
+    "sphere-packing": "codes",
+}
+
+
+def evaluate(scheme: Scheme, names: Sequence[Name] | bool, sweep: Sweep) -> list[TheoryRecord]:
+    """At the sweep's points and between them. True stands for every name."""
+    axis, points = sweep.axis, sweep.points
+    values = np.union1d(points, np.linspace(min(points), max(points), _SMOOTH_POINTS).round(9))
+    sigmas = [scheme.sigma(axis, value) for value in values]
+    records = []
+    for name in NAMES if names is True else names or ():
+        if name == "limit":
+            records.append(TheoryRecord(name=name, values=[limit_db(scheme, axis)]))
+            continue
+        if names is True and any(record.name == "exact" for record in records):
+            continue  # bounds add nothing to that
+        for metric, rate in curves(name, scheme):
+            rates = [min(float(rate(sigma)), 1) or None for sigma in sigmas]
+            records.append(
+                TheoryRecord(name=name, metric=metric, values=values.tolist(), rates=rates)
+            )
+    return records
+
+
+def check_found(names: Sequence[Name] | bool | None, records: list[TheoryRecord]) -> None:
+    """A curve that was asked for by name is never left out silently."""
+    for name in () if names is None or isinstance(names, bool) else names:
+        if all(record.name != name for record in records):
+            raise InputError(f"{name} holds only for {_HOLDS_FOR[name]}", key="theory")

@@ -1,0 +1,64 @@
+"""A lattice's short vectors, as many as are cheap to list, and how long the others must be."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from simlab.arrays import Floats, Integers
+from simlab.errors import InputError
+from simlab.lattices.lattice import Lattice
+
+_ENOUGH_VALUES = 1 << 18
+_MOST_VALUES = 1 << 23
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """There are `counts` non-zero vectors of the squared `norms`, and no others below `reach`."""
+
+    norms: Floats
+    counts: Floats
+    reach: float
+
+
+def short_vectors(lattice: Lattice) -> tuple[Spectrum, Floats]:
+    """The vectors stand in the order of their shells."""
+    geometry, area = lattice._geometry, lattice._scale**2
+    least = radius = geometry.minimum[0]
+    step = _norm_step(geometry.reduced.basis, least)
+    shells = geometry.shells(radius)
+
+    def reach() -> float:
+        return (math.floor(radius / step + 1e-9) + 1) * step if step else radius
+
+    while radius < 8 * least and sum(rows.size for rows in shells.values()) < _ENOUGH_VALUES:
+        wider = max(reach(), radius * min(2, 4 ** (2 / lattice.dimension)))
+        try:
+            shells, radius = geometry.shells(wider, _MOST_VALUES), wider
+        except InputError:
+            break
+    counts: Integers = np.array([len(rows) for rows in shells.values()])
+    spectrum = Spectrum(area * np.array(list(shells)), counts.astype(float), area * reach())
+    return spectrum, lattice._scale * np.concatenate(list(shells.values()))
+
+
+def spectrum(lattice: Lattice) -> Spectrum:
+    """From the theta series if the construction gives one, since that reaches much farther."""
+    if (theta := lattice._geometry.structure.theta) is None:
+        return short_vectors(lattice)[0]
+    series, area = theta().astype(float), lattice._scale**2
+    norms = np.flatnonzero(series)[1:]
+    return Spectrum(area * norms, series[norms], area * len(series))
+
+
+def _norm_step(basis: Floats, least: float) -> float:
+    """A number that divides every squared length, or 0 if there is no simple one."""
+    gram = basis @ basis.T / least
+    terms = np.unique(np.abs(2 * gram - np.diag(gram.diagonal())))
+    simple = [Fraction(term).limit_denominator(100) for term in terms]
+    if not np.allclose(np.array(simple, float), terms, rtol=0, atol=1e-12):
+        return 0
+    denominator = math.lcm(*(term.denominator for term in simple))
+    return least * math.gcd(*(int(term * denominator) for term in simple)) / denominator

@@ -1,0 +1,112 @@
+"""Voronoi codes (Conway and Sloane, 1983): the least point of each coset in Λ / 2^b·Λ."""
+
+from functools import cached_property
+
+import numpy as np
+
+from simlab.arrays import Floats, Integers, norms
+from simlab.lattices import reduction, sphere
+from simlab.lattices.lattice import Lattice
+
+MAX_BITS = 16
+_TUNING_POINTS = 1 << 16
+_AVERAGED_POINTS = 1 << 20
+_CHUNK = 1 << 13
+
+
+class VoronoiCode:
+    """Digits c, each below `modulus`, stand for c @ basis − offset, less a point of modulus·Λ."""
+
+    def __init__(
+        self, lattice: Lattice, bits: int, basis: Floats | None = None, offset: Floats | None = None
+    ) -> None:
+        self.lattice, self.bits, self.modulus = lattice, bits, 1 << bits
+        self.size: int = self.modulus**lattice.dimension
+        self.basis = _labelling_basis(lattice) if basis is None else basis
+        self.rectangular = is_rectangular(self.basis)
+        self._inverse = np.linalg.pinv(self.basis)
+        # A search is a hundred times slower than a structured decoder, so it gets fewer samples.
+        self._thrift = 16 if lattice.decoder == "sphere" and lattice.dimension > 12 else 1
+        self.offset = self._quiet_offset() if offset is None else offset
+
+    def points(self, digits: Integers) -> Floats:
+        return self._reduced(digits @ self.basis - self.offset)
+
+    def coefficients(self, points: Floats) -> Floats:
+        """Of points + offset. For a point of the shifted lattice, they are whole."""
+        return np.asarray((points + self.offset) @ self._inverse)
+
+    def digits(self, points: Floats) -> Integers:
+        """Of the coset in which each point of the shifted lattice lies."""
+        return np.asarray(np.rint(self.coefficients(points)).astype(np.int64) & self.modulus - 1)
+
+    def contains(self, points: Floats) -> np.typing.NDArray[np.bool_]:
+        """Which points of the shifted lattice are codewords."""
+        home = self.lattice._closest_rows(points / self.modulus)
+        return norms(home) < self.lattice._spacing**2 / 4
+
+    def every_digits(self) -> Integers:
+        places = self.bits * np.arange(self.lattice.dimension)
+        return np.arange(self.size)[:, None] >> places & self.modulus - 1
+
+    @cached_property
+    def energy(self) -> float:
+        """The mean energy in one dimension: exact up to 2^20 points, and from that many beyond."""
+        if self.rectangular:
+            return float(norms(self.basis).mean()) * (self.modulus**2 - 1) / 12
+        digits = self._sample(_AVERAGED_POINTS // self._thrift, seed=1)
+        chunks = np.split(digits, range(_CHUNK, len(digits), _CHUNK))
+        return sum(float(norms(self.points(chunk)).sum()) for chunk in chunks) / digits.size
+
+    def _reduced(self, x: Floats) -> Floats:
+        if self.rectangular:  # the offset puts the digits' own box in the middle
+            return x
+        return x - self.modulus * self.lattice._closest_rows(x / self.modulus)
+
+    def _sample(self, most: int, seed: int) -> Integers:
+        if self.size <= most:
+            return self.every_digits()
+        random = np.random.Generator(np.random.SFC64(seed))
+        return random.integers(0, self.modulus, (most, self.lattice.dimension), np.uint16)
+
+    def _quiet_offset(self) -> Floats:
+        """Move the offset to the centroid of the code, again and again, from several starts.
+
+        A last nudge in no special direction takes any tied point off the boundary.
+        """
+        if self.rectangular:
+            return np.asarray(self.basis.sum(axis=0) * (self.modulus - 1) / 2)
+        n, random = self.lattice.dimension, np.random.Generator(np.random.SFC64(0))
+        unshifted = self._sample(_TUNING_POINTS // self._thrift, seed=2) @ self.basis
+        effort = (1 << 22) // self._thrift // unshifted.size
+        record, best = np.inf, self.basis[0]
+        for _ in range(np.clip(effort // 2, 1, 32)):
+            offset = random.random(n) @ self.basis
+            for _ in range(np.clip(4 * effort, 4, 24)):
+                points = self._reduced(unshifted - offset)
+                centroid = points.mean(axis=0)
+                offset = offset + centroid
+                if centroid @ centroid < 1e-18 * self.lattice._spacing**2:
+                    break
+            if (energy := norms(points - centroid).mean()) < record * (1 - 1e-9):
+                record, best = energy, offset
+        return np.asarray(best + 1e-5 * random.standard_normal(n) @ self.basis)
+
+
+def _labelling_basis(lattice: Lattice) -> Floats:
+    """The basis whose dual is LLL-reduced.
+
+    A step to a neighbour v changes digit i by v·w_i, where the w_i are the dual basis. So it is
+    those that must be short, for a block error to cost few bits.
+    """
+    basis = lattice._working_basis
+    if is_rectangular(basis) or len(basis) > sphere.MAX_DIMENSION:
+        return basis
+    dual = lattice._geometry.inverse.T
+    change = reduction.reduce(dual).change.astype(float)
+    return np.asarray(np.rint(np.linalg.inv(change)).T @ basis)
+
+
+def is_rectangular(basis: Floats) -> bool:
+    units = basis / np.sqrt(norms(basis))[:, None]
+    return bool(np.allclose(units @ units.T, np.eye(len(basis)), rtol=0, atol=1e-12))

@@ -1,0 +1,106 @@
+"""The table of coding gains at a target error rate."""
+
+import math
+import numbers
+from typing import Any
+
+import pandas as pd
+
+from simlab.errors import InputError, unknown
+from simlab.experiments.record import RunRecord, SchemeRecord
+from simlab.reporting.crossing import Crossing, crossing
+from simlab.reporting.table import data_frame
+from simlab.theory import baselines
+
+METRIC_NAMES = {"ber": "BER", "bler": "BLER", "bler_2d": "BLER per two dimensions"}
+
+
+def one_target(**targets: float | None) -> tuple[str, float]:
+    given = [(metric, rate) for metric, rate in targets.items() if rate is not None]
+    if len(given) != 1:
+        raise InputError("give exactly one target: a BLER, a BER, or a BLER per two dimensions")
+    metric, rate = given[0]
+    if not (isinstance(rate, numbers.Real) and 0 < float(rate) < 1):
+        raise InputError(f"{metric} must be between 0 and 1, not {rate!r}")
+    return metric, float(rate)
+
+
+def gains(
+    record: RunRecord, metric: str, target: float, baseline: str | None = None
+) -> pd.DataFrame:
+    """One row for each scheme. Gains are in Eb/N0 or VNR, even if the sweep was in Es/N0."""
+    axis, table = record.axis, data_frame(record)
+    if record.kind != "error-rate" or axis is None:
+        raise InputError(f"a {record.kind} run has no error rates, and so no coding gains")
+    schemes = {scheme.label: scheme for scheme in record.schemes}
+    if metric == "ber" and not any(scheme.message_bits for scheme in record.schemes):
+        raise InputError("no scheme of this run carries bits; give a BLER")
+    if baseline is not None and baseline not in schemes:
+        raise InputError(unknown("baseline", baseline, schemes))
+    needs = {s: crossing(table[table["scheme"] == s], axis, metric, target) for s in schemes}
+    rows = []
+    for label, scheme in schemes.items():
+        need, shift = needs[label], _to_ebn0(scheme, axis)
+        if baseline is None:
+            name, nominal, base = _uncoded(scheme, metric, target)
+        else:
+            name, nominal, base = baseline, schemes[baseline].nominal_db, needs[baseline]
+            shift -= _to_ebn0(schemes[baseline], axis)
+        gain = base.value - need.value - shift
+        less, more = (
+            math.hypot(base.value - base.low, need.high - need.value),
+            math.hypot(base.high - base.value, need.value - need.low),
+        )
+        row: dict[str, Any] = {"scheme": label, axis: need.value}
+        row |= {f"{axis}_low": need.low, f"{axis}_high": need.high, "baseline": name}
+        row |= {"gain_db": gain, "gain_db_low": gain - less, "gain_db_high": gain + more}
+        if label == baseline:
+            row |= {"gain_db_low": gain, "gain_db_high": gain}
+        row["nominal_gain_db"] = _number(scheme.nominal_db) - _number(nominal)
+        row["gap_to_limit_db"] = need.value - _number(scheme.limit_db)
+        rows.append(row | {"note": need.note or (base.note and f"baseline: {base.note}")})
+    return pd.DataFrame(rows)
+
+
+def cells(table: pd.DataFrame) -> list[list[str]]:
+    """The table as text, with its headings."""
+    axis = table.columns[1]
+    lines = [
+        ["scheme", f"{axis} [95%]", "over", "gain in dB [95%]", "nominal", "gap to limit", "note"]
+    ]
+    for _, row in table.iterrows():
+        plain = [_decibels(row[name]) for name in ("nominal_gain_db", "gap_to_limit_db")]
+        need, gain = _with_interval(row, axis), _with_interval(row, "gain_db")
+        lines.append([row["scheme"], need, row["baseline"], gain, *plain, row["note"]])
+    return lines if table["note"].any() else [line[:-1] for line in lines]
+
+
+def _uncoded(
+    scheme: SchemeRecord, metric: str, target: float
+) -> tuple[str, float | None, Crossing]:
+    if scheme.bits_per_dim is None:
+        baseline = baselines.cubic(scheme.dimensions)
+    else:
+        bits = round(scheme.bits_per_dim) if scheme.receiver else 1
+        symbols_per_dim = scheme.bits_per_dim / bits
+        baseline = baselines.uncoded(bits, scheme.dimensions * symbols_per_dim, 2 * symbols_per_dim)
+    needed = baseline.needed_db(metric, target) if metric in baseline.rates else None
+    found = Crossing(note="never that high") if needed is None else Crossing(needed, needed, needed)
+    return baseline.name, baseline.nominal_db, found
+
+
+def _to_ebn0(scheme: SchemeRecord, axis: str) -> float:
+    return -10 * math.log10(scheme.bits_per_dim or 1) if axis == "esn0_db" else 0
+
+
+def _number(value: float | None) -> float:
+    return math.nan if value is None else value
+
+
+def _decibels(value: float) -> str:
+    return "" if math.isnan(value) else f"{value:z.2f}"
+
+
+def _with_interval(row: "pd.Series[Any]", name: str) -> str:
+    value, low, high = (_decibels(row[name + end]) for end in ("", "_low", "_high"))
+    return value and f"{value} [{low or '?'}, {high or '?'}]"

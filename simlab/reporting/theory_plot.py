@@ -1,0 +1,54 @@
+"""Formulas, bounds and limits: thin lines with no markers, in their scheme's colour."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from simlab.experiments.record import SchemeRecord
+
+_CURVES: dict[str, tuple[str, Any]] = {
+    "exact": ("closed form", "-"),
+    "union": ("union bound (upper)", (0, (6, 2))),
+    "sphere": ("sphere bound (lower)", (0, (1, 1.5))),
+    "sphere-packing": ("sphere-packing bound (lower)", (0, (4, 1.5, 1, 1.5, 1, 1.5))),
+}
+_LIMIT_DASHES = ("-", "--", "-.", ":")
+
+
+def draw_theory(
+    axes: Axes, schemes: list[tuple[SchemeRecord, str]], metric: str
+) -> dict[str, Line2D]:
+    """For schemes with their colours. Returns the entries for the legend."""
+    drawn, limits = set(), {}
+    for scheme, colour in schemes:
+        for curve in scheme.theory:
+            if curve.name == "limit":
+                limits[_limit_name(scheme)] = curve.values[0]
+            elif curve.metric == metric.removesuffix("_2d"):
+                rates = np.array(curve.rates, float)
+                rates[rates >= 1] = np.nan  # a bound of 1 says nothing
+                if metric == "bler_2d":
+                    rates = -np.expm1(2 / scheme.dimensions * np.log1p(-rates))
+                axes.plot(curve.values, rates, color=colour, **_look(curve.name), zorder=1.8)
+                drawn.add(curve.name)
+    entries = {
+        title: Line2D([], [], color="0.3", **_look(name))
+        for name, (title, _) in _CURVES.items()
+        if name in drawn
+    }
+    for index, name in enumerate(sorted(limits, key=limits.__getitem__)):
+        dashes = _LIMIT_DASHES[index % len(_LIMIT_DASHES)]
+        entries[name] = axes.axvline(limits[name], color="0.55", linewidth=1.8, linestyle=dashes)
+        entries[name].set_zorder(1.7)
+    return entries
+
+
+def _look(name: str) -> dict[str, Any]:
+    return {"linestyle": _CURVES[name][1], "linewidth": 0.7}
+
+
+def _limit_name(scheme: SchemeRecord) -> str:
+    rate = scheme.bits_per_dim
+    return "Poltyrev limit" if rate is None else f"Shannon limit, {rate:.3g} bit/dim"

@@ -1,0 +1,1 @@
+"""Closed forms, bounds and limits, which stay accurate far into the tail."""

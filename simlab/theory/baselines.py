@@ -1,0 +1,46 @@
+"""What a coding gain is measured from: no coding, at the same rate and block, in closed form."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from scipy.optimize import brentq
+
+from simlab.schemes import channel
+from simlab.theory import formulas
+from simlab.theory.curves import pam
+
+
+@dataclass(frozen=True)
+class Baseline:
+    name: str
+    nominal_db: float
+    sigma: Callable[[float], float]  # at an Eb/N0, or for Z^n a VNR
+    rates: dict[str, Callable[[float], float]]  # of σ, by metric
+
+    def needed_db(self, metric: str, target: float) -> float | None:
+        def excess(decibels: float) -> float:
+            return math.log(max(self.rates[metric](self.sigma(decibels)), 1e-320) / target)
+
+        return float(brentq(excess, -100, 200)) if excess(-100) > 0 > excess(200) else None
+
+
+def cubic(n: int) -> Baseline:
+    rates: dict[str, Callable[[float], float]] = {
+        "bler": partial(formulas.cubic_block_errors, n, 1),
+        "bler_2d": partial(formulas.cubic_block_errors, 2, 1),
+    }
+    return Baseline(f"Z^{n}", 0, partial(channel.sigma_at_vnr, unit_area=1), rates)
+
+
+def uncoded(bits: int, symbols: float, per_2d: float) -> Baseline:
+    """PAM of `bits` a symbol. `symbols` carry one block, and `per_2d` two of its dimensions."""
+    energy = (4**bits - 1) / 12
+    rates = dict(pam(bits, symbols, 1)) | {"bler_2d": dict(pam(bits, per_2d, 1))["bler"]}
+    return Baseline(
+        name="uncoded BPSK" if bits == 1 else f"uncoded {2**bits}-PAM",
+        nominal_db=10 * math.log10(bits / (4 * energy)),
+        sigma=partial(channel.sigma_at_ebn0, energy_per_dim=energy, bits_per_dim=bits),
+        rates=rates,
+    )

@@ -1,0 +1,122 @@
+"""Which formulas and bounds hold for a scheme."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from simlab.arrays import norms
+from simlab.codes import direct, hard
+from simlab.codes.code import Code
+from simlab.codes.neighbours import ListedWords
+from simlab.errors import InputError
+from simlab.lattices.lattice import Lattice
+from simlab.lattices.neighbours import spectrum
+from simlab.lattices.voronoi import is_rectangular
+from simlab.schemes.bounded import CodedBpsk, LatticeModulation, Unlabelled
+from simlab.schemes.channel import Axis
+from simlab.schemes.rare import union_terms
+from simlab.schemes.scheme import Scheme
+from simlab.schemes.unbounded import UnboundedLattice
+from simlab.theory import formulas
+
+Name = Literal["exact", "union", "sphere", "sphere-packing", "limit"]
+NAMES: tuple[Name, ...] = ("exact", "union", "sphere", "sphere-packing", "limit")
+
+
+class Curve(NamedTuple):
+    metric: Literal["bler", "ber"]
+    rate: Callable[[float], float]  # of σ
+
+
+def curves(name: Name, scheme: Scheme) -> list[Curve]:
+    """None, if that theory says nothing of this scheme or is out of reach for it."""
+    find = {"exact": _exact, "union": _union, "sphere": _sphere, "sphere-packing": _cone}[name]
+    try:
+        return list(find(scheme))
+    except InputError:
+        return []
+
+
+def limit_db(scheme: Scheme, axis: Axis) -> float:
+    """Poltyrev's limit, or Shannon's for the scheme's rate."""
+    if scheme.bits_per_dim is None:
+        return 0.0
+    to_axis = 10 * math.log10(scheme.bits_per_dim) if axis == "esn0_db" else 0
+    return formulas.shannon_limit_db(scheme.bits_per_dim) + to_axis
+
+
+def pam(bits: int, n: float, spacing: float) -> Iterator[Curve]:
+    """For blocks of n symbols."""
+    symbol = partial(formulas.pam_symbol_errors, bits, spacing)
+    yield Curve("bler", lambda sigma: formulas.any_of(n, symbol(sigma)))
+    yield Curve("ber", partial(formulas.pam_bit_errors, bits, spacing))
+
+
+def _exact(scheme: Scheme) -> Iterator[Curve]:
+    n = scheme.dimensions
+    if isinstance(scheme, CodedBpsk):
+        code = scheme.code
+        if np.array_equal(code.generator, np.eye(n)) and (code.exact or _is_hard(code)):
+            yield from pam(1, n, 2)
+        elif _is_hard(code) and (corrected := hard.leader_weights(code)) is not None:
+            yield Curve("bler", partial(formulas.hard_block_errors, n, corrected))
+    elif (lattice := _decoded_lattice(scheme)) and (spacing := _cubic_spacing(lattice)):
+        if isinstance(scheme, UnboundedLattice):
+            yield Curve("bler", partial(formulas.cubic_block_errors, n, spacing))
+        elif isinstance(scheme, LatticeModulation) and scheme.receiver == "ml":
+            yield from pam(scheme.constellation.bits_per_dim, n, spacing)
+
+
+def _union(scheme: Scheme) -> Iterator[Curve]:
+    if isinstance(scheme, CodedBpsk) and ((code := scheme.code).exact or _is_hard(code)):
+        union = partial(formulas.code_union, hard=_is_hard(code))
+        yield Curve("bler", partial(union, code.weight_distribution))
+        if direct.fits(code):
+            ones = ListedWords(code).message_weights
+            yield Curve("ber", lambda sigma: union(ones, sigma) / code.dimension)
+    elif lattice := _decoded_lattice(scheme):
+        shells = spectrum(lattice)
+        yield Curve("bler", lambda sigma: union_terms(shells, scheme.dimensions, sigma).sum())
+
+
+def _sphere(scheme: Scheme) -> Iterator[Curve]:
+    n = scheme.dimensions
+    if isinstance(scheme, UnboundedLattice):
+        yield Curve("bler", partial(formulas.sphere_bound, n, scheme.lattice._unit_area))
+    elif isinstance(scheme, LatticeModulation) and scheme.receiver == "lattice":
+        # Noise that goes right round the constellation is no error, so its chance is taken off.
+        lattice = scheme.constellation.lattice
+        outside = partial(formulas.sphere_bound, n, lattice._unit_area)
+        around = partial(formulas.beyond, n, 4 ** (scheme.bits_per_dim - 1) * lattice.min_norm)
+        yield Curve("bler", lambda sigma: max(outside(sigma) - around(sigma), 0))
+
+
+def _cone(scheme: Scheme) -> Iterator[Curve]:
+    if isinstance(scheme, Unlabelled):
+        n = scheme.dimensions
+        angle = formulas.cone_angle(n, n * scheme.bits_per_dim)
+        yield Curve("bler", partial(formulas.sphere_packing_bound, n, angle, scheme.energy))
+
+
+def _is_hard(code: Code) -> bool:
+    return code._decoding[0].function is hard.hard
+
+
+def _decoded_lattice(scheme: Scheme) -> Lattice | None:
+    """The lattice, if the receiver errs only where the closest point of it is wrong."""
+    if isinstance(scheme, LatticeModulation) and scheme.receiver != "mmse":
+        lattice = scheme.constellation.lattice
+    elif isinstance(scheme, UnboundedLattice):
+        lattice = scheme.lattice
+    else:
+        return None
+    return lattice if lattice.exact else None
+
+
+def _cubic_spacing(lattice: Lattice) -> float | None:
+    squares = norms(basis := lattice._working_basis)
+    cubic = is_rectangular(basis) and np.ptp(squares) < 1e-12 * squares[0]
+    return math.sqrt(squares[0]) if cubic else None
