@@ -7,6 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from simlab.errors import InputError
+from simlab.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from simlab.catalog import (
@@ -21,18 +22,22 @@ if TYPE_CHECKING:
         register_decoder,
         register_lattice,
     )
+    from simlab.quantizing.quantizer import Quantized, Quantizer
+    from simlab.quantizing.restoring import dequantize
     from simlab.results import Result, load, run
 
-__version__ = "0.1.0"
 __all__ = [
     "Code",
     "Codebook",
     "Constellation",
     "InputError",
     "Lattice",
+    "Quantized",
+    "Quantizer",
     "Result",
     "code",
     "decoders",
+    "dequantize",
     "lattice",
     "load",
     "register_code",
@@ -40,13 +45,18 @@ __all__ = [
     "register_lattice",
     "run",
 ]
+_HOMES = {
+    **dict.fromkeys(["Result", "load", "run"], "results"),
+    **dict.fromkeys(["Quantized", "Quantizer"], "quantizing.quantizer"),
+    "dequantize": "quantizing.restoring",
+}
 
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that `simlab --help` waits for neither Numba nor pandas."""
     if name not in __all__:
         raise AttributeError(f"module 'simlab' has no attribute {name!r}")
-    home = "results" if name in ("Result", "load", "run") else "catalog"
+    home = _HOMES.get(name, "catalog")
     globals()[name] = getattr(importlib.import_module(f"simlab.{home}"), name)
     return globals()[name]
 

@@ -2,11 +2,16 @@
 
 import inspect
 from collections.abc import Mapping
+from os import PathLike
+from types import MappingProxyType
 from typing import Any, TypeVar
+
+import numpy as np
 
 from simlab import registry
 from simlab.decodable import Decodable
 from simlab.errors import InputError, unknown
+from simlab.matrices import paths_recorded
 
 _Built = TypeVar("_Built", bound=Decodable)
 
@@ -57,16 +62,32 @@ def parts(expected: type[_Built], values: object) -> list[_Built]:
     return [part(expected, "parts", value) for value in values]
 
 
+def plain(value: object, files: Mapping[str, Any] = MappingProxyType({})) -> Any:
+    """As JSON data: objects as the keys that build them, and paths as what `files` holds."""
+    if isinstance(value, str | PathLike):
+        value = files.get(str(value), str(value))
+    if isinstance(value, Decodable):
+        value = value._recipe()
+    if isinstance(value, Mapping):
+        return {str(key): plain(item, files) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(item, files) for item in value]
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return value if isinstance(value, str | int | float | None) else repr(value)
+
+
 def _from_registry(listing: registry.Listing, parameters: dict[str, Any]) -> Any:
     entry = listing.entry
     if entry.numbered and listing.number is None:
         raise InputError(f'put a number in place of <n> in "{entry.name}"', key=entry.kind)
     _check_parameters(entry, parameters)
-    built = entry.factory(*([listing.number] if entry.numbered else []), **parameters)
+    with paths_recorded() as files:
+        built = entry.factory(*([listing.number] if entry.numbered else []), **parameters)
     if not isinstance(built, Decodable) or built._kind != entry.kind:
         message = f'"{entry.name}" must return a {entry.kind.title()}, not {type(built).__name__}'
         raise InputError(message, key=entry.kind)
-    return built._registered_as(listing, parameters)
+    return built._registered_as(listing, plain(parameters, files))
 
 
 def _check_parameters(entry: registry.Entry, given: dict[str, Any]) -> None:

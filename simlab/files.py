@@ -4,7 +4,10 @@ import codecs
 import os
 import uuid
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from simlab.errors import InputError, InputWarning
 
@@ -33,19 +36,36 @@ def read_text(path: Path, max_bytes: int) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 
 
-def write_atomically(path: Path, data: bytes) -> None:
-    """Replace `path` in one step, so that no reader and no crash ever sees half of it."""
+@contextmanager
+def atomic_output(path: Path, source: object = None) -> Iterator[BinaryIO]:
+    """Replace `path` in one step at the end, so that no reader and no crash sees half of it.
+
+    It must not be the file that `source` names.
+    """
+    named = Path(source) if isinstance(source, str | os.PathLike) else None
+    if named and named.exists() and path.exists() and path.samefile(named):
+        raise InputError(f"{path}: is the input too; choose another name for the output")
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path}: is not a plain file, so it cannot be replaced")
+    path.parent.mkdir(parents=True, exist_ok=True)
     temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.tmp")
     try:
         with temporary.open("xb") as file:
-            file.write(data)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         temporary.replace(path)
     except OSError as error:
+        if error.filename not in (None, str(temporary)):
+            raise
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    with atomic_output(path) as file:
+        file.write(data)
 
 
 def _decode(path: Path, data: bytes) -> str:

@@ -27,6 +27,10 @@ class Entry:
     linear: bool = True
 
     @property
+    def functions(self) -> list[Callable[..., Any]]:
+        return [self.factory]
+
+    @property
     def spellings(self) -> tuple[str, ...]:
         return (self.name, *self.aliases)
 
@@ -66,6 +70,10 @@ class Decoder:
     exact: bool
     function: Callable[[Any, Floats], Any]
     design: Callable[[Any], Any] | None
+
+    @property
+    def functions(self) -> list[Callable[..., Any]]:
+        return [self.function, self.design] if self.design else [self.function]
 
 
 _entries: list[Entry] = []
@@ -118,6 +126,20 @@ def register_decoder(
         return function
 
     return register
+
+
+def everything() -> list[Entry | Decoder]:
+    return [*_entries, *_decoders]
+
+
+def replace(new: Entry | Decoder) -> None:
+    """Register it, in place of any namesake."""
+
+    def identity(item: Entry | Decoder) -> object:
+        return item.kind, item.name, getattr(item, "serves", None)
+
+    items: list[Any] = _entries if isinstance(new, Entry) else _decoders
+    items[:] = [*(item for item in items if identity(item) != identity(new)), new]
 
 
 def entries(kind: Kind) -> list[Entry]:

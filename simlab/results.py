@@ -2,7 +2,8 @@
 
 import copy
 from collections.abc import Sequence
-from dataclasses import replace
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -10,11 +11,14 @@ from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
+from threadpoolctl import threadpool_limits
 
-from simlab.engine.workers import available_cores
-from simlab.errors import whole_number
+from simlab.engine import cluster
+from simlab.engine.workers import Workers, available_cores, threads
+from simlab.errors import InputError, whole_number
 from simlab.experiments import document, runner, store
-from simlab.experiments.plan import make_plan
+from simlab.experiments.plan import Plan, make_plan
+from simlab.experiments.progress import progress_bar
 from simlab.experiments.record import RunRecord
 from simlab.experiments.schema import MAX_SEED
 from simlab.reporting import figures, folder, gains, plots, summary, table
@@ -41,7 +45,7 @@ class Result:
         return copy.deepcopy(self._record.experiment)
 
     def plot(self, metric: str | None = None) -> Figure:
-        """Draw "ber", "bler", "bler_2d" or "nsm". The default is the first that was measured."""
+        """Draw "ber", "bler", "bler_2d", "nsm", "mse" or "gap_db"; or the first measured."""
         return plots.plot({self._record.name: self._record}, metric)
 
     @property
@@ -71,46 +75,72 @@ def run(
     *,
     workers: int | None = None,
     seed: int | None = None,
+    fresh: bool = False,
+    scheduler: Any = None,
     formats: str | Sequence[str] = "png",
     quiet: bool = False,
 ) -> Result:
     """Simulate an experiment, given as a YAML file's path or as a dict, and store the result.
 
-    `out` defaults to results/<name>, and `workers` to all cores. `seed` replaces the experiment's.
-    `formats` are those of the plots: any of png, svg and pdf. `quiet` hides the progress bar.
+    It carries on from the work in `out`, by default results/<name>, unless that is to be `fresh`.
+    `workers` defaults to all cores; or `scheduler` is a Dask Client or a scheduler's address.
+    `seed` replaces the experiment's. `formats` are those of the plots: any of png, svg and pdf.
+    `quiet` hides the progress bar.
     """
-    return run_as(None, experiment, out, workers, seed, formats, quiet)
+    options = RunOptions(out, workers, fresh, scheduler, formats, quiet)
+    return run_plan(plan_for(experiment, seed), options)
 
 
-def run_as(
-    command: str | None,
-    experiment: document.Source,
-    out: str | PathLike[str] | None,
-    workers: int | None,
-    seed: int | None,
-    formats: str | Sequence[str],
-    quiet: bool,
-) -> Result:
-    """`run`, recording the command line that asked for it."""
-    kinds = figures.checked_formats(formats)
-    count = available_cores() if workers is None else whole_number("workers", workers, 1, 1024)
+@dataclass(frozen=True)
+class RunOptions:
+    out: str | PathLike[str] | None
+    workers: int | None
+    fresh: bool
+    scheduler: Any
+    formats: str | Sequence[str]
+    quiet: bool
+    command: str | None = None
+
+
+def plan_for(experiment: document.Source, seed: int | None) -> Plan:
     source = document.read(experiment)
     if seed is not None:
         source = replace(
             source, data=source.data | {"seed": whole_number("seed", seed, 0, MAX_SEED)}
         )
-    plan = make_plan(source)
-    record = runner.blank_record(plan, count, command)
-    place = Path("results", record.name) if out is None else Path(out)
-    store.claim(place, folder.DERIVED_NAMES)
-    try:
-        runner.simulate(plan, record, quiet)
-    finally:  # Ctrl-C, or a plugin's crash, loses nothing that was measured
-        if record.measurements():
-            store.write(place, record)
-            folder.write_tables(place, record)
-            folder.write_plots(place, record, kinds)
-    return Result(record, place)
+    return make_plan(source)
+
+
+def run_plan(plan: Plan, options: RunOptions) -> Result:
+    kinds, asked = figures.checked_formats(options.formats), options.workers
+    count = available_cores() if asked is None else whole_number("workers", asked, 1, 1024)
+    if asked is not None and options.scheduler is not None:
+        raise InputError("with a scheduler, its workers do the work; leave out workers")
+    record = runner.blank_record(plan, count, options.command)
+    place = Path("results", record.name) if options.out is None else Path(options.out)
+    with ExitStack() as stack:
+        # Its threads would compete with ours, and their number would change a sum's last digit.
+        stack.enter_context(threadpool_limits(1, "blas"))
+        stored = stack.enter_context(store.claimed(place, folder.DERIVED_NAMES))
+        progress = stack.enter_context(progress_bar(len(record.points), options.quiet))
+        workers: Workers
+        if options.scheduler is None:
+            workers = stack.enter_context(threads(count))
+        else:
+            workers = stack.enter_context(cluster.connected(options.scheduler, progress.warn))
+        work = runner.Run(plan, record, None if options.fresh else stored)
+
+        def save() -> None:
+            store.write(place, snapshot := work.snapshot())
+            folder.write_tables(place, snapshot)
+
+        save()
+        try:
+            work.simulate(workers, progress, save)
+        finally:  # Ctrl-C, or a plugin's crash, loses nothing that was measured
+            save()
+            folder.write_plots(place, work.snapshot(), kinds)
+    return Result(work.snapshot(), place)
 
 
 def load(path: str | PathLike[str]) -> Result:

@@ -1,8 +1,11 @@
 """Short ways to run an experiment, and to read its outcome."""
 
+import json
 import os
 import subprocess
 import sys
+import time
+from pathlib import Path
 
 from scipy import stats
 
@@ -14,12 +17,12 @@ FALSE_ALARM = 1e-4
 Z = stats.norm.isf(FALSE_ALARM / 2)
 
 
-def simulate(schemes, *, out="out", workers=2, **keys):
+def simulate(schemes, *, out="out", workers=2, fresh=True, **keys):
     """`schemes` may hold the names of codes. An axis is given as a keyword."""
     sweep = {axis: keys.pop(axis) for axis in ("ebn0_db", "esn0_db", "vnr_db") if axis in keys}
     schemes = [{"code": scheme} if isinstance(scheme, str) else scheme for scheme in schemes]
     experiment = {"schemes": schemes, **keys, **({"sweep": sweep} if sweep else {})}
-    return simlab.run(experiment, out, workers=workers, formats=[], quiet=True)
+    return simlab.run(experiment, out, workers=workers, fresh=fresh, formats=[], quiet=True)
 
 
 def blocks(count):
@@ -34,3 +37,32 @@ def command(*arguments, **environment):
         env=os.environ | environment,
         check=False,
     )
+
+
+def measured(result):
+    return result.table.drop(columns="seconds")
+
+
+def long_run():
+    """Write long.yaml, which takes some seconds, and give the table of a clean run."""
+    Path("long.yaml").write_text(
+        "sweep: {ebn0_db: [1, 2, 3]}\nstop: {block_errors: null, max_blocks: 100001}\n"
+        "schemes: [{code: golay24, decoder: trio}]"
+    )
+    return measured(simlab.run("long.yaml", "clean", formats=[], quiet=True))
+
+
+def stored_blocks():
+    if not Path("out/run.json").exists():
+        return 0
+    points = json.loads(Path("out/run.json").read_bytes())["points"]
+    return sum(point["errors"]["blocks"] for point in points if point["errors"])
+
+
+def wait_until(condition, process):
+    """The deadline only keeps a failing test from hanging."""
+    deadline = time.monotonic() + 180
+    while not condition():
+        assert process.poll() is None
+        assert time.monotonic() < deadline
+        time.sleep(0.01)

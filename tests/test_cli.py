@@ -35,6 +35,7 @@ def test_run_prints_a_table_and_writes_a_folder(small):
         "results.csv",
         "run.json",
         "report.md",
+        ".simlab.lock",
         *plots,
     }
     record = json.loads(Path("results/small/run.json").read_bytes())

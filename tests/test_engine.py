@@ -135,9 +135,8 @@ def test_batches_that_ran_ahead_are_called_off():
                 threading.Event().wait(0.001)
         return outcomes.append(batch)
 
-    trial.width = 1
     with threads(2) as workers:
-        batches = workers.batches(trial, 10**18)
+        batches = workers.run(trial, ((number, 1) for number in range(10**18)))
         next(batches)
         batches.close()
     assert 1 in outcomes

@@ -114,7 +114,7 @@ def test_anchors_and_merges():
         ("[1, 2]", "[]", ":2: sweep.ebn0_db: must hold from 1 to"),
         ("[1, 2]", "[1, 1.0]", "holds 1 twice"),
         ("[1, 2]", "[1, .nan]", "must be a finite number, not nan"),
-        ("[1, 2]", "[1, 4000]", "4000 dB is outside"),
+        ("[1, 2]", "[1, 4000]", "4000 dB is outside the range"),
         ("[1, 2]", "low", "must be a number, a list or {start, stop, step}"),
         ("[1, 2]", "{start: 0, stop: 1}", "needs step"),
         ("[1, 2]", "{start: 0, stop: 1, step: 0}", ":2: sweep.ebn0_db.step: must not be 0"),

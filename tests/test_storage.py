@@ -11,6 +11,7 @@ import pytest
 from running import COUNTS, blocks, simulate
 
 import simlab
+from simlab.errors import InputWarning
 from simlab.experiments.record import FORMAT_VERSION
 
 STORED = Path(__file__).parent / "stored"
@@ -26,6 +27,13 @@ STORED = Path(__file__).parent / "stored"
         },
         {"schemes": [{"lattice": "d4", "label": 'a, "b" 码'}], "vnr_db": np.arange(2)},
         {"schemes": [{"lattice": "d4", "scale": np.float32(2)}], "kind": "second-moment"},
+        {"schemes": ["golay24"], "ebn0_db": 9, "method": "importance", "theory": "union"},
+        {
+            "schemes": ["golay24", {"lattice": "a2"}, {"lattice": "d4", "coding": "fixed"}],
+            "kind": "rate-distortion",
+            "sweep": {"bits_per_dim": 2},
+            "samples": 1000,
+        },
     ],
 )
 def test_table_csv_stored_run_and_rerun_agree(keys):
@@ -37,12 +45,15 @@ def test_table_csv_stored_run_and_rerun_agree(keys):
 
 
 @pytest.mark.parametrize(
-    "folder", sorted(STORED.glob("*/*")), ids=lambda p: f"{p.parent.name}-{p.name}"
+    "folder", sorted(STORED.glob("format-*/*")), ids=lambda p: f"{p.parent.name}-{p.name}"
 )
 def test_every_stored_format_still_opens_whole(folder):
     expected, result = pd.read_csv(folder / "results.csv"), simlab.load(folder)
     pd.testing.assert_frame_equal(result.table[expected.columns], expected)
     assert result.plot().axes
+    if (folder / "theory.csv").exists():
+        theory = pd.read_csv(folder / "theory.csv").dropna(axis=1, how="all")
+        pd.testing.assert_frame_equal(result.theory[theory.columns], theory)
 
 
 def test_the_current_format_has_stored_runs_and_they_replay():
@@ -67,6 +78,7 @@ def test_a_label_is_never_a_formula(label):
         (lambda text: json.dumps(json.loads(text) | {"format_version": 99}), "upgrade simlab"),
         (lambda text: json.dumps(json.loads(text) | {"schemes": []}), "do not match"),
         (lambda text: text.replace('"blocks": ', '"blocks": -'), "impossible error counts"),
+        (lambda text: text.replace('"blocks": ', '"blocks": 1'), "do not match their checksum"),
     ],
 )
 def test_a_newer_or_damaged_run_is_refused_and_left_alone(damage, message):
@@ -87,13 +99,16 @@ def test_someone_elses_files_are_not_overwritten():
     assert Path("results.csv").read_text() == "mine"
 
 
-def test_a_replaced_run_is_kept_unless_it_is_repeated():
+def test_a_users_own_files_survive_every_run():
     simulate(["uncoded"], ebn0_db=0)
-    second = simulate(["uncoded"], ebn0_db=[0, 1])
-    assert not Path("out/earlier").exists()
-    simulate(["uncoded"], ebn0_db=[0, 1], seed=2)
-    (kept,) = Path("out/earlier").iterdir()
-    pd.testing.assert_frame_equal(simlab.load(kept).table, second.table)
+    mine = [
+        Path("out", name) for name in ("notes.txt", "mse.png", "ber.pdf", "theory.csv", "report.md")
+    ]
+    for path in mine:
+        path.write_text("mine")
+    with pytest.warns(InputWarning, match="report.md: is not simlab's"):
+        simulate([{"lattice": "z1"}], vnr_db=0, fresh=True)
+    assert [path.read_text() for path in mine] == ["mine"] * 5
 
 
 def test_a_failed_write_leaves_the_old_run_whole(monkeypatch):

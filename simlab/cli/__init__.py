@@ -2,6 +2,7 @@
 
 import functools
 import io
+import signal
 import sys
 import warnings
 
@@ -20,6 +21,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):  # a console may lack a label's characters
             stream.reconfigure(errors="backslashreplace")
     warnings.showwarning = lambda message, *_, **__: _warn_once(str(message))
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a batch system ends a job
     try:
         app(prog_name="simlab")
     except (InputError, OSError) as error:

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from simlab import __version__
+from simlab.cli import quantizing
 from simlab.errors import InputError
 
 app = typer.Typer(
@@ -48,18 +49,26 @@ def run(
         int | None, typer.Option(metavar="N", help="Threads.  [default: all cores]")
     ] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Replaces the file's seed.")] = None,
+    fresh: Annotated[bool, typer.Option("--fresh", help="Discard the stored work.")] = False,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
     formats: _Formats = None,
     quiet: Annotated[bool, typer.Option("--quiet", help="Print only errors and warnings.")] = False,
 ) -> None:
-    """Simulate an experiment, and write its table and plots."""
+    """Simulate an experiment, or carry on with it, and write its table and plots."""
     from simlab.reporting.folder import DERIVED_NAMES
-    from simlab.results import run_as
+    from simlab.results import RunOptions, plan_for, run_plan
 
     command = shlex.join(["simlab", *sys.argv[1:]])
+    options = RunOptions(out, workers, fresh, scheduler, ["png", *(formats or [])], quiet, command)
     try:
-        result = run_as(command, file, out, workers, seed, ["png", *(formats or [])], quiet)
+        result = run_plan(plan_for(file, seed), options)
     except KeyboardInterrupt:
-        print("interrupted; anything already measured is in the results folder", file=sys.stderr)
+        print(
+            "interrupted; what was measured is stored, and running again carries on",
+            file=sys.stderr,
+        )
         raise typer.Exit(130) from None
     if not quiet:
         written = [name for name in DERIVED_NAMES if (result.folder / name).exists()]
@@ -77,7 +86,7 @@ def plot(
     ] = None,
     metric: Annotated[
         str | None,
-        typer.Option(metavar="ber|bler|bler_2d|nsm", help="What -o shows.  [default: the first]"),
+        typer.Option(metavar="NAME", help="What -o shows: ber, bler, bler_2d, nsm, mse or gap_db."),
     ] = None,
     formats: _Formats = None,
 ) -> None:
@@ -116,6 +125,10 @@ def gain(
 
     table = load(folder).gain(bler=bler, ber=ber, bler_2d=bler_2d, baseline=baseline)
     print(*text.aligned(gains.cells(table)), sep="\n")
+
+
+app.command()(quantizing.quantize)
+app.command()(quantizing.dequantize)
 
 
 @app.command("list")

@@ -4,8 +4,14 @@ from dataclasses import dataclass
 from typing import Self
 
 
+class _Additive:
+    def __add__(self, other: Self) -> Self:
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return type(self)(*(mine + theirs for mine, theirs in pairs))
+
+
 @dataclass(frozen=True)
-class ErrorCounts:
+class ErrorCounts(_Additive):
     blocks: int = 0
     block_errors: int = 0
     bit_errors: int = 0
@@ -15,17 +21,9 @@ class ErrorCounts:
     def size(self) -> int:
         return self.blocks
 
-    def __add__(self, other: Self) -> Self:
-        return type(self)(
-            self.blocks + other.blocks,
-            self.block_errors + other.block_errors,
-            self.bit_errors + other.bit_errors,
-            self.bit_error_squares + other.bit_error_squares,
-        )
-
 
 @dataclass(frozen=True)
-class Moments:
+class Moments(_Additive):
     samples: int = 0
     total: float = 0.0
     squares: float = 0.0
@@ -34,7 +32,14 @@ class Moments:
     def size(self) -> int:
         return self.samples
 
-    def __add__(self, other: Self) -> Self:
-        return type(self)(
-            self.samples + other.samples, self.total + other.total, self.squares + other.squares
-        )
+
+@dataclass(frozen=True)
+class Distortion(Moments):
+    """Of each block's squared error per dimension; and of its bits per dimension, if they vary."""
+
+    bits: float = 0.0
+    bit_squares: float = 0.0
+    products: float = 0.0
+
+
+Counts = ErrorCounts | Moments

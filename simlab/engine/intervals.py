@@ -4,7 +4,7 @@ import math
 
 from scipy.special import betaincinv, stdtrit
 
-from simlab.engine.counts import ErrorCounts, Moments
+from simlab.engine.counts import Distortion, ErrorCounts, Moments
 
 _TAIL = 0.025
 
@@ -50,6 +50,14 @@ def mean_interval(moments: Moments) -> tuple[float, float]:
     variance = max(moments.squares - n * mean**2, 0) / (n - 1)
     half_width = float(stdtrit(n - 1, 1 - _TAIL)) * math.sqrt(variance / n)
     return mean - half_width, mean + half_width
+
+
+def gap_half_width(counts: Distortion) -> float:
+    """In dB, of MSE × 4^rate, to first order. The two are correlated, and both are sampled."""
+    a, b = counts.samples / counts.total, math.log(4)
+    squares = a * a * counts.squares + 2 * a * b * counts.products + b * b * counts.bit_squares
+    low, high = mean_interval(Moments(counts.samples, a * counts.total + b * counts.bits, squares))
+    return (high - low) / 2 * 10 / math.log(10)
 
 
 def _quantile(level: float, blocks: int, total: float, squares: float) -> float:

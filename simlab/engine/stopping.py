@@ -1,7 +1,7 @@
 """When a point ends. A rule is asked after every batch."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal, Protocol
 
 from simlab.engine.counts import ErrorCounts, Moments
 from simlab.engine.intervals import ber_interval, bler_interval
@@ -9,6 +9,15 @@ from simlab.engine.intervals import ber_interval, bler_interval
 Reason = Literal[
     "block_errors", "precision", "max_blocks", "max_seconds", "samples", "skipped", "interrupted"
 ]
+
+
+class Rule(Protocol):
+    @property
+    def most(self) -> int:
+        """Blocks or samples."""
+
+    def progress(self, counts: Any, seconds: float) -> tuple[float, Reason]:
+        """The share of the nearest target that is done, and which it is. At 1 the point ends."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +33,6 @@ class ErrorRule:
         return self.max_blocks
 
     def progress(self, counts: ErrorCounts, seconds: float) -> tuple[float, Reason]:
-        """The share of the nearest target that is done, and which it is. At 1 the point ends."""
         shares: list[tuple[float, Reason]] = [
             (counts.block_errors / self.block_errors if self.block_errors else 0, "block_errors"),
             (self._precision_share(counts), "precision"),
@@ -51,4 +59,4 @@ class SampleRule:
     most: int
 
     def progress(self, counts: Moments, seconds: float) -> tuple[float, Reason]:
-        return counts.samples / self.most, "samples"
+        return min(counts.samples / self.most, 1), "samples"

@@ -1,6 +1,7 @@
 """How a point's blocks are cut into batches, and the random numbers of each batch."""
 
 import hashlib
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,20 +13,33 @@ _FIRST_BLOCKS = 256
 _MOST_VALUES = 1 << 18
 
 
-def batch_sizes(width: int, total: int) -> Iterator[int]:
-    """Sizes that add up to `total`: doubling at first, so that an easy point ends early.
+def batches(width: int, total: int, first: int = 0) -> Iterator[tuple[int, int]]:
+    """Numbers and sizes, from batch `first` on, for `total` blocks in all.
 
-    Only the last size depends on `total`, so a longer run begins with the blocks of a shorter one.
+    Sizes double at first, so that an easy point ends early. Only the last depends on `total`, so a
+    longer run begins with the batches of a shorter one.
 
-    >>> list(batch_sizes(24, 2000))
-    [256, 512, 1024, 208]
+    >>> list(batches(24, 2000, first=1))
+    [(1, 512), (2, 1024), (3, 208)]
     """
-    largest = 1 << max(0, (_MOST_VALUES // width).bit_length() - 1)
-    size = min(_FIRST_BLOCKS, largest)
-    while total > 0:
-        yield min(size, total)
+    doubling = min(first, 20)
+    total -= sum(_size(width, number) for number in range(doubling))
+    total -= (first - doubling) * _size(width, doubling)
+    for number in itertools.count(first):
+        if total <= 0:
+            return
+        yield number, min(size := _size(width, number), total)
         total -= size
-        size = min(2 * size, largest)
+
+
+def is_whole(width: int, number: int, size: int) -> bool:
+    """Whether a batch was not cut short by the total."""
+    return size == _size(width, number)
+
+
+def _size(width: int, number: int) -> int:
+    largest = 1 << max(0, (_MOST_VALUES // width).bit_length() - 1)
+    return min(_FIRST_BLOCKS << min(number, 20), largest)
 
 
 def stream(seed: int, name: str, batch: int, purpose: str) -> np.random.Generator:

@@ -6,9 +6,11 @@ from typing import Protocol
 
 import numpy as np
 
-from simlab.arrays import Floats
-from simlab.engine.counts import ErrorCounts, Moments
+from simlab.arrays import Floats, norms
+from simlab.engine.counts import Distortion, ErrorCounts, Moments
 from simlab.engine.streams import stream
+from simlab.quantizing.coder import Coder, Setting
+from simlab.quantizing.sources import Source
 from simlab.schemes.channel import Axis, add_noise
 from simlab.schemes.rare import RareNoise
 from simlab.schemes.scheme import Scheme
@@ -77,3 +79,28 @@ class SecondMomentTrial:
         random = stream(self.seed, self.quantizer.fingerprint, batch, "source")
         errors = self.quantizer.normalized_errors(size, random)
         return Moments(size, float(errors.sum()), float(np.square(errors).sum()))
+
+
+@dataclass(frozen=True)
+class DistortionTrial:
+    """Blocks of a source through a tuned quantizer."""
+
+    coder: Coder
+    setting: Setting
+    source: Source
+    name: str
+    seed: int
+
+    @property
+    def width(self) -> int:
+        return self.coder.n
+
+    def __call__(self, batch: int, size: int) -> Distortion:
+        x = self.source.draw(
+            size, self.width, stream(self.seed, self.name, batch, "source"), "scoring"
+        )
+        found, bits = self.coder.quantize(x, self.setting)
+        errors = norms(x - found) / self.width
+        rates = np.zeros(size) if bits is None else bits / self.width
+        terms = errors, errors**2, rates, rates**2, errors * rates
+        return Distortion(size, *(float(term.sum()) for term in terms))

@@ -1,21 +1,21 @@
 """Runs a trial's batches on several threads, and hands them back in order."""
 
+import ctypes
 import os
 import threading
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
-
-import numpy as np
-from threadpoolctl import threadpool_limits
+from typing import Any, Protocol, TypeVar
 
 from simlab.cancelling import until_set
-from simlab.engine.streams import batch_sizes
 
+Batch = tuple[int, int]  # its number and its size
+Runnable = Callable[[int, int], Any]
 _Counts = TypeVar("_Counts", covariant=True)
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # in glibc's malloc.h
 
 
 class Trial(Protocol[_Counts]):
@@ -26,21 +26,30 @@ class Trial(Protocol[_Counts]):
     def __call__(self, batch: int, size: int) -> _Counts: ...
 
 
+class Workers(Protocol):
+    @property
+    def remote(self) -> bool:
+        """Whether a trial must be pickled to reach them."""
+
+    def run(self, trial: Runnable, batches: Iterator[Batch]) -> Generator[Any, None, None]:
+        """The counts of each batch, in order. Closing the generator calls the rest off.
+
+        Only a few batches run ahead, so memory does not grow with their number.
+        """
+
+
 @dataclass(frozen=True)
-class Workers:
+class Threads:
     executor: Executor
     count: int
+    remote = False
 
-    def batches(self, trial: Trial[_Counts], total: int) -> Generator[_Counts, None, None]:
-        """The counts of each batch, until `total` blocks are done or the generator is closed.
-
-        Only a few batches run ahead, so memory does not grow with `total`. Closing calls them off.
-        """
-        ahead: deque[Future[_Counts]] = deque()
+    def run(self, trial: Runnable, batches: Iterator[Batch]) -> Generator[Any, None, None]:
+        ahead: deque[Future[Any]] = deque()
         unwanted = threading.Event()
         try:
-            for batch, size in enumerate(batch_sizes(trial.width, total)):
-                ahead.append(self.executor.submit(until_set, unwanted, trial, batch, size))
+            for batch in batches:
+                ahead.append(self.executor.submit(until_set, unwanted, trial, *batch))
                 if len(ahead) >= 2 * self.count:
                     yield ahead[0].result()
                     ahead.popleft()
@@ -53,13 +62,22 @@ class Workers:
 
 
 @contextmanager
-def threads(count: int) -> Iterator[Workers]:
-    """Threads suffice, as kernels release the GIL. BLAS is kept from starting its own."""
-    # By default glibc hands a batch's arrays back to the system, and the next batch pays for the
-    # page faults: a third of a run. Once it has freed one large block, it keeps smaller ones.
-    np.empty(24 << 20, np.uint8)
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(count, "simlab") as executor:
-        yield Workers(executor, count)
+def threads(count: int) -> Iterator[Threads]:
+    """Threads suffice, as kernels release the GIL."""
+    keep_freed_memory()
+    with ThreadPoolExecutor(count, "simlab") as executor:
+        yield Threads(executor, count)
+
+
+def keep_freed_memory() -> None:
+    """Else glibc hands a batch's arrays back to the system, and page faults take a third of a run.
+
+    These are the limits that it would reach by itself, once it had freed one large block.
+    """
+    with suppress(AttributeError, OSError, TypeError):
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_TRIM_THRESHOLD, 64 << 20)
 
 
 def available_cores() -> int:

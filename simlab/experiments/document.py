@@ -66,6 +66,15 @@ def read(source: Source) -> Document:
         raise InputError(f"{path}: is not valid YAML: {str(error).splitlines()[0]}") from None
 
 
+def parse_value(text: str) -> Any:
+    """One value in YAML, as typed on the command line."""
+    try:
+        return YAML(typ="safe", pure=True).load(text)
+    except (YAMLError, ValueError, TypeError, RecursionError) as error:
+        problem = getattr(error, "problem", None) or str(error).splitlines()[0]
+        raise InputError(f"{text:.80}: is not valid YAML: {problem}") from None
+
+
 def _plain_spaces(found: re.Match[str]) -> str:
     return found[0].replace("\xa0", " ")
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from simlab.engine.counts import ErrorCounts, Moments
+from simlab.experiments.record import PointRecord
 
 _LAYOUT = "{percentage:3.0f}%|{bar:10}| {elapsed} {desc}"
 
@@ -18,19 +18,23 @@ class Progress:
     def __init__(self, bar: "tqdm[Any]") -> None:
         self._bar, self._done = bar, 0
 
-    def show(self, title: str, share: float, counts: ErrorCounts | Moments, weight: float) -> None:
-        if isinstance(counts, ErrorCounts):
-            rate = (
-                f", BLER {weight * counts.block_errors / counts.blocks:.1e}"
-                if counts.block_errors
-                else ""
+    def show(self, title: str, share: float, point: PointRecord) -> None:
+        if counts := point.errors:
+            state = f"{counts.block_errors} errors in {counts.blocks:.2g} blocks"
+            if counts.block_errors:
+                state += f", BLER {point.weight * counts.block_errors / counts.blocks:.1e}"
+        elif moments := point.moments or point.distortion:
+            name = "G" if point.moments else "MSE / variance"
+            state = (
+                f"{name} {moments.total / moments.samples:.5g} from {moments.samples:.2g} samples"
             )
-            state = f"{counts.block_errors} errors in {counts.blocks:.2g} blocks{rate}"
-        else:
-            state = f"G {counts.total / counts.samples:.6f} from {counts.samples:.2g} samples"
         self._advance(share, f"{title}: {state}")
 
     def announce(self, text: str) -> None:
+        """In a log file, only the first of these takes a line of its own."""
+        self.warn(text) if sys.stderr.isatty() or not self._done else self._advance(0, text)
+
+    def warn(self, text: str) -> None:
         self._advance(0, text)
         self._bar.refresh()
 

@@ -4,7 +4,9 @@ A stored run must open in every later release. To change what a field means, rai
 and migrate older records in `parse`. Loading needs no plugin, and does not revalidate `experiment`.
 """
 
+import hashlib
 import json
+import math
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -18,7 +20,7 @@ from pydantic import (
     model_validator,
 )
 
-from simlab.engine.counts import ErrorCounts, Moments
+from simlab.engine.counts import Counts, Distortion, ErrorCounts, Moments
 from simlab.engine.stopping import Reason
 from simlab.errors import InputError
 from simlab.schemes.channel import Axis
@@ -48,78 +50,117 @@ class SchemeRecord(BaseModel):
     decoder: str
     exact: bool
     dimensions: PositiveInt
-    message_bits: PositiveInt | None
+    message_bits: PositiveInt | None = None
     fingerprint: str
     bits_per_dim: PositiveFloat | None = None
     receiver: str | None = None
+    coding: str | None = None
     nominal_db: float | None = None
     limit_db: float | None = None
     theory: list[TheoryRecord] = []
 
 
-class PointRecord(BaseModel):
-    """One row of the table. Where nothing was measured, `errors` and `moments` are both None."""
+class SourceRecord(BaseModel):
+    """The bound on the MSE at R bits is factor × variance / 4^R. A baseline lists (R, MSE)."""
+
+    name: str
+    variance: PositiveFloat
+    bound: Literal["rate-distortion", "shannon-lower", "gaussian"]
+    factor: PositiveFloat
+    baselines: dict[str, list[tuple[float, PositiveFloat]]] = {}
+
+    def least_mse(self, rate: float) -> float:
+        return float(self.factor * self.variance * 4.0**-rate)
+
+    def gap_db(self, rate: float, mse: float) -> float:
+        return 10 * (math.log10(mse / (self.factor * self.variance)) + rate * math.log10(4))
+
+
+class PointRecord(BaseModel, frozen=True):
+    """One row of the table. It has one of the three kinds of counts, or none."""
 
     scheme: NonNegativeInt
     value: float | None = None
     sigma: float | None = None
     method: str = "monte-carlo"
     weight: PositiveFloat = 1  # times the share of errors gives the rate
+    setting: dict[str, float] = {}  # of a quantizer, once tuned
     errors: ErrorCounts | None = None
     moments: Moments | None = None
+    distortion: Distortion | None = None
     stopped_by: Reason = "interrupted"
     seconds: float | None = None
+    key: str | None = None  # names the work by its content
+    batches: NonNegativeInt = 0  # that are in the counts
+    resume: "PointRecord | None" = None  # the state before the last batch, if that was cut short
+
+    @property
+    def counts(self) -> Counts | None:
+        return self.errors or self.moments or self.distortion
+
+    def but(self, **changes: Any) -> Self:
+        return self.model_copy(update=changes)
+
+    def plus(self, counts: Any, seconds: float, whole: bool) -> Self:
+        """After one more batch."""
+        name = {ErrorCounts: "errors", Moments: "moments", Distortion: "distortion"}[type(counts)]
+        total = {name: self.counts + counts if self.counts else counts}
+        resume = None if whole else self
+        return self.but(**total, seconds=seconds, batches=self.batches + 1, resume=resume)
 
     @model_validator(mode="after")
     def _check_counts(self) -> Self:
-        errors, moments = self.errors, self.moments
+        errors, moments = self.errors, self.moments or self.distortion
         if errors and not (errors.blocks > 0 and 0 <= errors.block_errors <= errors.blocks):
             raise ValueError("impossible error counts")
         if errors and not 0 <= errors.bit_errors <= errors.bit_error_squares:
             raise ValueError("impossible bit counts")
-        if moments and not (moments.samples > 1 and moments.total > 0):
+        if moments and not (moments.samples > 1 and moments.total >= 0):
             raise ValueError("impossible moments")
+        if bool(self.counts) != bool(self.batches):
+            raise ValueError("the counts do not match the batches")
         return self
 
 
 class RunRecord(BaseModel):
     format_version: int = FORMAT_VERSION
+    checksum: str = ""  # of all counts, so that damage which still parses is noticed
     stream_version: int
     versions: dict[str, str]
     started: str
     command: str | None
     workers: PositiveInt
     name: str
-    kind: Literal["error-rate", "second-moment"]
+    kind: Literal["error-rate", "second-moment", "rate-distortion"]
     axis: Axis | None
     experiment: dict[str, Any]
+    source: SourceRecord | None = None
     schemes: list[SchemeRecord]
     points: list[PointRecord]
+    kept: list[PointRecord] = []  # work that the experiment no longer asks for
 
     @model_validator(mode="after")
     def _check_points(self) -> Self:
         if {point.scheme for point in self.points} != set(range(len(self.schemes))):
             raise ValueError("the points do not match the schemes")
-        swept = self.axis is not None and all(point.value is not None for point in self.points)
-        if not self.points or swept != (self.kind == "error-rate"):
+        valued = {point.value is not None for point in self.points}
+        found = valued, self.axis is not None, self.source is not None
+        if found != (
+            {self.kind != "second-moment"},
+            self.kind == "error-rate",
+            self.kind == "rate-distortion",
+        ):
             raise ValueError("the sweep does not match the kind")
         return self
 
-    def measurements(self) -> set[tuple[object, ...]]:
-        """What this run found out, leaving aside labels and times."""
-        return {
-            (
-                scheme.fingerprint,
-                scheme.decoder,
-                scheme.receiver,
-                point.method,
-                self.axis,
-                point.value,
-                counts,
-            )
-            for point in self.points
-            if (counts := point.errors or point.moments) and (scheme := self.schemes[point.scheme])
-        }
+    def work(self) -> dict[str, PointRecord]:
+        """All that has been measured, by key."""
+        return {p.key: p for p in (*self.kept, *self.points) if p.key and p.counts}
+
+    def counted_checksum(self) -> str:
+        states = (s for p in (*self.points, *self.kept) for s in (p, p.resume) if s and s.counts)
+        data = [[s.key, s.batches, float(s.weight), *vars(s.counts).values()] for s in states]
+        return hashlib.sha256(json.dumps(data).encode()).hexdigest()[:16]
 
 
 def parse(text: str, path: Path) -> RunRecord:
@@ -136,8 +177,11 @@ def parse(text: str, path: Path) -> RunRecord:
             f"{FORMAT_VERSION}; upgrade simlab"
         )
     try:
-        return RunRecord.model_validate(data)
+        record = RunRecord.model_validate(data)
     except ValidationError as errors:
         fault = errors.errors()[0]
         place = ".".join(map(str, fault["loc"])) or "as a whole"
         raise InputError(f"{path}: is damaged ({place}: {fault['msg']})") from None
+    if record.checksum != record.counted_checksum():
+        raise InputError(f"{path}: is damaged (its counts do not match their checksum)")
+    return record

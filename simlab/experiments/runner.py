@@ -1,41 +1,32 @@
-"""Simulates the points of a plan into a record."""
+"""Simulates the points of a plan into a record, from wherever stored work left off."""
 
 import platform
 import time
+from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib import metadata
-from typing import Any
 
-from simlab.engine.counts import ErrorCounts
-from simlab.engine.stopping import ErrorRule, SampleRule
-from simlab.engine.streams import STREAM_VERSION
-from simlab.engine.trials import ErrorTrial, SecondMomentTrial
-from simlab.engine.workers import Trial, Workers, threads
-from simlab.experiments.plan import Plan, PlannedScheme
-from simlab.experiments.progress import Progress, progress_bar
+from simlab.engine.streams import STREAM_VERSION, batches, is_whole
+from simlab.engine.workers import Workers
+from simlab.experiments.kinds.rate_distortion import describe_source
+from simlab.experiments.parcel import parcel
+from simlab.experiments.plan import Plan
+from simlab.experiments.progress import Progress
 from simlab.experiments.record import PointRecord, RunRecord
-from simlab.experiments.schema import ErrorRateExperiment
-from simlab.schemes.unbounded import UnboundedLattice
+from simlab.experiments.schema import ErrorRateExperiment, RateDistortionExperiment
 
-# Importance sampling needs `total` times as many blocks as plain sampling, at twice the cost each.
-_PLAIN_IS_CHEAPER = 0.5
-_LEAST_RATE = 1e-280  # below this, floats lose digits
+_SAVE_SECONDS = 2.0
+_SAVING_SHARE = 0.05  # of the time, at most: a very large record is saved less often
 
 
 def blank_record(plan: Plan, workers: int, command: str | None) -> RunRecord:
     """A record with a row for every scheme and point, and nothing measured yet."""
-    experiment = plan.experiment
-    if isinstance(experiment, ErrorRateExperiment):
-        axis = experiment.sweep.axis
-        points = [
-            PointRecord(scheme=index, value=value, sigma=planned.scheme.sigma(axis, value))
-            for index, planned in enumerate(plan.schemes)
-            for value in experiment.sweep.points
-        ]
-    else:
-        axis, points = None, [PointRecord(scheme=index) for index in range(len(plan.schemes))]
+    experiment, source = plan.experiment, None
+    points = [point for i, planned in enumerate(plan.schemes) for point in planned.points(i)]
+    if plan.source and isinstance(experiment, RateDistortionExperiment):
+        most_bits = max(point.value or 0 for point in points)
+        source = describe_source(plan.source, max(most_bits, 1) if experiment.theory else None)
     versions = {name: _version(name) for name in ("simlab", "numpy", "scipy", "numba")}
     return RunRecord(
         stream_version=STREAM_VERSION,
@@ -45,89 +36,86 @@ def blank_record(plan: Plan, workers: int, command: str | None) -> RunRecord:
         workers=workers,
         name=experiment.name,
         kind=experiment.kind,
-        axis=axis,
+        axis=experiment.sweep.axis if isinstance(experiment, ErrorRateExperiment) else None,
         experiment=plan.resolved(),
+        source=source,
         schemes=[planned.description for planned in plan.schemes],
         points=points,
     )
 
 
-def simulate(plan: Plan, record: RunRecord, quiet: bool) -> None:
-    """Fill in the record as batches end, so that it is valid whenever this is interrupted."""
-    experiment = plan.experiment
-    with threads(record.workers) as workers, progress_bar(len(record.points), quiet) as progress:
-        run = _Run(workers, progress)
-        for index, planned in enumerate(plan.schemes):
-            points = [point for point in record.points if point.scheme == index]
-            progress.announce(f"{planned.description.label}: loading or compiling its decoder")
-            if isinstance(experiment, ErrorRateExperiment):
-                run.sweep(experiment, planned, points)
-            else:
-                assert isinstance(planned.scheme, UnboundedLattice)
-                trial = SecondMomentTrial(planned.scheme, experiment.seed)
-                run.measure(trial, SampleRule(experiment.samples), points[0], planned)
+class Run:
+    """A point is only ever replaced whole, so `snapshot` is valid wherever a signal strikes."""
 
+    def __init__(self, plan: Plan, record: RunRecord, stored: RunRecord | None) -> None:
+        self._plan, self._record = plan, record
+        self._work = stored.work() if stored else {}  # the furthest state of each, by key
+        self._next_save = time.monotonic() + _SAVE_SECONDS
+        for row, point in enumerate(record.points):
+            planned = plan.schemes[point.scheme]
+            point = planned.with_method(point)
+            record.points[row] = point.but(key=planned.key(point))
 
-@dataclass(frozen=True)
-class _Run:
-    workers: Workers
-    progress: Progress
+    def snapshot(self) -> RunRecord:
+        points = [self._current(point) for point in self._record.points]
+        shown = {point.key for point in points if point.counts}
+        kept = [point for key, point in self._work.items() if key not in shown]
+        return self._record.model_copy(update={"points": points, "kept": kept})
 
-    def sweep(
-        self, experiment: ErrorRateExperiment, planned: PlannedScheme, points: list[PointRecord]
-    ) -> None:
-        """From the noisiest point up, until the block error rate falls below the floor."""
-        stop, below_floor = experiment.stop, False
-        rule = ErrorRule(
-            stop.block_errors,
-            stop.max_blocks,
-            stop.max_seconds,
-            stop.precision,
-            planned.scheme.message_bits,
-        )
-        in_order = sorted(zip(experiment.sweep.points, points, strict=True), key=lambda p: p[0])
-        for value, point in in_order:
-            axis, scheme = experiment.sweep.axis, planned.scheme
-            rare = planned.rare(scheme.sigma(axis, value)) if planned.rare else None
-            if rare and rare.total < _PLAIN_IS_CHEAPER:
-                point.method = "importance"
-            else:
-                rare = None
-            if below_floor or (rare and rare.total < _LEAST_RATE):
-                point.stopped_by = "skipped"
-                self.progress.end_point()
-                continue
-            point.weight = rare.total if rare else 1
-            trial = ErrorTrial(scheme, axis, value, experiment.seed, rare)
-            counts = self.measure(trial, rule, point, planned)
-            below_floor = point.weight * counts.block_errors / counts.blocks < (stop.floor or 0)
-
-    def measure(
-        self,
-        trial: Trial[Any],
-        rule: ErrorRule | SampleRule,
-        point: PointRecord,
-        planned: PlannedScheme,
-    ) -> Any:
-        title = planned.description.label + ("" if point.value is None else f", {point.value:g} dB")
-        trial(0, 1)  # so that compiling is not timed
-        start, total = time.perf_counter(), None
-        with closing(self.workers.batches(trial, rule.most)) as batches:
-            for counts in batches:
-                total = counts if total is None else total + counts
-                seconds = time.perf_counter() - start
-                point.seconds = round(seconds, 6)
-                if isinstance(total, ErrorCounts):
-                    point.errors = total
+    def simulate(self, workers: Workers, progress: Progress, save: Callable[[], None]) -> None:
+        """Each scheme from its least value up, until it says that the sweep has ended."""
+        points = self._record.points
+        for index, planned in enumerate(self._plan.schemes):
+            rows, ended = [row for row, point in enumerate(points) if point.scheme == index], False
+            for row in sorted(rows, key=lambda row: points[row].value or 0):
+                if ended or points[row].stopped_by == "skipped":
+                    points[row] = points[row].but(stopped_by="skipped", weight=1)
                 else:
-                    point.moments = total
-                share, reason = rule.progress(total, seconds)
-                self.progress.show(title, share, total, point.weight)
+                    if self._current(points[row]).stopped_by == "interrupted":
+                        self._measure(points[row], workers, progress, save)
+                    ended = planned.ends_sweep(self._current(points[row]))
+                progress.end_point()
+
+    def _current(self, blank: PointRecord) -> PointRecord:
+        """A row with its work so far, and the reason that ends it, if any does."""
+        point = self._work.get(blank.key or "")
+        if blank.stopped_by == "skipped" or not (point and point.counts):
+            return blank
+        rule = self._plan.schemes[blank.scheme].rule
+        share, reason = rule.progress(point.counts, point.seconds or 0)
+        return point.but(scheme=blank.scheme, stopped_by=reason if share >= 1 else "interrupted")
+
+    def _measure(
+        self, blank: PointRecord, workers: Workers, progress: Progress, save: Callable[[], None]
+    ) -> None:
+        planned, key = self._plan.schemes[blank.scheme], blank.key or ""
+        title = planned.description.label
+        title += "" if blank.value is None else f", {blank.value:g} {planned.unit}"
+        progress.announce(f"{title}: preparing")
+        point = self._work.get(key) or planned.tuned(blank)
+        point = point.resume or point
+        trial = planned.trial(point)
+        if not workers.remote:
+            trial(0, 1)  # so that compiling is not timed
+        sent = parcel(self._plan, blank.scheme, point) if workers.remote else trial
+        wanted = batches(trial.width, planned.rule.most, first=point.batches)
+        start = time.perf_counter() - (point.seconds or 0)
+        with closing(workers.run(sent, wanted)) as outcomes:
+            for counts in outcomes:
+                whole = is_whole(trial.width, point.batches, counts.size)
+                point = point.plus(counts, round(time.perf_counter() - start, 6), whole)
+                self._work[key] = point
+                share, _ = planned.rule.progress(point.counts, point.seconds or 0)
+                progress.show(title, share, point)
+                self._save_if_due(save)
                 if share >= 1:
-                    point.stopped_by = reason
-                    break
-        self.progress.end_point()
-        return total
+                    return
+
+    def _save_if_due(self, save: Callable[[], None]) -> None:
+        if (before := time.monotonic()) >= self._next_save:
+            save()
+            spent = time.monotonic() - before
+            self._next_save = before + max(_SAVE_SECONDS, spent / _SAVING_SHARE)
 
 
 def _version(package: str) -> str:

@@ -1,13 +1,14 @@
 """The keys of an experiment, their defaults, and validation."""
 
 from collections.abc import Mapping
+from os import PathLike
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from simlab.errors import InputError, choice, unknown
 from simlab.experiments.document import Document
-from simlab.experiments.values import FolderName, SweepPoints, Text, count, positive
+from simlab.experiments.values import FolderName, Rates, SweepPoints, Text, count, one_of, positive
 from simlab.lattices.voronoi import MAX_BITS
 from simlab.schemes.channel import AXES, Axis
 from simlab.theory.curves import NAMES, Name
@@ -23,8 +24,7 @@ def _theory(value: object) -> object:
 
 
 Method = Annotated[
-    Literal["monte-carlo", "importance"],
-    BeforeValidator(lambda value: choice("method", value, ["monte-carlo", "importance"])),
+    Literal["monte-carlo", "importance"], one_of("method", "monte-carlo", "importance")
 ]
 Theory = Annotated[bool | list[Name], BeforeValidator(_theory)]
 
@@ -48,7 +48,9 @@ class _Section(BaseModel):
 
     @classmethod
     def _refusal(cls, key: object) -> str:
-        if str(key).lower() in ("snr", "snr_db"):
+        if cls is Sweep and key == "bits_per_dim":
+            return "is swept by kind: rate-distortion; here, give it to a scheme"
+        if str(key).lower() in ("snr", "snr_db") and cls is not RateSweep:
             return f"is ambiguous; say which is meant, under sweep: {', '.join(AXES)}"
         return unknown("key", key, cls.model_fields)
 
@@ -90,10 +92,11 @@ class SchemeSpec(_Section):
     lattice: Any = None
     decoder: Text | None = None
     label: Text | None = None
-    bits_per_dim: Annotated[int, count(1, MAX_BITS)] | None = None
-    receiver: Text | None = None
-    method: Method | None = None
-    theory: Theory | None = None
+
+    @classmethod
+    def option_names(cls) -> set[str]:
+        """The keys that its kind of experiment adds."""
+        return set(cls.model_fields) - set(SchemeSpec.model_fields)
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -105,17 +108,48 @@ class SchemeSpec(_Section):
         if self.code is None and self.lattice is None:
             found = f"; it has {', '.join(self.parameters)}" if self.parameters else ""
             raise InputError(f"needs the key code or lattice{found}")
+        for kind, spec in (("error-rate", TransmissionSpec), ("rate-distortion", QuantizerSpec)):
+            if stray := spec.option_names() & set(self.parameters):
+                raise InputError(f"belongs to kind: {kind}", key=min(stray))
         return self
+
+
+class TransmissionSpec(SchemeSpec):
+    bits_per_dim: Annotated[int, count(1, MAX_BITS)] | None = None
+    receiver: Text | None = None
+    method: Method | None = None
+    theory: Theory | None = None
+
+
+class QuantizerSpec(SchemeSpec):
+    coding: Annotated[Literal["entropy", "fixed"], one_of("coding", "entropy", "fixed")] | None = (
+        None
+    )
+    bits_per_dim: Rates | None = None
+
+
+class RateSweep(_Section):
+    bits_per_dim: Rates
+
+
+class FileSpec(_Section):
+    file: Annotated[
+        str, BeforeValidator(lambda path: str(path) if isinstance(path, PathLike) else path)
+    ]
+
+
+def _source(value: object) -> object:
+    return value if isinstance(value, str) else FileSpec.model_validate(value)
 
 
 class _Experiment(_Section):
     name: FolderName
     seed: Annotated[int, count(0, MAX_SEED)] = 0
-    schemes: Annotated[list[SchemeSpec], Field(min_length=1)]
 
 
 class ErrorRateExperiment(_Experiment):
     kind: Literal["error-rate"]
+    schemes: Annotated[list[TransmissionSpec], Field(min_length=1)]
     method: Method = "monte-carlo"
     theory: Theory = False
     sweep: Sweep
@@ -134,13 +168,24 @@ class ErrorRateExperiment(_Experiment):
 
 class SecondMomentExperiment(_Experiment):
     kind: Literal["second-moment"]
+    schemes: Annotated[list[SchemeSpec], Field(min_length=1)]
     samples: Annotated[int, count(100)] = 1_000_000  # fewer would strain the normal interval
 
 
-Experiment = ErrorRateExperiment | SecondMomentExperiment
+class RateDistortionExperiment(_Experiment):
+    kind: Literal["rate-distortion"]
+    schemes: Annotated[list[QuantizerSpec], Field(min_length=1)]
+    source: Annotated[str | FileSpec, BeforeValidator(_source)] = "gaussian"
+    samples: Annotated[int, count(100)] = 100_000
+    sweep: RateSweep | None = None
+    theory: bool = True
+
+
+Experiment = ErrorRateExperiment | SecondMomentExperiment | RateDistortionExperiment
 _KINDS: dict[str, type[Experiment]] = {
     "error-rate": ErrorRateExperiment,
     "second-moment": SecondMomentExperiment,
+    "rate-distortion": RateDistortionExperiment,
 }
 _WORDING = {
     "missing": "is missing",

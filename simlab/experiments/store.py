@@ -1,16 +1,19 @@
 """run.json in its folder."""
 
-import hashlib
-import tempfile
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+import filelock
 
 from simlab.errors import InputError
 from simlab.experiments.record import RunRecord, parse
 from simlab.files import read_text, write_atomically
 
 RECORD_NAME = "run.json"
-_MAX_BYTES = 1 << 28
+_LOCK_NAME = ".simlab.lock"
+_MAX_BYTES = 1 << 30
 
 
 def read(path: Path) -> RunRecord:
@@ -22,32 +25,51 @@ def read(path: Path) -> RunRecord:
     return parse(read_text(path, _MAX_BYTES), path)
 
 
-def claim(folder: Path, derived_names: Iterable[str]) -> None:
-    """Make sure, before simulating, that results can go here and will harm nothing."""
+def write(folder: Path, record: RunRecord) -> None:
+    text = record.model_copy(update={"checksum": record.counted_checksum()}).model_dump_json(
+        indent=1
+    )
+    # A list of numbers goes on one line. No string can hold a line break, so none is touched.
+    text = re.sub(r"\n +(?=[-\d])|(?<=\d)\n +(?=\])", "", text)
+    write_atomically(folder / RECORD_NAME, text.encode() + b"\n")
+
+
+@contextmanager
+def claimed(folder: Path, derived_names: Iterable[str]) -> Iterator[RunRecord | None]:
+    """Hold the folder against other runs, and give what is stored there.
+
+    The system frees the lock when this process ends, however it ends.
+    """
+    lock = filelock.FileLock(folder / _LOCK_NAME, blocking=False)
+    _stored(folder, derived_names)  # before the lock leaves a file in a folder that is not ours
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        lock.acquire()
+    except filelock.Timeout:
+        raise InputError(
+            f"{folder}: another run is writing here; wait for it, or choose another folder"
+        ) from None
     except OSError as error:
         reason = "it is a file" if folder.is_file() else error.strerror
         raise InputError(f"{folder}: cannot hold the results: {reason}") from None
+    try:
+        for name in (RECORD_NAME, *derived_names):  # what a killed run was writing
+            for path in folder.glob(f".{name}.{'[0-9a-f]' * 8}.tmp"):
+                path.unlink()
+        yield _stored(folder, derived_names)
+    finally:
+        lock.release()
+
+
+def _stored(folder: Path, derived_names: Iterable[str]) -> RunRecord | None:
     if (folder / RECORD_NAME).exists():
         try:
-            read(folder)
+            return read(folder)
         except InputError as error:
             raise InputError(f"{error}. It is left as it is; choose another folder") from None
-    elif others := [name for name in derived_names if (folder / name).exists()]:
+    if others := [name for name in derived_names if (folder / name).exists()]:
         raise InputError(
             f"{folder}: holds {others[0]}, but no {RECORD_NAME} to show that it is simlab's; "
             "move it, or choose another folder"
         )
-
-
-def write(folder: Path, record: RunRecord) -> None:
-    """Store a run. The one it replaces moves to earlier/ unless the new one repeats all of it."""
-    path = folder / RECORD_NAME
-    if path.exists() and not read(path).measurements() <= record.measurements():
-        old = path.read_bytes()
-        name = f"run-{hashlib.sha256(old).hexdigest()[:8]}.json"
-        (folder / "earlier").mkdir(exist_ok=True)
-        write_atomically(folder / "earlier" / name, old)
-    write_atomically(path, record.model_dump_json(indent=1).encode() + b"\n")
+    return None

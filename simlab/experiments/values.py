@@ -6,15 +6,15 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from decimal import Decimal
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import BeforeValidator
 
-from simlab.errors import InputError, unknown, whole_number
+from simlab.errors import InputError, choice, unknown, whole_number
 
 _MAX_POINTS = 10_000
-_MAX_DECIBELS = 100
 
 
 def count(low: int, high: int = 10**18) -> BeforeValidator:
@@ -29,6 +29,10 @@ def positive(high: float = math.inf) -> BeforeValidator:
         return number
 
     return BeforeValidator(check)
+
+
+def one_of(name: str, *options: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: choice(name, value, options))
 
 
 def _unquoted(value: object) -> object:
@@ -67,7 +71,7 @@ def _folder_name(value: object) -> str:
     return name
 
 
-def _sweep_points(value: object) -> list[float]:
+def _sweep_points(low: float, high: float, unit: str, value: object) -> list[float]:
     if isinstance(value, Mapping):
         points = _steps(value)
     elif isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim):
@@ -82,8 +86,8 @@ def _sweep_points(value: object) -> list[float]:
     # Rounding makes 0.1 + 0.2 the same point as 0.3, with the same random numbers.
     points = [round(point, 9) + 0.0 for point in points]
     for point in points:
-        if abs(point) > _MAX_DECIBELS:
-            raise InputError(f"{point:g} dB is outside ±{_MAX_DECIBELS} dB")
+        if not low <= point <= high:
+            raise InputError(f"{point:g} {unit} is outside the range from {low:g} to {high:g}")
         if point in seen:
             raise InputError(f"holds {point:g} twice")
         seen.add(point)
@@ -111,4 +115,5 @@ def _steps(span: Mapping[Any, object]) -> list[float]:
 
 Text = Annotated[str, BeforeValidator(_text)]
 FolderName = Annotated[str, BeforeValidator(_folder_name)]
-SweepPoints = Annotated[list[float], BeforeValidator(_sweep_points)]
+SweepPoints = Annotated[list[float], BeforeValidator(partial(_sweep_points, -100, 100, "dB"))]
+Rates = Annotated[list[float], BeforeValidator(partial(_sweep_points, 0.05, 16, "bits"))]

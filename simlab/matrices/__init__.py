@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,30 +13,36 @@ from numpy.typing import ArrayLike, NDArray
 from simlab.arrays import real_array
 from simlab.errors import InputError
 from simlab.files import read_text
-from simlab.matrices import alist, dense
+from simlab.matrices import alist, dense, npy
 
 Matrix = ArrayLike | PathLike[str]
 
 _MAX_BYTES = 64 << 20
 
 
-@dataclass(frozen=True)
-class _Scope:
-    folder: Path = Path()
-    contents: dict[str, NDArray[Any]] = field(default_factory=dict)
-
-
-_scope: ContextVar[_Scope | None] = ContextVar("scope", default=None)
+_folder: ContextVar[Path | None] = ContextVar("folder", default=Path())
+_records: ContextVar[tuple[dict[str, NDArray[Any]], ...]] = ContextVar("records", default=())
 
 
 @contextmanager
-def paths_relative_to(folder: Path) -> Iterator[dict[str, NDArray[Any]]]:
-    """Resolve paths from `folder`, and collect what each path, as typed, turned out to hold."""
-    token = _scope.set(scope := _Scope(folder))
+def paths_relative_to(folder: Path | None) -> Iterator[None]:
+    """With None, no file may be read."""
+    token = _folder.set(folder)
     try:
-        yield scope.contents
+        yield
     finally:
-        _scope.reset(token)
+        _folder.reset(token)
+
+
+@contextmanager
+def paths_recorded() -> Iterator[dict[str, NDArray[Any]]]:
+    """Collect what each path, as typed, turned out to hold."""
+    contents: dict[str, NDArray[Any]] = {}
+    token = _records.set((*_records.get(), contents))
+    try:
+        yield contents
+    finally:
+        _records.reset(token)
 
 
 def as_matrix(name: str, values: Matrix, *, bits: bool = False) -> NDArray[Any]:
@@ -47,8 +52,11 @@ def as_matrix(name: str, values: Matrix, *, bits: bool = False) -> NDArray[Any]:
     """
     try:
         if isinstance(values, str | PathLike):
-            scope, typed = _scope.get() or _Scope(), str(values)
-            values = scope.contents[typed] = _read(scope.folder / Path(typed).expanduser(), bits)
+            if (folder := _folder.get()) is None:
+                raise InputError("no file may be named here")
+            typed, values = str(values), _read(folder / Path(values).expanduser(), bits)
+            for contents in _records.get():
+                contents[typed] = values
         elif isinstance(values, list | tuple):
             values = [dense.typed_row(row, bits) for row in values]
     except InputError as error:
@@ -62,7 +70,7 @@ def as_matrix(name: str, values: Matrix, *, bits: bool = False) -> NDArray[Any]:
 
 
 def _read(path: Path, bits: bool) -> NDArray[Any]:
-    if path.suffix.lower() == ".npy":
+    if npy.is_npy(path):
         return _read_npy(path)
     lines = dense.significant_lines(read_text(path, _MAX_BYTES))
     if not lines:
@@ -73,12 +81,10 @@ def _read(path: Path, bits: bool) -> NDArray[Any]:
 
 
 def _read_npy(path: Path) -> NDArray[Any]:
-    try:
-        mapped = np.lib.format.open_memmap(path, mode="r")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    except (ValueError, EOFError) as error:
-        raise InputError(f"{path}: is not a whole .npy file of numbers: {error}") from None
-    if mapped.nbytes > 4 * _MAX_BYTES:
+    file = npy.NpyFile(path)
+    layout = file.layout
+    if layout.size * layout.dtype.itemsize > 4 * _MAX_BYTES:
         raise InputError(f"{path}: is larger than the limit of {4 * _MAX_BYTES >> 20} MiB")
-    return np.array(mapped)
+    return file.read(0, layout.size).reshape(
+        layout.shape, order="F" if layout.fortran_order else "C"
+    )

@@ -20,6 +20,12 @@ from simlab.files import write_atomically
 
 FORMATS = ("png", "svg", "pdf")
 WIDTH = 6.0  # inches
+MARK = "simlab, with Matplotlib"  # by which our files are told from the user's
+_METADATA = {
+    "png": {"Software": MARK},
+    "svg": {"Creator": MARK, "Date": None},
+    "pdf": {"Creator": MARK, "CreationDate": None},
+}
 
 # Okabe and Ito's colours for colour-blind readers. Markers and dashes alone tell curves apart.
 _COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -101,7 +107,6 @@ def checked_formats(formats: str | Sequence[str]) -> list[str]:
 
 def save(figure: Figure, path: Path) -> None:
     (kind,) = checked_formats(path.suffix.lstrip("."))
-    path.parent.mkdir(parents=True, exist_ok=True)
     write_atomically(path, _render(figure, kind, dpi=300))
 
 
@@ -109,5 +114,5 @@ def _render(figure: Figure, kind: str, dpi: int) -> bytes:
     buffer = io.BytesIO()
     with mpl.rc_context({"pdf.fonttype": 42}), warnings.catch_warnings():  # journals refuse Type 3
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure.savefig(buffer, format=kind, dpi=dpi)
+        figure.savefig(buffer, format=kind, dpi=dpi, metadata=_METADATA[kind])
     return buffer.getvalue()

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from simlab.experiments.record import RunRecord
 from simlab.reporting import gains, summary
 
+MARK = "<!-- Written by simlab, and replaced by every run. -->"
 _TARGETS = (1e-2, 1e-3, 1e-5, 1e-9, 1e-12, 1e-15)
 _MARKUP = re.compile(r"[\\`*<>|$&~#!@]|(?<![^\W_])_|_(?![^\W_])|\](?=[(\[:])|:(?=\S)")
 _RERUN = 'import simlab\nsimlab.run(simlab.load(".").experiment, out="again")'
@@ -24,7 +25,7 @@ def report(record: RunRecord, pictures: Sequence[str], metrics: Sequence[str]) -
     parts[-1] += " this folder alone, in Python:"
     seed = record.experiment.get("seed")
     closing = f"Started {record.started}, with seed {seed} and {versions}. See also results.csv."
-    return "\n\n".join([*parts, _indented(_RERUN), closing]) + "\n"
+    return "\n\n".join([*parts, _indented(_RERUN), closing, MARK]) + "\n"
 
 
 def _gain_tables(record: RunRecord, metrics: Sequence[str]) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """A run as a short table for the terminal."""
 
 from simlab.experiments.record import RECEIVER_NAMES, RunRecord
-from simlab.reporting.table import Row, rows
+from simlab.reporting.table import BOUND_NAMES, Row, rows
 from simlab.reporting.text import aligned
 
 
@@ -15,7 +15,8 @@ def summary(record: RunRecord) -> str:
 def cells(record: RunRecord) -> list[list[str]]:
     """The headings, then the rows, without the columns that are empty."""
     table = rows(record)
-    texts = [_error_cells(row, record.axis) if record.axis else _moment_cells(row) for row in table]
+    sampled = _distortion_cells if record.source else _moment_cells
+    texts = [_error_cells(row, record.axis) if record.axis else sampled(row) for row in table]
     headers = [name for name in texts[0] if any(row[name] for row in texts)]
     return [headers, *([row[name] for name in headers] for row in texts)]
 
@@ -34,6 +35,8 @@ def notes(record: RunRecord) -> list[str]:
             "Where the method is importance, blocks and errors count draws and hits, "
             "and rates are their shares times the weight."
         )
+    if record.source:
+        lines.append(f"The gap is to the {BOUND_NAMES[record.source.bound]}.")
     if any(point.stopped_by == "interrupted" for point in record.points):
         lines.append("This run is not finished.")
     return lines
@@ -58,6 +61,17 @@ def _moment_cells(row: Row) -> dict[str, str]:
         "samples": _count(row["samples"]),
         "G [95%]": _estimate(row, "nsm", ".6f"),
         "gain in dB [95%]": _estimate(row, "gain_db", "z.3f"),
+        "stopped by": "" if row["stopped_by"] == "samples" else row["stopped_by"],
+    }
+
+
+def _distortion_cells(row: Row) -> dict[str, str]:
+    return {
+        "scheme": row["scheme"],
+        "bits/dim": "" if row["mse"] is None else f"{row['bits_per_dim']:.3f}",
+        "MSE [95%]": _estimate(row, "mse", "#.4g"),
+        "SQNR in dB": "" if row["sqnr_db"] is None else f"{row['sqnr_db']:.2f}",
+        "gap in dB [95%]": _estimate(row, "gap_db", "z.3f"),
         "stopped by": "" if row["stopped_by"] == "samples" else row["stopped_by"],
     }
 

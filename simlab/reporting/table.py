@@ -7,50 +7,53 @@ from typing import Any
 
 import pandas as pd
 
-from simlab.engine.counts import ErrorCounts, Moments
-from simlab.engine.intervals import ber_interval, bler_interval, mean_interval
-from simlab.experiments.record import RunRecord, SchemeRecord
+from simlab.engine.counts import Distortion, ErrorCounts, Moments
+from simlab.engine.intervals import ber_interval, bler_interval, gap_half_width, mean_interval
+from simlab.experiments.record import PointRecord, RunRecord, SchemeRecord, SourceRecord
 from simlab.theory.formulas import any_of
 
 Row = dict[str, Any]
 
-_ERROR_COLUMNS = (
-    *("sigma", "blocks", "block_errors", "bit_errors"),
-    *("bler", "bler_low", "bler_high", "ber", "ber_low", "ber_high"),
-    *("method", "stopped_by", "seconds", "upper_bound", "bler_2d", "bler_2d_low", "bler_2d_high"),
-    *("weight", "bits_per_dim", "receiver"),
-)
-_MOMENT_COLUMNS = (
-    *("samples", "nsm", "nsm_low", "nsm_high", "gain_db", "gain_db_low", "gain_db_high"),
-    *("stopped_by", "seconds"),
-)
-_TEXT_COLUMNS = ["scheme", "method", "stopped_by", "decoder", "receiver"]
+BOUND_NAMES = {
+    "rate-distortion": "rate-distortion bound",
+    "shannon-lower": "Shannon lower bound",
+    "gaussian": "bound for a Gaussian source",
+}
+_COLUMNS = {
+    "error-rate": (
+        *("sigma", "blocks", "block_errors", "bit_errors"),
+        *("bler", "bler_low", "bler_high", "ber", "ber_low", "ber_high"),
+        *("method", "stopped_by", "seconds", "upper_bound", "bler_2d", "bler_2d_low"),
+        *("bler_2d_high", "weight", "bits_per_dim", "receiver"),
+    ),
+    "second-moment": (
+        *("samples", "nsm", "nsm_low", "nsm_high", "gain_db", "gain_db_low", "gain_db_high"),
+        *("stopped_by", "seconds"),
+    ),
+    "rate-distortion": (
+        *("bits_per_dim", "mse", "mse_low", "mse_high", "sqnr_db", "gap_db", "gap_db_low"),
+        *("gap_db_high", "bound", "target_bits_per_dim", "coding", "scale", "samples"),
+        *("stopped_by", "seconds"),
+    ),
+}
+_TEXT_COLUMNS = ["scheme", "method", "stopped_by", "decoder", "receiver", "coding", "bound"]
 
 
 def rows(record: RunRecord) -> list[Row]:
     """One for each scheme and point. What was not measured is None."""
-    middle = (record.axis, *_ERROR_COLUMNS) if record.axis else _MOMENT_COLUMNS
-    table = []
+    axis = [record.axis] if record.axis else []
+    columns, table = ["scheme", *axis, *_COLUMNS[record.kind], "decoder", "exact"], []
     for point in record.points:
         scheme = record.schemes[point.scheme]
-        row: Row = {
-            "scheme": scheme.label,
-            str(record.axis): point.value,
-            "sigma": point.sigma,
-            "method": point.method,
-            "stopped_by": point.stopped_by,
-            "seconds": point.seconds,
-            "upper_bound": False,
-            "decoder": scheme.decoder,
-            "exact": scheme.exact,
-            "bits_per_dim": scheme.bits_per_dim,
-            "receiver": scheme.receiver,
-        }
+        row: Row = vars(scheme) | vars(point) | {"scheme": scheme.label, "upper_bound": False}
+        row |= {record.axis or "target_bits_per_dim": point.value, "weight": None}
         if point.errors:
             row |= _error_rates(point.errors, point.weight, scheme)
         if point.moments:
             row |= _second_moment(point.moments)
-        table.append({name: row.get(name) for name in ("scheme", *middle, "decoder", "exact")})
+        if point.distortion and record.source:
+            row |= _distortion(point, point.distortion, record.source)
+        table.append({name: row.get(name) for name in columns})
     return table
 
 
@@ -64,6 +67,14 @@ def data_frame(record: RunRecord) -> pd.DataFrame:
 
 def theory_rows(record: RunRecord) -> list[Row]:
     """A limit is one row, with no rate."""
+    if source := record.source:
+        rates = sorted({0, *(point.value or 0 for point in record.points)})
+        bound = {BOUND_NAMES[source.bound]: [(rate, source.least_mse(rate)) for rate in rates]}
+        return [
+            {"scheme": None, "curve": name, "metric": "mse", "bits_per_dim": rate, "mse": mse}
+            for name, points in (source.baselines | bound).items()
+            for rate, mse in points
+        ]
     return [
         {"scheme": scheme.label, "curve": curve.name, "metric": curve.metric}
         | {str(record.axis): value, "rate": rate}
@@ -118,6 +129,22 @@ def _second_moment(moments: Moments) -> Row:
         "gain_db_low": _gain_db(high),
         "gain_db_high": _gain_db(low),
     }
+
+
+def _distortion(point: PointRecord, counts: Distortion, source: SourceRecord) -> Row:
+    rate = counts.bits / counts.samples or point.value or 0
+    mse, low, high = (
+        source.variance * max(value, 0)
+        for value in (counts.total / counts.samples, *mean_interval(counts))
+    )
+    row: Row = {"samples": counts.samples, "bits_per_dim": rate, "bound": source.bound}
+    row |= {"mse": mse, "mse_low": low, "mse_high": high}
+    row["scale"] = point.setting.get("scale", math.nan) * math.sqrt(source.variance)
+    if mse:
+        gap, spread = source.gap_db(rate, mse), gap_half_width(counts)
+        row |= {"gap_db": gap, "gap_db_low": gap - spread, "gap_db_high": gap + spread}
+        row["sqnr_db"] = 10 * math.log10(source.variance / mse)
+    return row
 
 
 def _gain_db(nsm: float) -> float:

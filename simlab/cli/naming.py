@@ -1,0 +1,20 @@
+"""A code or lattice as the command line names it."""
+
+from typing import Any
+
+from simlab import building, catalog
+from simlab.errors import InputError
+from simlab.experiments.document import parse_value
+
+
+def subject(text: str, kind: str | None = None, decoder: str | None = None) -> Any:
+    """A name, or a scheme's keys in YAML: `{code: bch, length: 15, dimension: 7}`."""
+    keys = parse_value(text) if text.lstrip().startswith("{") else None
+    if keys is None:
+        keys = {kind or catalog.look_up(text)[0].entry.kind: text}
+    kind = "lattice" if "lattice" in keys else "code"
+    if kind not in keys:
+        raise InputError(f"{text}: needs the key code or lattice")
+    expected: Any = catalog.Lattice if kind == "lattice" else catalog.Codebook
+    name = keys.pop(kind)
+    return building.build(expected, name, keys | ({"decoder": decoder} if decoder else {}))

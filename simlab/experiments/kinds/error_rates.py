@@ -1,0 +1,109 @@
+"""kind: error-rate."""
+
+from contextlib import suppress
+
+from simlab.catalog import Code, Constellation, Lattice
+from simlab.engine.stopping import ErrorRule
+from simlab.engine.trials import ErrorTrial
+from simlab.errors import InputError
+from simlab.experiments.kinds import theory
+from simlab.experiments.kinds.planned import Planned, Subject
+from simlab.experiments.record import RECEIVER_NAMES, PointRecord
+from simlab.experiments.schema import ErrorRateExperiment, TransmissionSpec
+from simlab.schemes.bounded import CodedBpsk, LatticeModulation, Unlabelled
+from simlab.schemes.rare import RareNoises
+from simlab.schemes.scheme import Scheme
+from simlab.schemes.unbounded import UnboundedLattice
+from simlab.theory.curves import limit_db
+
+# Importance sampling needs `total` times as many blocks as plain sampling, at twice the cost each.
+_PLAIN_IS_CHEAPER = 0.5
+_LEAST_RATE = 1e-280  # below this, floats lose digits
+
+
+class ErrorRates(Planned):
+    unit = "dB"
+
+    def __init__(
+        self, subject: Subject, spec: TransmissionSpec, experiment: ErrorRateExperiment
+    ) -> None:
+        super().__init__(subject, spec)
+        self._experiment, self._axis, stop = experiment, experiment.sweep.axis, experiment.stop
+        self._scheme = scheme = _transmission(subject, spec)
+        scheme.sigma(self._axis, 0)
+        rare = (spec.method or experiment.method) == "importance"
+        self._rare = _rare_noises(subject, scheme) if rare else None
+        self._context = [experiment.kind, experiment.seed, self._axis]
+        self.rule = ErrorRule(
+            stop.block_errors,
+            stop.max_blocks,
+            stop.max_seconds,
+            stop.precision,
+            scheme.message_bits,
+        )
+        rate = f"{spec.bits_per_dim} bit/dim"
+        details = [rate, RECEIVER_NAMES[scheme.receiver]] if scheme.receiver else []
+        names = experiment.theory if spec.theory is None else spec.theory
+        self.description = self._describe(
+            details + ([spec.method] if spec.method else []),
+            exact=subject.exact and scheme.receiver in (None, "ml"),
+            message_bits=scheme.message_bits,
+            fingerprint=scheme.fingerprint,
+            bits_per_dim=scheme.bits_per_dim,
+            receiver=scheme.receiver,
+            limit_db=limit_db(scheme, self._axis),
+            theory=theory.evaluate(scheme, names, experiment.sweep),
+        )
+        theory.check_found(spec.theory, self.description.theory)
+        if subject.exact or subject.decoder == "hard":
+            with suppress(InputError):  # the least distance may be out of reach
+                self.description.nominal_db = scheme.nominal_db()
+
+    def points(self, index: int) -> list[PointRecord]:
+        return [
+            PointRecord(scheme=index, value=value, sigma=self._scheme.sigma(self._axis, value))
+            for value in self._experiment.sweep.points
+        ]
+
+    def with_method(self, point: PointRecord) -> PointRecord:
+        assert point.sigma
+        total = self._rare(point.sigma).total if self._rare else 1
+        if not total < _PLAIN_IS_CHEAPER:
+            return point
+        if total < _LEAST_RATE:
+            return point.but(method="importance", stopped_by="skipped")
+        return point.but(method="importance", weight=total)
+
+    def trial(self, point: PointRecord) -> ErrorTrial:
+        assert point.sigma
+        assert point.value is not None
+        rare = self._rare(point.sigma) if self._rare and point.method == "importance" else None
+        return ErrorTrial(self._scheme, self._axis, point.value, self._experiment.seed, rare)
+
+    def ends_sweep(self, point: PointRecord) -> bool:
+        assert point.errors
+        bler = point.weight * point.errors.block_errors / point.errors.blocks
+        return bler < (self._experiment.stop.floor or 0)
+
+
+def _transmission(subject: Subject, spec: TransmissionSpec) -> Scheme:
+    if isinstance(subject, Lattice) and spec.bits_per_dim:
+        return LatticeModulation(Constellation(subject, spec.bits_per_dim, receiver=spec.receiver))
+    if spec.bits_per_dim:
+        raise InputError(f"{subject.name} is a code, which has its own rate", key="bits_per_dim")
+    if spec.receiver:
+        raise InputError("belongs to a lattice with bits_per_dim", key="receiver")
+    if isinstance(subject, Lattice):
+        return UnboundedLattice(subject)
+    return CodedBpsk(subject) if isinstance(subject, Code) else Unlabelled(subject)
+
+
+def _rare_noises(subject: Subject, scheme: Scheme) -> RareNoises:
+    try:
+        if not subject.exact:
+            raise InputError(f'decoder "{subject.decoder}" is not exact')
+        return scheme.rare_noises()
+    except InputError as error:
+        raise InputError(
+            f"importance sampling cannot be used, as {error}; give this scheme method: monte-carlo"
+        ) from None

@@ -1,0 +1,74 @@
+"""A trial as a recipe, which another process builds again from plain data."""
+
+import functools
+import json
+import pickle
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+from simlab import plugins
+from simlab.engine.workers import Trial, keep_freed_memory
+from simlab.errors import InputError
+from simlab.experiments.document import Document
+from simlab.experiments.kinds.planned import Planned
+from simlab.experiments.plan import Plan, make_plan
+from simlab.experiments.record import PointRecord
+from simlab.version import __version__
+
+_building = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Parcel:
+    version: str
+    experiment: str  # as JSON, with one scheme
+    plugins: bytes
+    point: str
+
+    def __call__(self, batch: int, size: int) -> Any:
+        with _building:
+            trial = _trial(self)
+        return trial(batch, size)
+
+
+def parcel(plan: Plan, index: int, point: PointRecord) -> Parcel:
+    import cloudpickle  # it comes with Dask
+
+    data = plan.resolved()
+    data["schemes"] = [{k: v for k, v in data["schemes"][index].items() if k != "theory"}]
+    data.pop("theory", None)
+    needed = plugins.with_siblings(plugins.named_in(data))
+    try:
+        packed = cloudpickle.dumps([(plugin, plugins.source_digest(plugin)) for plugin in needed])
+    except (pickle.PicklingError, TypeError) as error:
+        raise InputError(
+            f"the plugin {needed[0].name} cannot be sent to the workers ({error}); "
+            "put it in a package, and install that on them"
+        ) from None
+    return Parcel(__version__, json.dumps(data), packed, point.model_dump_json())
+
+
+@functools.lru_cache(4)
+def _trial(parcel: Parcel) -> Trial[Any]:
+    if parcel.version != __version__:
+        raise InputError(f"a worker has simlab {__version__}, but this run needs {parcel.version}")
+    planned = _planned(parcel.experiment, parcel.plugins)
+    point = PointRecord.model_validate_json(parcel.point)
+    if planned.key(point) != point.key:
+        raise InputError(
+            f"a worker built {planned.description.label} differently; "
+            "give it the same data file, plugins and release of simlab"
+        )
+    return planned.trial(point)
+
+
+@functools.lru_cache(4)
+def _planned(experiment: str, packed: bytes) -> Planned:
+    keep_freed_memory()
+    for plugin, digest in pickle.loads(packed):
+        plugins.adopt(plugin, digest)
+    try:
+        return make_plan(Document(json.loads(experiment))).schemes[0]
+    except InputError as error:
+        raise InputError(f"on a worker: {error}") from None

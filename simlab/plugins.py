@@ -1,0 +1,72 @@
+"""What outsiders have registered: finding it in a recipe, and telling when it has changed."""
+
+import hashlib
+import inspect
+import marshal
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+
+from simlab import registry
+
+Plugin = registry.Entry | registry.Decoder
+
+_digests: dict[int, tuple[Plugin, str]] = {}  # by id, and holding the plugin so that it stays so
+
+
+def outsiders() -> list[Plugin]:
+    return [p for p in registry.everything() if _module(p).partition(".")[0] != "simlab"]
+
+
+def named_in(data: object) -> list[Plugin]:
+    """Those whose name stands anywhere in plain data."""
+    if not (candidates := outsiders()):
+        return []
+    words = {word.strip().lower() for word in _words(data)}
+    words |= {m.entry.name for k in registry.KINDS for w in words if (m := registry.match(k, w))}
+    return [plugin for plugin in candidates if plugin.name in words]
+
+
+def with_siblings(plugins: list[Plugin]) -> list[Plugin]:
+    """With all that the same modules registered, on which they may build."""
+    modules = set(map(_module, plugins))
+    return [plugin for plugin in outsiders() if _module(plugin) in modules]
+
+
+def source_digest(plugin: Plugin) -> str:
+    """Of its module. In a script or notebook, which also holds the experiment, of its functions."""
+    if id(plugin) not in _digests:
+        module = None if _module(plugin) == "__main__" else sys.modules.get(_module(plugin))
+        parts = [_source(part) for part in (module, *plugin.functions) if part]
+        _digests[id(plugin)] = plugin, hashlib.sha256(b"\0".join(parts)).hexdigest()
+    return _digests[id(plugin)][1]
+
+
+def adopt(plugin: Plugin, digest: str) -> None:
+    """Register what another process sent. What came as code, and not by name, has no file here."""
+    registry.replace(plugin)
+    function = plugin.functions[0]
+    if (
+        getattr(sys.modules.get(_module(plugin)), getattr(function, "__name__", ""), 0)
+        is not function
+    ):
+        _digests[id(plugin)] = plugin, digest
+
+
+def _module(plugin: Plugin) -> str:
+    return getattr(plugin.functions[0], "__module__", None) or "__main__"
+
+
+def _source(part: object) -> bytes:
+    with suppress(OSError, TypeError):
+        return inspect.getsource(part).encode()  # type: ignore[arg-type]
+    code = getattr(part, "__code__", None)
+    return marshal.dumps((code.co_code, code.co_consts, code.co_names), 2) if code else b""
+
+
+def _words(data: object) -> Iterator[str]:
+    if isinstance(data, str):
+        yield data
+    elif isinstance(data, Mapping | list):
+        for item in data.values() if isinstance(data, Mapping) else data:
+            yield from _words(item)

@@ -1,0 +1,1 @@
+"""Decoders as quantizers: sources, fixed-rate and entropy coding, and files of indices."""

@@ -1,0 +1,146 @@
+"""The quantized file. docs/quantizing.md gives its layout.
+
+A stored file must open in every later release. To change what anything means, raise FORMAT_VERSION
+and keep reading the old one.
+"""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from typing import Annotated, Any, BinaryIO, Literal, Self
+
+import numpy as np
+from pydantic import BaseModel, Field, FiniteFloat, NonNegativeInt, ValidationError, model_validator
+
+from simlab.arrays import Bits, Integers
+from simlab.errors import InputError
+from simlab.matrices.npy import Layout
+
+FORMAT_VERSION = 1
+MAX_CHUNK = 1 << 21
+_MAGIC = b"\x89SIMLABQ"
+_OPENING = struct.Struct("<8sHI")  # the magic, the version, and the header's length
+_CHECKSUM = struct.Struct("<I")
+_MAX_HEADER = 1 << 27
+
+
+class Header(BaseModel):
+    shape: Annotated[tuple[NonNegativeInt, ...], Field(max_length=64)]
+    dtype: Literal["float16", "float32", "float64"]
+    fortran_order: bool
+    recipe: dict[str, Any] | None  # builds the lattice with its fast decoder; None for a code
+    matrix: list[list[FiniteFloat]]  # the labelling basis, or the generator
+    axes: list[list[FiniteFloat]] | None
+    offset: list[FiniteFloat] | None
+    digit_bits: Annotated[int, Field(ge=1, le=16)]
+    chunk: Annotated[int, Field(ge=1, le=MAX_CHUNK)]
+    group_size: Annotated[int, Field(ge=1, le=MAX_CHUNK)] | None
+    rotation_seed: NonNegativeInt | None
+    exponent: Annotated[int, Field(ge=-1100, le=1100)]
+    mean: FiniteFloat
+    spread: FiniteFloat
+    scale: FiniteFloat
+
+    @model_validator(mode="after")
+    def _check_matrices(self) -> Self:
+        shape = np.array(self.matrix).shape
+        if len(shape) != 2 or 0 in shape or (self.recipe is None) != (self.offset is None):
+            raise ValueError("it describes no code or lattice")
+        if self.offset is not None and len(self.offset) != shape[1]:
+            raise ValueError("its offset does not match its basis")
+        if self.recipe and np.shape(self.axes or np.empty(2 * shape[:1])) != shape:
+            raise ValueError("its axes do not match its basis")
+        return self
+
+    @property
+    def layout(self) -> Layout:
+        return Layout(self.shape, np.dtype(self.dtype), self.fortran_order)
+
+    @property
+    def block(self) -> int:
+        """The values that one index stands for."""
+        return len(self.matrix if self.recipe else self.matrix[0])
+
+    def chunk_parts(self, values: int) -> tuple[int, int, int]:
+        """The groups, the digits and the bytes of a chunk of so many values."""
+        groups = -(-values // self.group_size) if self.group_size else 0
+        digits = -(-values // self.block) * len(self.matrix)
+        return groups, digits, groups + -(-digits * self.digit_bits // 8)
+
+
+class Writer:
+    def __init__(self, file: BinaryIO, header: Header) -> None:
+        self._file, self._bits, self._checksum, self.size = file, header.digit_bits, 0, 0
+        packed = zlib.compress(header.model_dump_json().encode(), 9)
+        self._write(_OPENING.pack(_MAGIC, FORMAT_VERSION, len(packed)) + packed)
+
+    def add(self, levels: Bits, digits: Integers) -> None:
+        octets = digits.astype("<u2").reshape(-1, 1).view(np.uint8)
+        bits = np.unpackbits(octets.ravel(), bitorder="little").reshape(-1, 16)[:, : self._bits]
+        self._write(levels.tobytes() + np.packbits(bits, bitorder="little").tobytes())
+
+    def finish(self) -> None:
+        self._write(_CHECKSUM.pack(self._checksum))
+
+    def _write(self, data: bytes) -> None:
+        self._file.write(data)
+        self._checksum, self.size = zlib.crc32(data, self._checksum), self.size + len(data)
+
+
+class Reader:
+    """Checks the whole file before anything is taken from it."""
+
+    def __init__(self, file: BinaryIO, name: str) -> None:
+        self._file, self._name = file, name
+        size = file.seek(0, 2)
+        file.seek(0)
+        self.header = header = self._read_header()
+        self._start = file.tell()
+        whole, rest = divmod(header.layout.size, header.chunk)
+        body = whole * header.chunk_parts(header.chunk)[2] + header.chunk_parts(rest)[2]
+        if size != (expected := self._start + body + _CHECKSUM.size):
+            fault = "is cut short" if size < expected else "is damaged"
+            raise InputError(f"{name}: {fault}: it has {size:,} bytes of {expected:,}")
+        file.seek(0)
+        checksum = 0
+        while left := size - _CHECKSUM.size - file.tell():
+            checksum = zlib.crc32(self._take(min(left, 1 << 20)), checksum)
+        if self._take(_CHECKSUM.size) != _CHECKSUM.pack(checksum):
+            raise InputError(f"{name}: is damaged: its checksum is wrong")
+
+    def chunks(self) -> Iterator[tuple[int, Bits, Integers]]:
+        """For each: how many values, the groups' levels, and a row of digits for each block."""
+        header, total = self.header, self.header.layout.size
+        self._file.seek(self._start)
+        for first in range(0, total, header.chunk):
+            groups, digits, size = header.chunk_parts(values := min(header.chunk, total - first))
+            data = np.frombuffer(self._take(size), np.uint8)
+            bits = np.zeros((digits, 16), np.uint8)
+            bits[:, : header.digit_bits] = np.unpackbits(
+                data[groups:], count=digits * header.digit_bits, bitorder="little"
+            ).reshape(digits, -1)
+            numbers = np.packbits(bits, bitorder="little").view("<u2")
+            yield values, data[:groups], numbers.reshape(-1, len(header.matrix))
+
+    def _read_header(self) -> Header:
+        if not _MAGIC.startswith(self._file.read(len(_MAGIC))):
+            raise InputError(f"{self._name}: is not a file that simlab quantized")
+        self._file.seek(0)
+        _, version, length = _OPENING.unpack(self._take(_OPENING.size))
+        if version > FORMAT_VERSION:
+            raise InputError(
+                f"{self._name}: has format version {version}, and this simlab reads up to "
+                f"{FORMAT_VERSION}; upgrade simlab"
+            )
+        try:
+            text = zlib.decompressobj().decompress(
+                self._take(min(length, _MAX_HEADER)), _MAX_HEADER
+            )
+            return Header.model_validate_json(text)
+        except (zlib.error, ValidationError):
+            raise InputError(f"{self._name}: is damaged: its header cannot be read") from None
+
+    def _take(self, count: int) -> bytes:
+        if len(data := self._file.read(count)) < count:
+            raise InputError(f"{self._name}: is cut short")
+        return data

@@ -1,0 +1,60 @@
+"""A whole lattice as a quantizer, whose rate is the code length under a normalised model."""
+
+import functools
+import math
+
+import numpy as np
+from scipy.optimize import brentq
+
+from simlab.arrays import Floats
+from simlab.lattices import sphere
+from simlab.lattices.lattice import Lattice
+from simlab.quantizing.coder import Coder, Setting, own_axes
+from simlab.quantizing.grid_model import GridModel, grid_model
+from simlab.quantizing.plane_model import PlaneModel
+
+Model = GridModel | PlaneModel
+
+
+def model_for(lattice: Lattice) -> Model:
+    basis = lattice._working_basis
+    if model := grid_model(basis):
+        return model
+    if len(basis) <= sphere.MAX_DIMENSION:
+        basis = lattice._geometry.reduced.basis * lattice._scale
+    return PlaneModel(basis)
+
+
+class EntropyCoder(Coder):
+    """x becomes the point closest to x / step, and is reproduced as that point times `scale`."""
+
+    def __init__(self, lattice: Lattice, model: Model, bits_per_dim: float) -> None:
+        self._lattice, self._model, self._rate = lattice, model, bits_per_dim
+        self.n, self._axes = lattice.dimension, own_axes(lattice)
+
+    def tune(self, x: Floats) -> Setting:
+        inside = x if self._axes is None else x @ self._axes
+        # At a high rate, a Gaussian's entropy less the logarithm of the cell.
+        usual = math.sqrt(2 * math.pi * math.e / self._lattice._unit_area) / 2**self._rate
+
+        @functools.cache
+        def attempt(octaves: float) -> tuple[float, Setting]:
+            points = self._lattice.closest(inside / (step := usual * 2**octaves))
+            setting = self._model.fit(points)
+            energy = float(np.vdot(points, points))
+            scale = float(np.vdot(inside, points)) / energy if energy else step
+            rate = float(self._model.bits(points, setting).mean()) / self.n
+            return rate - self._rate, setting | {"step": step, "scale": scale}
+
+        near, far = 0.0, math.copysign(0.25, attempt(0.0)[0])
+        while attempt(near)[0] * attempt(far)[0] > 0 and abs(far) < 16:
+            near, far = far, 2 * far
+        if attempt(near)[0] * attempt(far)[0] <= 0:
+            far = brentq(lambda octaves: attempt(octaves)[0], near, far, xtol=5e-4)
+        return attempt(far)[1]
+
+    def quantize(self, x: Floats, setting: Setting) -> tuple[Floats, Floats]:
+        axes = self._axes
+        points = self._lattice.closest((x if axes is None else x @ axes) / setting["step"])
+        found = setting["scale"] * (points if axes is None else points @ axes.T)
+        return found, self._model.bits(points, setting)

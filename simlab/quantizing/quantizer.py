@@ -1,0 +1,166 @@
+"""An array to a compact file of indices."""
+
+import io
+import math
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simlab import building
+from simlab.arrays import Floats, Integers, real_array, real_vectors
+from simlab.codes.code import Code
+from simlab.errors import InputError, whole_number
+from simlab.files import atomic_output
+from simlab.lattices.lattice import Lattice
+from simlab.matrices import Matrix
+from simlab.quantizing import container, restoring
+from simlab.quantizing.fixed import BinaryCoder, VoronoiCoder, fixed_rate_coder
+from simlab.quantizing.transform import Transform
+from simlab.quantizing.values import PIECE, Values
+
+_TUNING_CHUNKS = 8
+_TUNING_VALUES = 1 << 17
+
+
+@dataclass(frozen=True)
+class Quantized:
+    """What `Quantizer.quantize` made. `data` is the file's contents, or None if it was written."""
+
+    values: int
+    size: int  # in bytes, with all side information
+    mse: float
+    sqnr_db: float  # against the variance
+    data: bytes | None = field(repr=False)
+
+    @property
+    def bits_per_value(self) -> float:
+        return 8 * self.size / self.values if self.values else math.inf
+
+
+class Quantizer:
+    """A Voronoi code of a lattice at `bits_per_dim`, or the words of a binary code at its own rate.
+
+    With `group_size`, each run of so many values has its own scale. `rotate` mixes the values by a
+    rotation drawn from `seed`, which tames heavy tails.
+
+    >>> import simlab
+    >>> x = np.random.default_rng(0).normal(size=(300, 1000))
+    >>> packed = Quantizer(simlab.lattice("e8"), 2).quantize(x)
+    >>> round(packed.bits_per_value, 1), round(packed.sqnr_db), simlab.dequantize(packed.data).shape
+    (2.0, 10, (300, 1000))
+    """
+
+    def __init__(
+        self,
+        codebook: Lattice | Code,
+        bits_per_dim: float | None = None,
+        *,
+        group_size: int | None = None,
+        rotate: bool = False,
+        seed: int = 0,
+    ) -> None:
+        if not isinstance(codebook, Lattice | Code):
+            raise InputError(f"a quantizer needs a lattice or a binary code, not {codebook!r:.60}")
+        coder = fixed_rate_coder(codebook, bits_per_dim)
+        assert isinstance(coder, VoronoiCoder | BinaryCoder)
+        self._coder, self.bits_per_dim = coder, coder.bits_per_dim
+        most = container.MAX_CHUNK
+        self._group = (
+            None if group_size is None else whole_number("group_size", group_size, 1, most)
+        )
+        seed = whole_number("seed", seed, 0, 2**64 - 1)
+        self._seed = seed if rotate else None
+
+    def indices(self, x: ArrayLike) -> Integers:
+        """Blocks (..., n), on the scale of `points`, to the digits of a near codeword's index."""
+        vectors, peak = real_vectors("x", x, self._coder.n)
+        if peak > 1e100:
+            raise InputError(f"x reaches {peak:.3g}, past the limit of 1e100")
+        rows = vectors.reshape(-1, self._coder.n).astype(np.float64)
+        digits = self._coder.digits(self._coder.nearest(rows))
+        return digits.reshape(*vectors.shape[:-1], self._coder.digit_count)
+
+    def points(self, indices: ArrayLike) -> Floats:
+        """The codewords, before any scale is fitted."""
+        digits, _ = real_vectors("indices", real_array("indices", indices), self._coder.digit_count)
+        if (digits != np.floor(digits).clip(0, top := 2**self._coder.digit_bits - 1)).any():
+            raise InputError(f"indices must be whole numbers from 0 to {top}")
+        points = self._coder.points(digits.reshape(-1, digits.shape[-1]).astype(np.int64))
+        return points.reshape(*digits.shape[:-1], self._coder.n)
+
+    def quantize(self, data: Matrix, out: str | PathLike[str] | None = None) -> Quantized:
+        """`data` is an array of any shape, or a file's path. A .npy file is read in pieces."""
+        values = Values(data)
+        header = self._fit(values)
+        buffer = io.BytesIO()
+        with nullcontext(buffer) if out is None else atomic_output(Path(out), source=data) as file:
+            size, squares = self._write(values, header, file)
+        count, summary = values.layout.size, values.summary
+        sqnr_db = 10 * math.log10(count * summary.deviation**2 / squares) if squares else math.inf
+        with np.errstate(over="ignore"):
+            mse = float(np.ldexp(squares / (count or 1), 2 * summary.exponent))
+        return Quantized(count, size, mse, sqnr_db, buffer.getvalue() if out is None else None)
+
+    def _fit(self, values: Values) -> container.Header:
+        coder, summary, layout = self._coder, values.summary, values.layout
+        # Whole groups always, and whole blocks and bytes too unless that makes a chunk too long.
+        unit = math.lcm(self._group or 1, 8 * coder.n)
+        unit = unit if unit <= container.MAX_CHUNK else self._group or 1
+        chunk = max(PIECE // unit, 1) * unit
+        spread = summary.reach if self._group else summary.deviation
+        transform = Transform(
+            summary.exponent, summary.mean, spread, self._group, self._seed, coder.n
+        )
+        kept = layout.dtype.kind == "f" and layout.dtype.itemsize < 8
+        if isinstance(coder, VoronoiCoder):
+            matrix, offset, axes = coder.code.basis, coder.code.offset, coder.axes
+            recipe = coder.code.lattice.with_decoder(None)
+        else:
+            matrix, offset, axes, recipe = coder.code.generator, None, None, None  # type: ignore[assignment]
+        return container.Header(
+            **building.plain({"recipe": recipe, "matrix": matrix, "axes": axes, "offset": offset}),
+            shape=layout.shape,
+            dtype=layout.dtype.name if kept else "float64",  # type: ignore[arg-type]
+            fortran_order=layout.fortran_order,
+            digit_bits=coder.digit_bits,
+            chunk=chunk,
+            group_size=self._group,
+            rotation_seed=self._seed,
+            exponent=summary.exponent,
+            mean=summary.mean,
+            spread=spread,
+            scale=self._tuned_scale(values, transform, chunk) if spread else 1,
+        )
+
+    def _tuned_scale(self, values: Values, transform: Transform, chunk: int) -> float:
+        """On blocks from all through the data."""
+        last, random = (values.layout.size - 1) // chunk, np.random.default_rng(0)
+        numbers = np.unique(np.linspace(0, last, _TUNING_CHUNKS).round().astype(int)).tolist()
+        share, sample = _TUNING_VALUES // self._coder.n // len(numbers), []
+        for number in numbers:
+            blocks = transform.forward(values.read(number * chunk, chunk), number)[1]
+            sample.append(blocks[random.permutation(len(blocks))[:share]])
+        x = np.vstack(sample)
+        x = x[x.any(axis=1)] if self._group else x  # a group of zeros is exact at any scale
+        return self._coder.tune(x if x.any() else np.ones((1, self._coder.n)))["scale"]
+
+    def _write(self, values: Values, header: container.Header, file: BinaryIO) -> tuple[int, float]:
+        """The bytes written, and the squared error of the values as they will come back."""
+        writer, transform = container.Writer(file, header), restoring.transform_of(header)
+        squares = 0.0
+        for number, piece in enumerate(values.pieces(header.chunk)):
+            levels, blocks = transform.forward(piece, number)
+            points = self._coder.nearest(blocks / header.scale)
+            writer.add(levels, self._coder.digits(points))
+            back = restoring.restored(header, levels, points, len(piece), number)
+            errors = np.ldexp(piece, -header.exponent) - np.ldexp(
+                back.astype(float), -header.exponent
+            )
+            squares += float(np.einsum("i,i", errors, errors))
+        writer.finish()
+        return writer.size, squares

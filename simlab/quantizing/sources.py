@@ -1,0 +1,137 @@
+"""What a rate-distortion experiment quantizes."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, Protocol
+
+import numpy as np
+
+from simlab.arrays import Floats
+from simlab.errors import InputError, choice
+from simlab.quantizing.values import Values
+
+Purpose = Literal["tuning", "scoring"]
+Bound = Literal["rate-distortion", "shannon-lower", "gaussian"]
+_FEWEST_BLOCKS = 50
+_TUNING_SHARE = 5  # one block in five
+
+
+class Source(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def fingerprint(self) -> str: ...
+
+    @property
+    def variance(self) -> float:
+        """Of the data. Draws are standardised, and errors are scaled back by this."""
+
+    @property
+    def bound(self) -> tuple[Bound, float]:
+        """What the MSE at R bits is compared with: this factor times variance / 4^R."""
+
+    def draw(self, count: int, n: int, random: np.random.Generator, purpose: Purpose) -> Floats:
+        """Blocks of n values, of mean 0 and variance 1."""
+
+    def law(self) -> tuple[Floats, Floats, float]:
+        """Sorted standardised values, their probabilities, and the most cells they can rate."""
+
+
+@dataclass(frozen=True)
+class Memoryless:
+    name: str
+    sample: Callable[[np.random.Generator, tuple[int, int]], Floats]
+    density: Callable[[Floats], Floats]  # up to a factor
+    reach: float  # beyond which there is nothing to speak of
+    bound: tuple[Bound, float]
+    variance: float = 1.0
+
+    @property
+    def fingerprint(self) -> str:
+        return self.name
+
+    def draw(self, count: int, n: int, random: np.random.Generator, purpose: Purpose) -> Floats:
+        return self.sample(random, (count, n))
+
+    def law(self) -> tuple[Floats, Floats, float]:
+        values = self.reach * (np.arange(-(1 << 18), 1 << 18) + 0.5) / (1 << 18)
+        weights = self.density(values)
+        return values, weights / weights.sum(), 1 << 10
+
+
+# The factor of the Shannon lower bound is the entropy power, exp(2h) / 2πe.
+BUILT_IN = {
+    source.name: source
+    for source in (
+        Memoryless(
+            "gaussian",
+            lambda random, shape: random.standard_normal(shape),
+            lambda x: np.exp(-(x**2) / 2),
+            reach=7,
+            bound=("rate-distortion", 1),
+        ),
+        Memoryless(
+            "laplace",
+            lambda random, shape: random.laplace(0, 0.5**0.5, shape),
+            lambda x: np.exp(-(2**0.5) * np.abs(x)),
+            reach=18,
+            bound=("shannon-lower", math.e / math.pi),
+        ),
+        Memoryless(
+            "uniform",
+            lambda random, shape: random.uniform(-(3**0.5), 3**0.5, shape),
+            np.ones_like,
+            reach=3**0.5,
+            bound=("shannon-lower", 6 / (math.pi * math.e)),
+        ),
+    )
+}
+
+
+def named(name: str) -> Source:
+    return BUILT_IN[choice("source", name, list(BUILT_IN))]
+
+
+class FileSource:
+    """Random blocks of consecutive values. Some serve only for tuning, and the rest for scoring."""
+
+    bound: tuple[Bound, float] = ("gaussian", 1.0)
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.name, self._values = path, path.name, Values(path)
+        self._summary = summary = self._values.summary
+        if not summary.deviation:
+            raise InputError(f"{path}: holds no two different values, so there is no curve")
+        if abs(math.log2(summary.deviation) + summary.exponent) > 200:
+            raise InputError(f"{path}: its spread must be from 1e-60 to 1e60")
+        self.variance = math.ldexp(summary.deviation, summary.exponent) ** 2
+        self.fingerprint = f"file {self._values.digest}"
+
+    def draw(self, count: int, n: int, random: np.random.Generator, purpose: Purpose) -> Floats:
+        blocks = self._values.layout.size // n
+        if blocks < _FEWEST_BLOCKS:
+            raise InputError(
+                f"{self._values.name} holds {blocks} blocks of {n} values, "
+                f"and {_FEWEST_BLOCKS} are the fewest to tune and score on"
+            )
+        # Striding by the golden section deals the two parts evenly through the file.
+        stride = next(s for s in range(int(0.618 * blocks), blocks) if math.gcd(s, blocks) == 1)
+        split = blocks // _TUNING_SHARE
+        turns = random.integers(*((0, split) if purpose == "tuning" else (split, blocks)), count)
+        chosen = (turns.astype(object) * stride % blocks).astype(np.int64)
+        return self._standardised(self._values.flat[: blocks * n].reshape(blocks, n)[chosen])
+
+    def law(self) -> tuple[Floats, Floats, float]:
+        flat, most = self._values.flat, 1 << 20
+        if len(flat) > most:
+            flat = flat[np.sort(np.random.default_rng(0).integers(0, len(flat), most))]
+        values = np.sort(self._standardised(flat))
+        return values, np.full(len(values), 1 / len(values)), len(values) / 200
+
+    def _standardised(self, values: Floats) -> Floats:
+        summary = self._summary
+        scaled = np.ldexp(np.asarray(values, np.float64), -summary.exponent)
+        return np.asarray((scaled - summary.mean) / summary.deviation)
