@@ -15,3 +15,4 @@ def _isolated(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(registry, "_entries", list(registry._entries))
     monkeypatch.setattr(registry, "_decoders", list(registry._decoders))
+    monkeypatch.setattr(registry, "_models", list(registry._models))

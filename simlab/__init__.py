@@ -15,12 +15,15 @@ if TYPE_CHECKING:
         Codebook,
         Constellation,
         Lattice,
+        check_decoder,
         code,
         decoders,
         lattice,
+        register_channel,
         register_code,
         register_decoder,
         register_lattice,
+        register_source,
     )
     from simlab.quantizing.quantizer import Quantized, Quantizer
     from simlab.quantizing.restoring import dequantize
@@ -35,14 +38,17 @@ __all__ = [
     "Quantized",
     "Quantizer",
     "Result",
+    "check_decoder",
     "code",
     "decoders",
     "dequantize",
     "lattice",
     "load",
+    "register_channel",
     "register_code",
     "register_decoder",
     "register_lattice",
+    "register_source",
     "run",
 ]
 _HOMES = {

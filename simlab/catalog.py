@@ -1,29 +1,40 @@
-"""Codes and lattices by name. Importing this module registers the built-in ones."""
+"""Codes and lattices by name. Importing this module registers the built-in ones, then plugins."""
 
 from typing import Any, Literal, overload
 
 import simlab.codes.builtin
-import simlab.lattices.builtin  # noqa: F401
-from simlab import registry
+import simlab.lattices.builtin
+import simlab.models  # noqa: F401
+from simlab import installed, registry
 from simlab.building import build
 from simlab.codes.code import Code
 from simlab.codes.codebook import Codebook
+from simlab.conformance import check_decoder
 from simlab.errors import InputError, unknown
 from simlab.lattices.constellation import Constellation
 from simlab.lattices.lattice import Lattice
-from simlab.registry import register_code, register_decoder, register_lattice
+from simlab.registry import (
+    register_channel,
+    register_code,
+    register_decoder,
+    register_lattice,
+    register_source,
+)
 
 __all__ = [
     "Code",
     "Codebook",
     "Constellation",
     "Lattice",
+    "check_decoder",
     "code",
     "decoders",
     "lattice",
+    "register_channel",
     "register_code",
     "register_decoder",
     "register_lattice",
+    "register_source",
 ]
 
 
@@ -70,3 +81,6 @@ def look_up(name: str) -> list[registry.Listing]:
         return found
     names = (entry.name for kind in registry.KINDS for entry in registry.entries(kind))
     raise InputError(unknown("code or lattice", name, names))
+
+
+installed.load_entry_points()

@@ -30,6 +30,7 @@ def unknown(what: str, given: object, known: Iterable[str]) -> str:
     choices = list(known)
     nearest = difflib.get_close_matches(str(given).lower(), choices, n=1)
     hint = f'did you mean "{nearest[0]}"?' if nearest else f"choose from {', '.join(choices)}"
+    hint = hint if choices else "there are none"
     return f'unknown {what} "{given}"; {hint}'
 
 

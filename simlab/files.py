@@ -1,7 +1,9 @@
 """Reading text however it was saved, and writing files whole or not at all."""
 
 import codecs
+import io
 import os
+import re
 import uuid
 import warnings
 from collections.abc import Iterator
@@ -18,22 +20,38 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_MAX_LINE = 16 << 20
 _WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 
 
-def read_text(path: Path, max_bytes: int) -> str:
-    """The text of a file in any Unicode encoding or in Windows-1252, with plain line ends."""
+def opened(path: Path) -> io.BufferedReader:
     try:
-        with path.open("rb") as file:
-            data = file.read(max_bytes + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+        return path.open("rb")
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+
+
+def read_text(path: Path, max_bytes: int) -> str:
+    """The text of a file in any Unicode encoding or in a code page, with plain line ends."""
+    with opened(path) as file:
+        data = file.read(max_bytes + 1)
     if len(data) > max_bytes:
         raise InputError(f"{path}: is larger than the limit of {max_bytes >> 20} MiB")
     text = _decode(path, data)
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def lines_of(file: io.BufferedReader, name: object) -> Iterator[str]:
+    """One at a time, from a file of numbers, where a code page matters only to a title."""
+    with io.TextIOWrapper(file, _marked(file.peek(4)) or "utf-8", "replace") as text:
+        for number, line in enumerate(iter(lambda: text.readline(_MAX_LINE), ""), 1):
+            if "\0" in line:
+                raise InputError(f"{name}: is not a text, .npy or .mat file")
+            if len(line) == _MAX_LINE:
+                raise InputError(f"{name}:{number}: is longer than the limit of 16 MiB")
+            yield line.rstrip("\n\x1a")
 
 
 @contextmanager
@@ -68,22 +86,35 @@ def write_atomically(path: Path, data: bytes) -> None:
         file.write(data)
 
 
-def _decode(path: Path, data: bytes) -> str:
+def _marked(data: bytes) -> str | None:
+    """The encoding that the first bytes show."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data[:2].count(0) == 1:  # UTF-16 without a mark, opening in ASCII
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return encoding
+
+
+def _decode(path: Path, data: bytes) -> str:
+    encoding = _marked(data)
     try:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding or b"\0" in data:
             raise InputError(f"{path}: is not a text file, or is damaged") from None
         number = data.count(b"\n", 0, error.start)
+    if declared := re.match(rb"#.*?coding[:=] *([-\w.]+)", data):
+        try:
+            return data.decode(declared[1].decode())
+        except (LookupError, UnicodeError):
+            raise InputError(
+                f"{path}:1: it is not in an encoding called {declared[1].decode()}"
+            ) from None
     # Only the bytes that are not UTF-8, so that one stray byte does not garble the rest.
     text = data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
     line = text.split("\n")[number].strip()[:80]
     warnings.warn(
         f'{path}:{number + 1}: not UTF-8, so read as Windows-1252: "{line}". '
-        "If that looks wrong, save the file as UTF-8",
+        "If that looks wrong, save the file as UTF-8, or begin it with a line like # coding: gbk",
         InputWarning,
         stacklevel=2,
     )

@@ -9,13 +9,13 @@ from contextlib import suppress
 
 from simlab import registry
 
-Plugin = registry.Entry | registry.Decoder
+Plugin = registry.Entry | registry.Decoder | registry.Model
 
 _digests: dict[int, tuple[Plugin, str]] = {}  # by id, and holding the plugin so that it stays so
 
 
 def outsiders() -> list[Plugin]:
-    return [p for p in registry.everything() if _module(p).partition(".")[0] != "simlab"]
+    return [plugin for plugin in registry.everything() if not plugin.built_in]
 
 
 def named_in(data: object) -> list[Plugin]:
@@ -29,14 +29,14 @@ def named_in(data: object) -> list[Plugin]:
 
 def with_siblings(plugins: list[Plugin]) -> list[Plugin]:
     """With all that the same modules registered, on which they may build."""
-    modules = set(map(_module, plugins))
-    return [plugin for plugin in outsiders() if _module(plugin) in modules]
+    modules = {plugin.module for plugin in plugins}
+    return [plugin for plugin in outsiders() if plugin.module in modules]
 
 
 def source_digest(plugin: Plugin) -> str:
     """Of its module. In a script or notebook, which also holds the experiment, of its functions."""
     if id(plugin) not in _digests:
-        module = None if _module(plugin) == "__main__" else sys.modules.get(_module(plugin))
+        module = None if plugin.module == "__main__" else sys.modules.get(plugin.module)
         parts = [_source(part) for part in (module, *plugin.functions) if part]
         _digests[id(plugin)] = plugin, hashlib.sha256(b"\0".join(parts)).hexdigest()
     return _digests[id(plugin)][1]
@@ -47,14 +47,10 @@ def adopt(plugin: Plugin, digest: str) -> None:
     registry.replace(plugin)
     function = plugin.functions[0]
     if (
-        getattr(sys.modules.get(_module(plugin)), getattr(function, "__name__", ""), 0)
+        getattr(sys.modules.get(plugin.module), getattr(function, "__name__", ""), 0)
         is not function
     ):
         _digests[id(plugin)] = plugin, digest
-
-
-def _module(plugin: Plugin) -> str:
-    return getattr(plugin.functions[0], "__module__", None) or "__main__"
 
 
 def _source(part: object) -> bytes:

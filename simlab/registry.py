@@ -2,7 +2,8 @@
 
 import inspect
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
@@ -16,8 +17,35 @@ _NUMBER = "<n>"
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+class _Registered:
+    @property
+    def functions(self) -> list[Callable[..., Any]]:
+        raise NotImplementedError
+
+    @property
+    def module(self) -> str:
+        return getattr(self.functions[0], "__module__", None) or "__main__"
+
+    @property
+    def built_in(self) -> bool:
+        return self.module.startswith("simlab.")
+
+
 @dataclass(frozen=True)
-class Entry:
+class Model(_Registered):
+    """A registered channel or source."""
+
+    kind: Literal["channel", "source"]
+    name: str
+    function: Callable[..., Any]
+
+    @property
+    def functions(self) -> list[Callable[..., Any]]:
+        return [self.function]
+
+
+@dataclass(frozen=True)
+class Entry(_Registered):
     """A registered code or lattice, or a family of them such as z<n>."""
 
     kind: Kind
@@ -61,7 +89,7 @@ class Listing:
 
 
 @dataclass(frozen=True)
-class Decoder:
+class Decoder(_Registered):
     """A registered decoder, and the entries that it serves."""
 
     name: str
@@ -78,6 +106,8 @@ class Decoder:
 
 _entries: list[Entry] = []
 _decoders: list[Decoder] = []
+_models: list[Model] = []
+_clash_handlers: list[Callable[[str], None]] = []
 
 
 def register_code(
@@ -119,26 +149,61 @@ def register_decoder(
 
     def register(function: _Function) -> _Function:
         new = Decoder(_normal(name), kind, serves, exact, function, design)
-        for old in _decoders:
-            if (old.kind, old.name) == (kind, new.name) and (clash := old.serves & serves):
-                raise InputError(f'{kind} "{min(clash)}" already has a decoder "{new.name}"')
+        for served in sorted(serves):
+            listing = None if served == EVERY else find(kind, served)
+            old = decoders_for(kind, listing).get(new.name)
+            # An entry's own author may give it a decoder in place of a general one.
+            may_replace = listing and listing.entry.built_in == new.built_in
+            if old and not (may_replace and EVERY in old.serves):
+                _clash(f'{kind} "{served}" already has a decoder "{new.name}"')
+                return function
         _decoders.append(new)
         return function
 
     return register
 
 
-def everything() -> list[Entry | Decoder]:
-    return [*_entries, *_decoders]
+def register_channel(name: str) -> Callable[[_Function], _Function]:
+    """Decorate `function(points, sigma, random, **parameters)`, which returns what is received."""
+    return _register_model("channel", name)
 
 
-def replace(new: Entry | Decoder) -> None:
+def register_source(name: str) -> Callable[[_Function], _Function]:
+    """Decorate `function(shape, random, **parameters)`, which returns blocks of values as rows."""
+    return _register_model("source", name)
+
+
+@contextmanager
+def loading(on_clash: Callable[[str], None]) -> Iterator[None]:
+    """Report each name that is taken and go on; after an error, undo what was registered."""
+    sizes = len(_entries), len(_decoders), len(_models)
+    _clash_handlers.append(on_clash)
+    try:
+        yield
+    except BaseException:
+        del _entries[sizes[0] :], _decoders[sizes[1] :], _models[sizes[2] :]
+        raise
+    finally:
+        _clash_handlers.pop()
+
+
+def models(kind: str) -> dict[str, Model]:
+    return {model.name: model for model in _models if model.kind == kind}
+
+
+def everything() -> list[Entry | Decoder | Model]:
+    return [*_entries, *_decoders, *_models]
+
+
+def replace(new: Entry | Decoder | Model) -> None:
     """Register it, in place of any namesake."""
 
-    def identity(item: Entry | Decoder) -> object:
+    def identity(item: Entry | Decoder | Model) -> object:
         return item.kind, item.name, getattr(item, "serves", None)
 
-    items: list[Any] = _entries if isinstance(new, Entry) else _decoders
+    items: list[Any] = (
+        _entries if isinstance(new, Entry) else _models if isinstance(new, Model) else _decoders
+    )
     items[:] = [*(item for item in items if identity(item) != identity(new)), new]
 
 
@@ -170,13 +235,18 @@ def find(kind: Kind, name: object) -> Listing:
 
 
 def decoders_for(kind: Kind, listing: Listing | None) -> dict[str, Decoder]:
-    """By name and in order of registration: the entry's, the member's, then the general ones."""
+    """By name and in order of registration: the entry's, the member's, then the general ones.
+
+    For a built-in entry, plugins come last, so that installing one changes no default.
+    """
     found: dict[str, Decoder] = {}
     own = [listing.entry.name, listing.name] if listing else []
     for served in own if listing and not listing.entry.linear else [*own, EVERY]:
         for decoder in _decoders:
             if decoder.kind == kind and served in decoder.serves:
                 found.setdefault(decoder.name, decoder)
+    if listing and listing.entry.built_in:
+        return dict(sorted(found.items(), key=lambda item: not item[1].built_in))
     return found
 
 
@@ -199,11 +269,31 @@ def _register(
         entry = Entry(kind, _normal(name), tuple(map(_normal, aliases)), factory, linear)
         for spelling in entry.spellings:
             if match(kind, spelling):
-                raise InputError(f'a {kind} named "{spelling}" is already registered')
+                _clash(f'a {kind} named "{spelling}" is already registered')
+                return factory
         _entries.append(entry)
         return factory
 
     return register
+
+
+def _register_model(
+    kind: Literal["channel", "source"], name: str
+) -> Callable[[_Function], _Function]:
+    def register(function: _Function) -> _Function:
+        if _normal(name) in models(kind):
+            _clash(f'a {kind} named "{_normal(name)}" is already registered')
+        else:
+            _models.append(Model(kind, _normal(name), function))
+        return function
+
+    return register
+
+
+def _clash(message: str) -> None:
+    if not _clash_handlers:
+        raise InputError(message)
+    _clash_handlers[-1](message)
 
 
 def _normal(name: object) -> str:

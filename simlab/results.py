@@ -1,6 +1,7 @@
 """Running an experiment, and opening a stored one."""
 
 import copy
+import functools
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -17,6 +18,7 @@ from simlab.engine import cluster
 from simlab.engine.workers import Workers, available_cores, threads
 from simlab.errors import InputError, whole_number
 from simlab.experiments import document, runner, store
+from simlab.experiments.overrides import with_setting
 from simlab.experiments.plan import Plan, make_plan
 from simlab.experiments.progress import progress_bar
 from simlab.experiments.record import RunRecord
@@ -102,8 +104,8 @@ class RunOptions:
     command: str | None = None
 
 
-def plan_for(experiment: document.Source, seed: int | None) -> Plan:
-    source = document.read(experiment)
+def plan_for(experiment: document.Source, seed: int | None, settings: Sequence[str] = ()) -> Plan:
+    source = functools.reduce(with_setting, settings, document.read(experiment))
     if seed is not None:
         source = replace(
             source, data=source.data | {"seed": whole_number("seed", seed, 0, MAX_SEED)}

@@ -11,6 +11,7 @@ from running import COUNTS, Z, blocks, simulate
 
 import simlab
 from simlab.cancelling import checkpoint
+from simlab.conformance import QUICK_ROWS
 from simlab.engine.workers import threads
 
 
@@ -24,7 +25,7 @@ def received():
 
             @simlab.register_decoder(name, exact=True, **target)
             def spy(_, x, closest=closest):
-                seen.extend([x.copy()] if len(x) > 1 else [])
+                seen.extend([] if len(x) in (1, QUICK_ROWS) else [x.copy()])
                 return closest(x)
 
     return seen

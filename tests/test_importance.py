@@ -107,7 +107,10 @@ def test_counts_do_not_depend_on_workers():
 
 
 def test_the_real_decoder_decides():
-    simlab.register_decoder("lazy", code="golay24", exact=True)(lambda code, x: np.ones_like(x))
+    golay = simlab.code("golay24")
+    simlab.register_decoder("lazy", code="golay24", exact=True)(
+        lambda _, x: golay.closest(x) if len(x) < 100 else np.ones_like(x)  # once past the check
+    )
     scheme = {"code": "golay24", "decoder": "lazy"}
     table = simulate([scheme], ebn0_db=9, method="importance", stop=blocks(1000)).table
     assert table["block_errors"][0] < 10

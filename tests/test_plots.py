@@ -1,8 +1,11 @@
 """What the figures hold."""
 
+import html
+import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from running import blocks, simulate
 
@@ -77,3 +80,18 @@ def test_no_plot_outlives_its_data():
     assert {path.name for path in Path("out").glob("b*")} == {"bler.png", "bler.svg", "bler.pdf"}
     assert b"Volume-to-noise" in Path("out/bler.svg").read_bytes()
     assert b"Volume-to-noise" not in before
+
+
+@pytest.mark.filterwarnings("ignore:no font")
+@pytest.mark.parametrize("label", ["$a_b$ | c", 'x, "y"', "戈莱码", "=1+1"])
+def test_a_label_stays_text_everywhere(label):
+    experiment = {"sweep": {"ebn0_db": [0, 5]}, "schemes": [{"code": "uncoded", "label": label}]}
+    simlab.run(experiment, "out", formats="svg", quiet=True)
+    assert label in html.unescape(Path("out/ber.svg").read_text("utf-8"))
+    assert pd.read_csv("out/results.csv")["scheme"][0] == (
+        "'" + label if label[0] == "=" else label
+    )
+    row = next(
+        line for line in Path("out/report.md").read_text("utf-8").split("\n") if "BPSK" in line
+    )
+    assert re.sub(r"\\(.)", r"\1", re.split(r"(?<!\\)\|", row)[1]).strip() == label

@@ -116,7 +116,7 @@ def test_a_files_tuning_blocks_are_never_scored(tmp_path):
         ({"lattice": "e8"}, {}, "needs rates"),
         ({"lattice": "e8", "receiver": "ml"}, {"rates": 1}, "belongs to kind: error-rate"),
         ("golay24", {"source": "gausian"}, 'source: unknown source "gausian"; did you mean'),
-        ("golay24", {"source": {"path": "x"}}, 'source.path: unknown key "path"'),
+        ("golay24", {"source": {"path": "x"}}, "source: needs the key file, or name"),
         ("golay24", {"source": {"file": "few.npy"}}, "holds 4 blocks of 24"),
         ("golay24", {"source": {"file": "nan.npy"}}, r"the value at \[1\] is nan"),
     ],

@@ -57,7 +57,7 @@ def test_a_plugin_decoder_for_a_built_in_sees_the_unscaled_lattice():
 
 def test_a_decoder_may_serve_one_member_of_a_family_but_not_a_misspelt_name():
     simlab.register_decoder("mine", lattice="Z8", exact=True)(lambda lattice, x: np.rint(x))
-    assert simlab.decoders("z8")[:2] == ["fast", "mine"]
+    assert simlab.decoders("z8") == ["fast", "sphere", "mine"]
     assert "mine" not in simlab.decoders("z9")
     with pytest.raises(ValueError, match='did you mean "leech"'):
         simlab.register_decoder("mine", lattice="leach", exact=True)

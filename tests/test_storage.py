@@ -125,7 +125,9 @@ def test_a_failed_write_leaves_the_old_run_whole(monkeypatch):
 
 
 def test_a_crash_keeps_what_was_measured():
-    simlab.register_decoder("broken", code="golay24", exact=True)(lambda code, x: 1 / 0)
+    simlab.register_decoder("broken", code="golay24", exact=True)(
+        lambda code, x: 1 / 0 if len(x) == 99 else simlab.code("golay24").closest(x)
+    )
     with pytest.raises(ZeroDivisionError):
         simulate(["uncoded", {"code": "golay24", "decoder": "broken"}], ebn0_db=0, stop=blocks(99))
     table = simlab.load("out").table

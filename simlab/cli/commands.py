@@ -1,5 +1,6 @@
 """The subcommands. Each imports what it needs when called, which keeps --help quick."""
 
+import json
 import shlex
 import sys
 from pathlib import Path
@@ -8,8 +9,9 @@ from typing import Annotated
 import typer
 
 from simlab import __version__
-from simlab.cli import quantizing
-from simlab.errors import InputError
+from simlab.cli import arrays
+from simlab.cli.options import Experiment, Formats, Plugins, Seed, Settings
+from simlab.errors import InputError, choice
 
 app = typer.Typer(
     add_completion=False,
@@ -17,11 +19,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-
-_Formats = Annotated[
-    list[str] | None,
-    typer.Option("--format", metavar="svg|pdf", help="Also draw plots in this format. Repeatable."),
-]
 
 
 def _show_version(asked: bool) -> None:
@@ -41,19 +38,21 @@ def _options(
 
 @app.command()
 def run(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A YAML experiment.")],
+    file: Experiment,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="The folder.  [default: results/NAME]")
     ] = None,
     workers: Annotated[
         int | None, typer.Option(metavar="N", help="Threads.  [default: all cores]")
     ] = None,
-    seed: Annotated[int | None, typer.Option(metavar="N", help="Replaces the file's seed.")] = None,
+    seed: Seed = None,
+    settings: Settings = None,
+    plugins: Plugins = None,
     fresh: Annotated[bool, typer.Option("--fresh", help="Discard the stored work.")] = False,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
-    formats: _Formats = None,
+    formats: Formats = None,
     quiet: Annotated[bool, typer.Option("--quiet", help="Print only errors and warnings.")] = False,
 ) -> None:
     """Simulate an experiment, or carry on with it, and write its table and plots."""
@@ -63,7 +62,7 @@ def run(
     command = shlex.join(["simlab", *sys.argv[1:]])
     options = RunOptions(out, workers, fresh, scheduler, ["png", *(formats or [])], quiet, command)
     try:
-        result = run_plan(plan_for(file, seed), options)
+        result = run_plan(plan_for(file, seed, settings or []), options)
     except KeyboardInterrupt:
         print(
             "interrupted; what was measured is stored, and running again carries on",
@@ -76,8 +75,22 @@ def run(
 
 
 @app.command()
+def check(
+    file: Experiment, seed: Seed = None, settings: Settings = None, plugins: Plugins = None
+) -> None:
+    """Validate an experiment, and show what would run."""
+    from simlab.cli import describe
+    from simlab.results import plan_for
+
+    print(describe.plan(plan_for(file, seed, settings or [])))
+
+
+@app.command()
 def plot(
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Results folders.")],
+    paths: Annotated[
+        list[Path],
+        typer.Argument(metavar="PATH...", help="Results folders, or other tools' curves."),
+    ],
     output: Annotated[
         Path | None,
         typer.Option(
@@ -88,23 +101,34 @@ def plot(
         str | None,
         typer.Option(metavar="NAME", help="What -o shows: ber, bler, bler_2d, nsm, mse or gap_db."),
     ] = None,
-    formats: _Formats = None,
+    axis: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Such as ebn0_db; also what SNR means in a CSV."),
+    ] = None,
+    formats: Formats = None,
 ) -> None:
-    """Redraw a run's plots, or overlay runs, without simulating."""
+    """Redraw a run's plots, or overlay runs and other tools' curves, without simulating."""
     from simlab.experiments import store
-    from simlab.reporting import figures, folder, plots
+    from simlab.reporting import figures, folder, foreign, plots
+    from simlab.schemes.channel import AXES
 
     kinds = figures.checked_formats(["png", *(formats or [])])
-    runs = {str(path): store.read(path) for path in paths}
+    axis = axis and choice("axis", axis, AXES)
+    runs = {
+        str(path): store.read(path)
+        if path.is_dir() or path.suffix == ".json"
+        else foreign.read(path, axis)
+        for path in paths
+    }
     if output is not None:
         if formats:
             raise InputError("with -o, the file's ending gives the format; leave out --format")
-        figures.save(plots.plot(runs, metric), output)
+        figures.save(plots.plot(runs, metric, axis), output)
         print(output)
-    elif len(runs) > 1 or metric or not paths[0].is_dir():
+    elif len(runs) > 1 or metric or axis or not paths[0].is_dir():
         raise InputError("name the picture with -o FILE; only one whole folder is redrawn in place")
     else:
-        print(*folder.write_plots(paths[0], runs[str(paths[0])], kinds), sep="\n")
+        print(*folder.write_plots(paths[0], store.read(paths[0]), kinds), sep="\n")
 
 
 @app.command()
@@ -127,20 +151,24 @@ def gain(
     print(*text.aligned(gains.cells(table)), sep="\n")
 
 
-app.command()(quantizing.quantize)
-app.command()(quantizing.dequantize)
+app.command()(arrays.decode)
+app.command()(arrays.quantize)
+app.command()(arrays.dequantize)
 
 
 @app.command("list")
-def list_entries() -> None:
-    """List the registered codes and lattices, with their decoders."""
+def list_entries(plugins: Plugins = None) -> None:
+    """List the registered codes, lattices, decoders, channels and sources."""
     from simlab.cli import describe
 
     print(describe.listing())
 
 
 @app.command()
-def info(name: Annotated[str, typer.Argument(metavar="NAME", help="Such as leech or d4.")]) -> None:
+def info(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="Such as leech or d4.")],
+    plugins: Plugins = None,
+) -> None:
     """Show a code's or lattice's parameters, constants and decoders."""
     from simlab.cli import describe
 
@@ -154,3 +182,11 @@ def examples(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("co
 
     for path, as_bundled in write_examples(folder).items():
         print(path if as_bundled else f"{path} (yours differs, and was kept)")
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of experiment files, for editors."""
+    from simlab.experiments.schema import json_schema
+
+    print(json.dumps(json_schema(), indent=1))

@@ -1,10 +1,14 @@
-"""The registry in words, for `simlab list` and `simlab info`."""
+"""The registry and a plan in words, for `simlab list`, `info` and `check`."""
 
 import inspect
+from typing import TYPE_CHECKING
 
-from simlab import catalog, registry
+from simlab import catalog, models, registry
 from simlab.errors import InputError
 from simlab.reporting.text import aligned
+
+if TYPE_CHECKING:
+    from simlab.experiments.plan import Plan
 
 
 def listing() -> str:
@@ -16,7 +20,35 @@ def listing() -> str:
             decoders = registry.decoders_for(kind, registry.Listing(entry))
             table.append([entry.name, parameters, ", ".join(decoders)])
         table.append(["", "", ""])
+    for other in ("channel", "source"):
+        table.append([f"{other.upper()}S", "PARAMETERS", ""])
+        for name, model in registry.models(other).items():
+            table.append([name, ", ".join(p.name for p in models.parameters_of(model)), ""])
+        table.append(["", "", ""])
     return "\n".join([*aligned(table), "Every lattice also takes scale. See: simlab info NAME"])
+
+
+def plan(checked: "Plan") -> str:
+    """What `simlab run` would do."""
+    data, table = checked.resolved(), [["SCHEME", "DECODER", "ML", "DIMENSIONS", "POINTS"]]
+    for index, planned in enumerate(checked.schemes):
+        scheme, values = planned.description, [p.value for p in planned.points(index)]
+        shown = [f"{value:g}" for value in values if value is not None]
+        shown = shown if len(shown) <= 6 else [*shown[:3], "...", shown[-1]]
+        points = f"{len(values)}: {', '.join(shown)} {planned.unit}" if shown else "1"
+        exact = "yes" if scheme.exact else "no"
+        table.append([scheme.label, scheme.decoder, exact, str(scheme.dimensions), points])
+    del data["schemes"]
+    if data.get("sweep"):
+        data["sweep"] = next(iter(data["sweep"]))
+    facts = [[key, _brief(value)] for key, value in data.items() if value is not None]
+    return "\n".join([*aligned(facts), "", *aligned(table), "", "The experiment is valid."])
+
+
+def _brief(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} {item}" for key, item in value.items() if item is not None)
+    return ", ".join(value) if isinstance(value, list) else str(value)
 
 
 def details(name: str) -> str:
@@ -59,6 +91,8 @@ def _constants(entry: registry.Entry, name: str) -> dict[str, object]:
             "nominal_gain_db": f"{lattice.nominal_gain_db:z.3f}",
         }
     code = catalog.code(name)
+    if not isinstance(code, catalog.Code):
+        return {"length": code.length, "rate": f"{code.rate:.4g}"}
     facts = {"length": code.length, "dimension": code.dimension, "rate": f"{code.rate:.4g}"}
     try:
         weights = ", ".join(f"{weight}: {n}" for weight, n in code.weight_distribution.items())

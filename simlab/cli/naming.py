@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from simlab import building, catalog
+from simlab import building, catalog, plugins
 from simlab.errors import InputError
 from simlab.experiments.document import parse_value
 
@@ -17,4 +17,7 @@ def subject(text: str, kind: str | None = None, decoder: str | None = None) -> A
         raise InputError(f"{text}: needs the key code or lattice")
     expected: Any = catalog.Lattice if kind == "lattice" else catalog.Codebook
     name = keys.pop(kind)
-    return building.build(expected, name, keys | ({"decoder": decoder} if decoder else {}))
+    built = building.build(expected, name, keys | ({"decoder": decoder} if decoder else {}))
+    if plugins.named_in(building.plain(built)):
+        catalog.check_decoder(built, quick=True)
+    return built

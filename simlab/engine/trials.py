@@ -1,5 +1,6 @@
 """One batch of each kind of experiment."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Protocol
@@ -9,11 +10,14 @@ import numpy as np
 from simlab.arrays import Floats, norms
 from simlab.engine.counts import Distortion, ErrorCounts, Moments
 from simlab.engine.streams import stream
+from simlab.models import awgn
 from simlab.quantizing.coder import Coder, Setting
 from simlab.quantizing.sources import Source
-from simlab.schemes.channel import Axis, add_noise
+from simlab.schemes.channel import Axis
 from simlab.schemes.rare import RareNoise
 from simlab.schemes.scheme import Scheme
+
+Channel = Callable[[Floats, float, np.random.Generator], Floats]
 
 
 class Quantizer(Protocol):
@@ -38,6 +42,7 @@ class ErrorTrial:
     decibels: float
     seed: int
     rare: RareNoise | None = None
+    channel: Channel | None = None  # if not AWGN
 
     @property
     def width(self) -> int:
@@ -52,7 +57,7 @@ class ErrorTrial:
         )
         messages, points = scheme.send(size, streams("messages"))
         if self.rare is None:
-            decided = scheme.decide(add_noise(points, sigma, streams("noise")), sigma)
+            decided = scheme.decide((self.channel or awgn)(points, sigma, streams("noise")), sigma)
             wrong = scheme.wrong_bits(messages, decided)
         else:
             noise, hits = self.rare.draw(points, streams)

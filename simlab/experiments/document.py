@@ -1,6 +1,7 @@
 """An experiment as plain data, and where in its file each value stands."""
 
 import re
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from os import PathLike
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
+from ruamel.yaml.composer import Composer
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
@@ -18,10 +20,13 @@ Place = tuple[str | int, ...]
 Source = str | PathLike[str] | Mapping[str, Any]
 
 _MAX_BYTES = 1 << 20
-_MAX_VALUES = 200_000  # counted with aliases expanded
+_MAX_VALUES = 25_000  # keys too, and with aliases expanded
+_MAX_DEPTH = 40
 _TEXT_KEYS = ("name", "label")  # `label: 1.10` is the text 1.10, not the number 1.1
+_TAG = "tag:yaml.org,2002:"
 # Text copied from a web page has no-break spaces where YAML needs plain ones.
 _PASTED_SPACES = re.compile(r"^[ \xa0-]+|:\xa0+", re.MULTILINE)
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -29,11 +34,15 @@ class Document:
     data: dict[Any, Any]
     path: Path | None = None
     lines: dict[Place, int] = field(default_factory=dict)
+    overridden: tuple[Place, ...] = ()
 
     def error(self, place: Place, message: str) -> InputError:
         """An error such as `golay.yaml:7: schemes[1].code: unknown code ...`."""
         parts = ["".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in place).lstrip(".")]
-        if self.path:
+        new = place not in self.lines
+        if any(place[: len(o)] == o or (new and o[: len(place)] == place) for o in self.overridden):
+            parts[0] = f"--set {parts[0]}"
+        elif self.path:
             while place and place not in self.lines:
                 place = place[:-1]
             parts.insert(0, f"{self.path}:{self.lines[place]}" if place else str(self.path))
@@ -45,34 +54,59 @@ def read(source: Source) -> Document:
         return Document(dict(source))
     if not isinstance(source, str | PathLike):
         raise InputError(f"an experiment is a path or a dict, not {type(source).__name__}")
-    path = Path(source)
-    yaml = YAML(typ="safe", pure=True)
-    outline = Document({}, path)
+    outline = Document({}, path := Path(source))
+    data = _load(_PASTED_SPACES.sub(_plain_spaces, read_text(path, _MAX_BYTES)), (), outline)
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: expected an experiment, with keys such as sweep and schemes")
+    return Document(data, path, outline.lines)
+
+
+def parse_value(text: str, place: Place = ()) -> Any:
+    """One value in YAML, as typed on the command line."""
+    return text if place and place[-1] in _TEXT_KEYS else _load(text, place, Document({}))
+
+
+def _load(text: str, place: Place, outline: Document) -> Any:
+    yaml, where = YAML(typ="safe", pure=True), f"{outline.path}:" if outline.path else ""
+    yaml.Composer = _BoundedComposer
     try:
-        root = yaml.compose(_PASTED_SPACES.sub(_plain_spaces, read_text(path, _MAX_BYTES)))
-        if not isinstance(root, MappingNode):
-            raise InputError(f"{path}: expected an experiment, with keys such as sweep and schemes")
-        _survey(root, (), outline)
-        return Document(yaml.constructor.construct_document(root), path, outline.lines)
+        with warnings.catch_warnings(action="ignore"):  # of an anchor that is used again
+            if (root := yaml.compose(text)) is None:
+                return None
+            _survey(root, place, outline)
+            return yaml.constructor.construct_document(root)
     except MarkedYAMLError as error:
         problem = ", ".join(part for part in (error.context, error.problem) if part)
         hint = " (indent with spaces, not tabs)" if "'\\t'" in problem else ""
-        raise InputError(f"{path}:{error.problem_mark.line + 1}: {problem}{hint}") from None
-    except RecursionError:
-        raise InputError(f"{path}: is nested too deeply, or an alias refers to itself") from None
+        line = f"{where}{error.problem_mark.line + 1}: " if where else ""
+        raise InputError(f"{line}{' '.join(problem.split())}{hint}") from None
     except InputError:
         raise
-    except (YAMLError, ValueError, TypeError) as error:
-        raise InputError(f"{path}: is not valid YAML: {str(error).splitlines()[0]}") from None
+    except (YAMLError, ValueError, TypeError, LookupError, AssertionError, OverflowError) as error:
+        reason = str(error).partition("\n")[0]
+        raise InputError(f"{where} is not valid YAML: {reason}".strip()) from None
 
 
-def parse_value(text: str) -> Any:
-    """One value in YAML, as typed on the command line."""
-    try:
-        return YAML(typ="safe", pure=True).load(text)
-    except (YAMLError, ValueError, TypeError, RecursionError) as error:
-        problem = getattr(error, "problem", None) or str(error).splitlines()[0]
-        raise InputError(f"{text:.80}: is not valid YAML: {problem}") from None
+class _BoundedComposer(Composer):
+    """Gives up while it is still parsing, which is the slow part."""
+
+    _values = _depth = 0
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        self._values, self._depth = self._values + 1, self._depth + 1
+        if problem := _excess(self._values, self._depth):
+            raise MarkedYAMLError(problem=problem, problem_mark=self.parser.peek_event().start_mark)
+        node = super().compose_node(parent, index)
+        self._depth -= 1
+        return node
+
+
+def _excess(values: int, depth: int) -> str | None:
+    if values > _MAX_VALUES:
+        return f"holds more than {_MAX_VALUES:,} values; put a large matrix in a file of its own"
+    if depth > _MAX_DEPTH:
+        return f"is nested more than {_MAX_DEPTH} deep, or an alias refers to itself"
+    return None
 
 
 def _plain_spaces(found: re.Match[str]) -> str:
@@ -80,10 +114,12 @@ def _plain_spaces(found: re.Match[str]) -> str:
 
 
 def _survey(node: Node, place: Place, outline: Document) -> None:
-    """Note the line of every value, refuse repeated keys, and keep text as it was typed."""
-    if len(outline.lines) > _MAX_VALUES:
-        raise outline.error((), f"holds more than {_MAX_VALUES:,} values")
-    if isinstance(node, SequenceNode):
+    """Note the line of every value, refuse repeated keys, and read scalars as they were meant."""
+    if problem := _excess(len(outline.lines), len(place)):
+        raise outline.error((), problem)
+    if isinstance(node, ScalarNode):
+        _retag(node, is_text=bool(place) and place[-1] in _TEXT_KEYS)
+    elif isinstance(node, SequenceNode):
         for index, item in enumerate(node.value):
             outline.lines[*place, index] = item.start_mark.line + 1
             _survey(item, (*place, index), outline)
@@ -95,6 +131,17 @@ def _survey(node: Node, place: Place, outline: Document) -> None:
             earlier, outline.lines[here] = outline.lines.get(here), key.start_mark.line + 1
             if earlier:
                 raise outline.error(here, f"is given twice, first on line {earlier}")
-            if key.value in _TEXT_KEYS and isinstance(value, ScalarNode) and value.value:
-                value.tag = "tag:yaml.org,2002:str"
             _survey(value, here, outline)
+
+
+def _retag(node: ScalarNode, is_text: bool) -> None:
+    # YAML 1.1 reads 1:2:10 in base 60, and any YAML drops the zeros that begin a row of bits.
+    bits_or_range = ":" in node.value or re.fullmatch("0[01]+", node.value)
+    if node.value and (is_text or (bits_or_range and node.tag in (f"{_TAG}int", f"{_TAG}float"))):
+        node.tag = f"{_TAG}str"
+    elif (
+        "−" in node.value
+        and not node.style
+        and _NUMBER.fullmatch(n := node.value.replace("−", "-"))
+    ):
+        node.value, node.tag = n, f"{_TAG}int" if n[1:].isdigit() else f"{_TAG}float"

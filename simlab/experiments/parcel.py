@@ -3,11 +3,12 @@
 import functools
 import json
 import pickle
+import sys
 import threading
 from dataclasses import dataclass
 from typing import Any
 
-from simlab import plugins
+from simlab import installed, plugins
 from simlab.engine.workers import Trial, keep_freed_memory
 from simlab.errors import InputError
 from simlab.experiments.document import Document
@@ -39,6 +40,9 @@ def parcel(plan: Plan, index: int, point: PointRecord) -> Parcel:
     data["schemes"] = [{k: v for k, v in data["schemes"][index].items() if k != "theory"}]
     data.pop("theory", None)
     needed = plugins.with_siblings(plugins.named_in(data))
+    for plugin in needed:
+        if plugin.module.startswith(installed.FILE_PREFIX):
+            cloudpickle.register_pickle_by_value(sys.modules[plugin.module])
     try:
         packed = cloudpickle.dumps([(plugin, plugins.source_digest(plugin)) for plugin in needed])
     except (pickle.PicklingError, TypeError) as error:

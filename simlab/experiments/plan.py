@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from simlab import models
 from simlab.building import build
 from simlab.catalog import Codebook, Lattice
 from simlab.errors import InputError
@@ -19,12 +20,15 @@ from simlab.experiments.kinds.second_moments import SecondMoment
 from simlab.matrices import paths_relative_to
 from simlab.quantizing.sources import FileSource, Source
 
+_MAX_ROWS = 100_000
+
 
 @dataclass(frozen=True)
 class Plan:
     experiment: schema.Experiment
     schemes: list[Planned]
     source: Source | None
+    channel: models.Chosen | None
 
     def resolved(self) -> dict[str, Any]:
         """The experiment with its defaults, as plain data that can be run again."""
@@ -37,18 +41,23 @@ class Plan:
 
 
 def make_plan(document: Document) -> Plan:
-    experiment, source = schema.validate(document), None
+    experiment, source, channel = schema.validate(document), None, None
     folder = document.path.parent if document.path else Path()
     if isinstance(experiment, schema.RateDistortionExperiment):
         with _placed(document, ("source",)):
             source = open_source(experiment.source, folder)
+    if isinstance(experiment, schema.ErrorRateExperiment):
+        with _placed(document, ("channel",)):
+            channel = models.choose("channel", experiment.channel)
+        if len(experiment.sweep.points) * len(experiment.schemes) > _MAX_ROWS:
+            raise document.error(("sweep",), f"with these schemes, makes over {_MAX_ROWS:,} rows")
     schemes: list[Planned] = []
     for index, spec in enumerate(experiment.schemes):
         with (
             _placed(document, ("schemes", index), spec.model_fields_set),
             paths_relative_to(folder),
         ):
-            planned = _planned(spec, experiment, source)
+            planned = _planned(spec, experiment, source, channel)
             labels = [earlier.description.label for earlier in schemes]
             if (label := planned.description.label) in labels:
                 raise InputError(
@@ -62,12 +71,15 @@ def make_plan(document: Document) -> Plan:
             theory.check_found(
                 experiment.theory, [c for s in schemes for c in s.description.theory]
             )
-    return Plan(experiment, schemes, source)
+    return Plan(experiment, schemes, source, channel)
 
 
-def _planned(spec: Any, experiment: schema.Experiment, source: Source | None) -> Planned:
+def _planned(
+    spec: Any, experiment: schema.Experiment, source: Source | None, channel: models.Chosen | None
+) -> Planned:
     if isinstance(experiment, schema.ErrorRateExperiment):
-        return ErrorRates(_subject(spec), spec, experiment)
+        assert channel
+        return ErrorRates(_subject(spec), spec, experiment, channel)
     if isinstance(experiment, schema.SecondMomentExperiment):
         return SecondMoment(_subject(spec), spec, experiment)
     assert source

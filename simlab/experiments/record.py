@@ -135,6 +135,7 @@ class RunRecord(BaseModel):
     axis: Axis | None
     experiment: dict[str, Any]
     source: SourceRecord | None = None
+    channel: str | None = None  # if not AWGN
     schemes: list[SchemeRecord]
     points: list[PointRecord]
     kept: list[PointRecord] = []  # work that the experiment no longer asks for

@@ -39,6 +39,7 @@ def blank_record(plan: Plan, workers: int, command: str | None) -> RunRecord:
         axis=experiment.sweep.axis if isinstance(experiment, ErrorRateExperiment) else None,
         experiment=plan.resolved(),
         source=source,
+        channel=str(plan.channel) if plan.channel and not plan.channel.model.built_in else None,
         schemes=[planned.description for planned in plan.schemes],
         points=points,
     )

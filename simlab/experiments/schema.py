@@ -1,11 +1,13 @@
 """The keys of an experiment, their defaults, and validation."""
 
+import difflib
 from collections.abc import Mapping
-from os import PathLike
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic.json_schema import models_json_schema
 
+from simlab import building
 from simlab.errors import InputError, choice, unknown
 from simlab.experiments.document import Document
 from simlab.experiments.values import FolderName, Rates, SweepPoints, Text, count, one_of, positive
@@ -26,11 +28,11 @@ def _theory(value: object) -> object:
 Method = Annotated[
     Literal["monte-carlo", "importance"], one_of("method", "monte-carlo", "importance")
 ]
-Theory = Annotated[bool | list[Name], BeforeValidator(_theory)]
+Theory = Annotated[bool | list[Name], BeforeValidator(_theory, bool | Name | list[Name])]
 
 
 class _Section(BaseModel):
-    model_config = ConfigDict(frozen=True)
+    model_config = ConfigDict(frozen=True, extra="forbid")
 
     @model_validator(mode="before")
     @classmethod
@@ -106,8 +108,10 @@ class SchemeSpec(_Section):
     @model_validator(mode="after")
     def _check_subject(self) -> Self:
         if self.code is None and self.lattice is None:
-            found = f"; it has {', '.join(self.parameters)}" if self.parameters else ""
-            raise InputError(f"needs the key code or lattice{found}")
+            for key in self.parameters:
+                if difflib.get_close_matches(key.lower(), ("code", "lattice")):
+                    raise InputError(unknown("key", key, ("code", "lattice")), key=key)
+            raise InputError("needs the key code or lattice")
         for kind, spec in (("error-rate", TransmissionSpec), ("rate-distortion", QuantizerSpec)):
             if stray := spec.option_names() & set(self.parameters):
                 raise InputError(f"belongs to kind: {kind}", key=min(stray))
@@ -132,14 +136,13 @@ class RateSweep(_Section):
     bits_per_dim: Rates
 
 
-class FileSpec(_Section):
-    file: Annotated[
-        str, BeforeValidator(lambda path: str(path) if isinstance(path, PathLike) else path)
-    ]
+def _named(value: object) -> object:
+    if not isinstance(value, str | Mapping):
+        raise InputError(f"must be a name, or keys in braces, not {value!r:.60}")
+    return building.plain(value)
 
 
-def _source(value: object) -> object:
-    return value if isinstance(value, str) else FileSpec.model_validate(value)
+Named = Annotated[str | dict[str, Any], BeforeValidator(_named)]
 
 
 class _Experiment(_Section):
@@ -149,8 +152,9 @@ class _Experiment(_Section):
 
 class ErrorRateExperiment(_Experiment):
     kind: Literal["error-rate"]
-    schemes: Annotated[list[TransmissionSpec], Field(min_length=1)]
+    schemes: Annotated[list[TransmissionSpec], Field(min_length=1, max_length=1000)]
     method: Method = "monte-carlo"
+    channel: Named = "awgn"
     theory: Theory = False
     sweep: Sweep
     stop: Stop = Field(default_factory=Stop)
@@ -168,14 +172,14 @@ class ErrorRateExperiment(_Experiment):
 
 class SecondMomentExperiment(_Experiment):
     kind: Literal["second-moment"]
-    schemes: Annotated[list[SchemeSpec], Field(min_length=1)]
+    schemes: Annotated[list[SchemeSpec], Field(min_length=1, max_length=1000)]
     samples: Annotated[int, count(100)] = 1_000_000  # fewer would strain the normal interval
 
 
 class RateDistortionExperiment(_Experiment):
     kind: Literal["rate-distortion"]
-    schemes: Annotated[list[QuantizerSpec], Field(min_length=1)]
-    source: Annotated[str | FileSpec, BeforeValidator(_source)] = "gaussian"
+    schemes: Annotated[list[QuantizerSpec], Field(min_length=1, max_length=1000)]
+    source: Named = "gaussian"
     samples: Annotated[int, count(100)] = 100_000
     sweep: RateSweep | None = None
     theory: bool = True
@@ -189,6 +193,7 @@ _KINDS: dict[str, type[Experiment]] = {
 }
 _WORDING = {
     "missing": "is missing",
+    "too_long": "holds more than the limit of 1,000",
     "too_short": "must not be empty",
     "list_type": 'must be a list, with "- " before each entry',
 }
@@ -214,3 +219,23 @@ def validate(document: Document) -> Experiment:
         inner = [cause.key] if cause.key and cause.key not in fault["loc"][-1:] else []
         raise document.error((*fault["loc"], *inner), str(cause).strip())
     raise document.error(fault["loc"], _WORDING.get(fault["type"], fault["msg"]))
+
+
+def json_schema() -> dict[str, Any]:
+    """For editors. simlab itself is more lenient about letter case, and checks much more."""
+    _, schema = models_json_schema([(model, "validation") for model in _KINDS.values()])
+    branches = []
+    for kind, model in _KINDS.items():
+        schema["$defs"][model.__name__]["required"].remove("name")
+        condition: dict[str, Any] = {"properties": {"kind": {"const": kind}}, "required": ["kind"]}
+        if model is ErrorRateExperiment:
+            schema["$defs"][model.__name__]["required"].remove(condition["required"].pop())
+        branches.append({"if": condition, "then": {"$ref": f"#/$defs/{model.__name__}"}})
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "A simlab experiment",
+        "type": "object",
+        "properties": {"kind": {"enum": list(_KINDS)}},
+        "allOf": branches,
+        **schema,
+    }

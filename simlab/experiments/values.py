@@ -4,21 +4,33 @@ import math
 import numbers
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, ConfigDict, StringConstraints, create_model
 
 from simlab.errors import InputError, choice, unknown, whole_number
 
 _MAX_POINTS = 10_000
+# What the JSON Schema accepts: a number that an editor's YAML takes for text, and a sweep.
+_Typed = Annotated[str, StringConstraints(pattern=r"^[-+−.0-9]")]
+_Steps = create_model(
+    "Steps",
+    __config__=ConfigDict(extra="forbid"),
+    start=(float, ...),
+    stop=(float, ...),
+    step=(float, ...),
+)
+_Sweep: Any = float | _Typed | list[float | _Typed] | _Steps
 
 
 def count(low: int, high: int = 10**18) -> BeforeValidator:
-    return BeforeValidator(lambda value: whole_number("", _unquoted(value), low, high))
+    return BeforeValidator(
+        lambda value: whole_number("", _unquoted(value), low, high), int | _Typed
+    )
 
 
 def positive(high: float = math.inf) -> BeforeValidator:
@@ -28,7 +40,7 @@ def positive(high: float = math.inf) -> BeforeValidator:
             raise InputError(f"must be above 0{most}, not {value!r}")
         return number
 
-    return BeforeValidator(check)
+    return BeforeValidator(check, float | _Typed)
 
 
 def one_of(name: str, *options: str) -> BeforeValidator:
@@ -75,13 +87,15 @@ def _sweep_points(low: float, high: float, unit: str, value: object) -> list[flo
     if isinstance(value, Mapping):
         points = _steps(value)
     elif isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim):
-        points = [_number(item) for item in value]
-    elif isinstance(_unquoted(value), numbers.Real):
-        points = [_number(value)]
+        points = _listed(value)
+    elif isinstance(value, numbers.Real) or (isinstance(value, str) and re.search(r"\d", value)):
+        points = _listed([value])
     else:
-        raise InputError(f"must be a number, a list or {{start, stop, step}}, not {value!r}")
-    if not 0 < len(points) <= _MAX_POINTS:
-        raise InputError(f"must hold from 1 to {_MAX_POINTS:,} points, not {len(points):,}")
+        raise InputError(
+            f"must be a number, a list, start:step:stop or {{start, stop, step}}, not {value!r:.60}"
+        )
+    if not points:
+        raise InputError("is empty")
     seen = set()
     # Rounding makes 0.1 + 0.2 the same point as 0.3, with the same random numbers.
     points = [round(point, 9) + 0.0 for point in points]
@@ -91,6 +105,29 @@ def _sweep_points(low: float, high: float, unit: str, value: object) -> list[flo
         if point in seen:
             raise InputError(f"holds {point:g} twice")
         seen.add(point)
+    return points
+
+
+def _listed(items: Iterable[object]) -> list[float]:
+    """As in MATLAB, text may hold ranges, and numbers with only spaces between them."""
+    points: list[float] = []
+    for item in items:
+        text = re.sub(r"\s*:\s*", ":", item).strip().strip("[]").strip() if isinstance(item, str) else None
+        if text and re.search(r"\d,\d", text):
+            raise InputError(
+                f'the comma in "{text:.40}" is ambiguous; use decimal points, and [ ] for a list'
+            )
+        for word in re.split(r"[\s,]+", text) if text else [item]:
+            parts = word.split(":") if isinstance(word, str) else [word]
+            if len(parts) > 3:
+                raise InputError(f'a range is start:stop or start:step:stop, not "{word}"')
+            span = {"start": parts[0], "stop": parts[-1], "step": parts[1] if parts[2:] else 1}
+            try:
+                points += _steps(span) if parts[1:] else [_number(word)]
+            except InputError as error:
+                raise InputError(f"the {error.key} {error}" if error.key else str(error)) from None
+            if len(points) > _MAX_POINTS:
+                raise InputError(f"holds more than {_MAX_POINTS:,} points")
     return points
 
 
@@ -115,5 +152,7 @@ def _steps(span: Mapping[Any, object]) -> list[float]:
 
 Text = Annotated[str, BeforeValidator(_text)]
 FolderName = Annotated[str, BeforeValidator(_folder_name)]
-SweepPoints = Annotated[list[float], BeforeValidator(partial(_sweep_points, -100, 100, "dB"))]
-Rates = Annotated[list[float], BeforeValidator(partial(_sweep_points, 0.05, 16, "bits"))]
+SweepPoints = Annotated[
+    list[float], BeforeValidator(partial(_sweep_points, -100, 100, "dB"), _Sweep)
+]
+Rates = Annotated[list[float], BeforeValidator(partial(_sweep_points, 0.05, 16, "bits"), _Sweep)]

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from simlab.arrays import real_array
 from simlab.errors import InputError
-from simlab.files import read_text
-from simlab.matrices import alist, dense, npy
+from simlab.files import lines_of, opened
+from simlab.matrices import alist, cells, dense, matlab, npy
 
 Matrix = ArrayLike | PathLike[str]
 
@@ -65,19 +65,23 @@ def as_matrix(name: str, values: Matrix, *, bits: bool = False) -> NDArray[Any]:
     if matrix.ndim not in (1, 2) or not matrix.size:
         raise InputError(f"{name} must be a matrix, not of shape {matrix.shape}", key=name)
     if matrix.dtype.kind in "iu" and max(int(matrix.max()), -int(matrix.min())) > 2**53:
-        raise InputError(f"{name} {dense.TOO_LARGE}", key=name)
+        raise InputError(f"{name} {cells.TOO_LARGE}", key=name)
     return np.atleast_2d(matrix)
 
 
-def _read(path: Path, bits: bool) -> NDArray[Any]:
+def _read(typed: Path, bits: bool) -> NDArray[Any]:
+    path, variable = matlab.with_variable(typed)
     if npy.is_npy(path):
         return _read_npy(path)
-    lines = dense.significant_lines(read_text(path, _MAX_BYTES))
-    if not lines:
-        raise InputError(f"{path}: holds no numbers")
-    if bits and alist.begins_like_one(lines):
+    with opened(path) as file:
+        if matlab.begins_like_one(file.peek(matlab.OPENING)):
+            return matlab.read(path, variable, path)
+        if path.stat().st_size > _MAX_BYTES:
+            raise InputError(f"{path}: is larger than the limit of {_MAX_BYTES >> 20} MiB")
+        lines = list(dense.significant(lines_of(file, path)))
+    if bits and lines and alist.begins_like_one(lines):
         return alist.parse(path, lines)
-    return dense.parse(path, lines, bits)
+    return np.array([np.array(row, float) for row in dense.rows(path, iter(lines), bits=bits)])
 
 
 def _read_npy(path: Path) -> NDArray[Any]:

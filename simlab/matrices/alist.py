@@ -12,22 +12,23 @@ import numpy as np
 
 from simlab.arrays import Bits
 from simlab.errors import InputError
-from simlab.matrices.dense import Lines
+from simlab.matrices.dense import Line
 
+Lines = list[Line]
 _MAX_SIDE = 1 << 13
 
 
 def begins_like_one(lines: Lines) -> bool:
     """Two sizes, which cannot be taken for bits."""
-    first = lines[0][1]
+    first = lines[0][1].strip()
     return bool(re.fullmatch(r"\d+\s+\d+", first)) and (
-        bool(re.search("[2-9]", first)) or any(re.search("[2-9]", line) for _, line in lines)
+        any(re.search("[2-9]", line) for _, line in lines)
     )
 
 
 def parse(path: Path, lines: Lines) -> Bits:
     for line_number, line in lines:
-        if not re.fullmatch(r"(\d{1,9}(\s+|$))+", line):
+        if not re.fullmatch(r"(\d{1,9}(\s+|$))+", line.strip()):
             raise InputError(f"{path}:{line_number}: an alist holds only whole numbers")
     lists = [(line_number, [int(word) for word in line.split()]) for line_number, line in lines]
     columns, rows = lists[0][1]

@@ -1,6 +1,7 @@
 """NumPy's .npy files, read and written a piece at a time. Nothing is ever unpickled."""
 
 import math
+import os
 import tokenize
 import warnings
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simlab.errors import InputError
+from simlab.files import opened
 
 MAGIC = b"\x93NUMPY"
 
@@ -53,15 +55,12 @@ def not_whole(name: object, reason: str) -> InputError:
 class NpyFile:
     """The values in the order that they are stored."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, name: object = None) -> None:
         self.path = path
-        try:
-            with path.open("rb") as file:
-                self.layout, self._start = read_layout(file, path), file.tell()
-        except OSError as error:
-            raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+        with opened(path) as file:
+            self.layout, self._start = read_layout(file, name or path), file.tell()
         if path.stat().st_size < self._start + self.layout.size * self.layout.dtype.itemsize:
-            raise not_whole(path, "it is cut short")
+            raise not_whole(name or path, "it is cut short")
 
     def read(self, first: int, count: int) -> NDArray[Any]:
         dtype, count = self.layout.dtype, min(count, self.layout.size - first)
@@ -78,8 +77,8 @@ class NpyFile:
 
 
 def is_npy(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            return path.suffix.lower() == ".npy" or file.read(len(MAGIC)) == MAGIC
-    except OSError:
+    """A pipe is not looked into, since that would use it up."""
+    if not os.path.isfile(path):  # noqa: PTH113  (Path's raises on a name that is too long)
         return False
+    with opened(path) as file:
+        return path.suffix.lower() == ".npy" or file.read(len(MAGIC)) == MAGIC

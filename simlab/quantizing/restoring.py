@@ -14,7 +14,7 @@ from simlab import building, catalog  # noqa: F401  (catalog registers the named
 from simlab.arrays import Bits, Floats, Integers
 from simlab.codes.code import Code
 from simlab.errors import InputError
-from simlab.files import atomic_output
+from simlab.files import atomic_output, opened
 from simlab.lattices.lattice import Lattice
 from simlab.lattices.voronoi import VoronoiCode
 from simlab.matrices import npy, paths_relative_to
@@ -65,10 +65,7 @@ def _opened(source: _Source) -> BinaryIO:
         return io.BytesIO(source)
     if not isinstance(source, str | PathLike):
         raise InputError(f"expected a quantized file's path or bytes, not {type(source).__name__}")
-    try:
-        return Path(source).open("rb")
-    except OSError as error:
-        raise InputError(f"{source}: cannot be read: {error.strerror}") from None
+    return opened(Path(source))
 
 
 def _pieces(reader: Reader) -> Iterator[Floats]:

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
 from simlab.arrays import Floats
-from simlab.errors import InputError, choice
+from simlab.errors import InputError
+from simlab.models import Chosen
 from simlab.quantizing.values import Values
 
 Purpose = Literal["tuning", "scoring"]
@@ -40,59 +40,48 @@ class Source(Protocol):
         """Sorted standardised values, their probabilities, and the most cells they can rate."""
 
 
-@dataclass(frozen=True)
-class Memoryless:
-    name: str
-    sample: Callable[[np.random.Generator, tuple[int, int]], Floats]
+class _Law(NamedTuple):
     density: Callable[[Floats], Floats]  # up to a factor
     reach: float  # beyond which there is nothing to speak of
     bound: tuple[Bound, float]
-    variance: float = 1.0
-
-    @property
-    def fingerprint(self) -> str:
-        return self.name
-
-    def draw(self, count: int, n: int, random: np.random.Generator, purpose: Purpose) -> Floats:
-        return self.sample(random, (count, n))
-
-    def law(self) -> tuple[Floats, Floats, float]:
-        values = self.reach * (np.arange(-(1 << 18), 1 << 18) + 0.5) / (1 << 18)
-        weights = self.density(values)
-        return values, weights / weights.sum(), 1 << 10
 
 
 # The factor of the Shannon lower bound is the entropy power, exp(2h) / 2πe.
-BUILT_IN = {
-    source.name: source
-    for source in (
-        Memoryless(
-            "gaussian",
-            lambda random, shape: random.standard_normal(shape),
-            lambda x: np.exp(-(x**2) / 2),
-            reach=7,
-            bound=("rate-distortion", 1),
-        ),
-        Memoryless(
-            "laplace",
-            lambda random, shape: random.laplace(0, 0.5**0.5, shape),
-            lambda x: np.exp(-(2**0.5) * np.abs(x)),
-            reach=18,
-            bound=("shannon-lower", math.e / math.pi),
-        ),
-        Memoryless(
-            "uniform",
-            lambda random, shape: random.uniform(-(3**0.5), 3**0.5, shape),
-            np.ones_like,
-            reach=3**0.5,
-            bound=("shannon-lower", 6 / (math.pi * math.e)),
-        ),
-    )
+_LAWS = {
+    "gaussian": _Law(lambda x: np.exp(-(x**2) / 2), 7, ("rate-distortion", 1)),
+    "laplace": _Law(lambda x: np.exp(-(2**0.5) * abs(x)), 18, ("shannon-lower", math.e / math.pi)),
+    "uniform": _Law(np.ones_like, 3**0.5, ("shannon-lower", 6 / (math.pi * math.e))),
 }
 
 
-def named(name: str) -> Source:
-    return BUILT_IN[choice("source", name, list(BUILT_IN))]
+class NamedSource:
+    """A registered source. A plugin's law is not known, so a million of its values stand for it."""
+
+    def __init__(self, chosen: Chosen) -> None:
+        self.chosen, self._law = chosen, _LAWS.get(chosen.model.name)
+        self.name = self.fingerprint = str(chosen)
+        self.bound: tuple[Bound, float] = self._law.bound if self._law else ("gaussian", 1)
+        self._mean, self.variance = 0.0, 1.0
+        if not self._law:
+            self._seen = np.sort(chosen.sample(np.random.default_rng(0), (1 << 17, 8)), axis=None)
+            self._mean, self.variance = float(self._seen.mean()), float(self._seen.var())
+            if not 1e-120 < self.variance < 1e120:
+                raise InputError(f"the spread of {self.name} must be from 1e-60 to 1e60")
+
+    def draw(self, count: int, n: int, random: np.random.Generator, purpose: Purpose) -> Floats:
+        return (self.chosen.sample(random, (count, n)) - self._mean) / math.sqrt(self.variance)
+
+    def law(self) -> tuple[Floats, Floats, float]:
+        if not self._law:
+            return _empirical((self._seen - self._mean) / math.sqrt(self.variance))
+        values = self._law.reach * (np.arange(-(1 << 18), 1 << 18) + 0.5) / (1 << 18)
+        weights = self._law.density(values)
+        return values, weights / weights.sum(), 1 << 10
+
+
+def _empirical(values: Floats) -> tuple[Floats, Floats, float]:
+    """A quantizer with fewer than 200 values in a cell would flatter itself."""
+    return values, np.full(len(values), 1 / len(values)), len(values) / 200
 
 
 class FileSource:
@@ -128,8 +117,7 @@ class FileSource:
         flat, most = self._values.flat, 1 << 20
         if len(flat) > most:
             flat = flat[np.sort(np.random.default_rng(0).integers(0, len(flat), most))]
-        values = np.sort(self._standardised(flat))
-        return values, np.full(len(values), 1 / len(values)), len(values) / 200
+        return _empirical(np.sort(self._standardised(flat)))
 
     def _standardised(self, values: Floats) -> Floats:
         summary = self._summary

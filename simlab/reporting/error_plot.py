@@ -1,5 +1,6 @@
 """Error rates against signal-to-noise ratio."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -27,17 +28,19 @@ _METRIC_TITLES = {
 _ARROW: dict[str, Any] = {"marker": r"$\downarrow$", "markersize": 9, "markeredgewidth": 0.1}
 
 
-def error_plot(table: pd.DataFrame, schemes: list[SchemeRecord], axis: str, metric: str) -> Figure:
+def error_plot(
+    table: pd.DataFrame, schemes: Mapping[str, SchemeRecord], axis: str, metric: str
+) -> Figure:
     figure = PaperFigure(height=4.2)
     axes = figure.add_subplot(yscale="log", xlabel=_AXIS_TITLES[axis])
     axes.set_ylabel(_METRIC_TITLES[metric])
     axes.set_title("Bars are 95% intervals", loc="right", fontsize=8, color="0.3")
     handles, labels, coloured = [], [], []
     for index, (label, curve) in enumerate(table.groupby("scheme", sort=False)):
-        if curve[f"{metric}_high"].notna().any():
+        if curve[[metric, f"{metric}_high"]].notna().any(axis=None):
             handles.append(_draw(axes, curve.sort_values(axis), axis, metric, style(index)))
             labels.append(str(label))
-            coloured.append((schemes[index], style(index)["color"]))
+            coloured += [(schemes[str(label)], style(index)["color"])] if label in schemes else []
     theory = draw_theory(axes, coloured, metric)
     handles += theory.values()
     labels += theory
@@ -66,7 +69,8 @@ def _draw(axes: Axes, curve: pd.DataFrame, axis: str, metric: str, look: dict[st
 
 def _frame(axes: Axes, table: pd.DataFrame, metric: str) -> None:
     """Whole decades, with room for the arrows."""
-    high, low = table[f"{metric}_high"], table[f"{metric}_low"]
+    high, low = (table[f"{metric}_{end}"].fillna(table[metric]) for end in ("high", "low"))
+    low = low.where(low > 0, table[metric])
     bottom = low.mask(table["upper_bound"], high / 3).min()
     decades = np.log10(high.max() / bottom)
     axes.xaxis.set_major_locator(MaxNLocator(12, steps=[1, 2, 5, 10]))

@@ -1,5 +1,7 @@
 """What all plots share: size, styles, users' text, the legend and saving."""
 
+import contextlib
+import functools
 import io
 import textwrap
 import warnings
@@ -21,6 +23,7 @@ from simlab.files import write_atomically
 FORMATS = ("png", "svg", "pdf")
 WIDTH = 6.0  # inches
 MARK = "simlab, with Matplotlib"  # by which our files are told from the user's
+_UNDRAWN = "missing-glyphs"
 _METADATA = {
     "png": {"Software": MARK},
     "svg": {"Creator": MARK, "Date": None},
@@ -64,7 +67,7 @@ def keep_literal(text: Text) -> None:
     text.set_usetex(False)
     usual = FT2Font(font_manager.findfont(text.get_fontproperties()))
     missing = {c for c in text.get_text() if c != "\n" and not usual.get_char_index(ord(c))}
-    for font in sorted(font_manager.fontManager.ttflist, key=lambda font: font.name):
+    for font in _fonts() if missing else []:
         if not missing:
             return
         if font.name.startswith("Last Resort") or not Path(font.fname).exists():
@@ -74,8 +77,21 @@ def keep_literal(text: Text) -> None:
             text.set_fontfamily([*text.get_fontfamily(), font.name])
             missing -= covered
     if missing:
-        message = f"no font that Matplotlib knows has {''.join(sorted(missing))}; plots show boxes"
+        message = (
+            f"no font that Matplotlib knows has {''.join(sorted(missing))}; PNG and PDF show boxes"
+        )
+        text.set_gid(_UNDRAWN)
         warnings.warn(message, InputWarning, stacklevel=2)
+
+
+@functools.cache
+def _fonts() -> list[font_manager.FontEntry]:
+    """With any that were installed after Matplotlib made its list."""
+    manager = font_manager.fontManager
+    for path in set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}:
+        with contextlib.suppress(OSError, RuntimeError, NotImplementedError):
+            manager.addfont(path)
+    return sorted(manager.ttflist, key=lambda font: font.name)
 
 
 def legend_below(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> None:
@@ -112,7 +128,10 @@ def save(figure: Figure, path: Path) -> None:
 
 def _render(figure: Figure, kind: str, dpi: int) -> bytes:
     buffer = io.BytesIO()
-    with mpl.rc_context({"pdf.fonttype": 42}), warnings.catch_warnings():  # journals refuse Type 3
+    # Journals refuse Type 3 fonts. In an SVG, the viewer's fonts may have what ours lack.
+    lacking = any(text.get_gid() == _UNDRAWN for text in figure.findobj(Text))
+    settings: Any = {"pdf.fonttype": 42, "svg.fonttype": "none" if lacking else "path"}
+    with mpl.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure.savefig(buffer, format=kind, dpi=dpi, metadata=_METADATA[kind])
     return buffer.getvalue()

@@ -37,6 +37,8 @@ def gains(
         raise InputError("no scheme of this run carries bits; give a BLER")
     if baseline is not None and baseline not in schemes:
         raise InputError(unknown("baseline", baseline, schemes))
+    if baseline is None and record.channel:
+        raise InputError(f"no closed form is known for {record.channel}; name a scheme as baseline")
     needs = {s: crossing(table[table["scheme"] == s], axis, metric, target) for s in schemes}
     rows = []
     for label, scheme in schemes.items():

@@ -18,7 +18,11 @@ def report(record: RunRecord, pictures: Sequence[str], metrics: Sequence[str]) -
         f"# {_literal(record.name)}",
         *(f"![{picture}]({picture})" for picture in pictures),
         *map(_literal, summary.notes(record)),
-        *(_gain_tables(record, metrics) if record.kind == "error-rate" else _results(record)),
+        *(
+            _gain_tables(record, metrics)
+            if record.axis and not record.channel
+            else _results(record)
+        ),
         "## To run it again",
         *([_indented(record.command), "Or, from"] if record.command else ["From"]),
     ]

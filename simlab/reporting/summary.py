@@ -23,8 +23,13 @@ def cells(record: RunRecord) -> list[list[str]]:
 
 def notes(record: RunRecord) -> list[str]:
     """What a reader must know before quoting the figures."""
-    lines = []
-    for scheme in record.schemes:
+    if record.channel:
+        lines = [
+            f"The channel is {record.channel}, so no decoder is known to be maximum-likelihood."
+        ]
+    else:
+        lines = []
+    for scheme in [] if record.channel else record.schemes:
         reduced = scheme.receiver in ("lattice", "mmse")
         cause = f'decoder "{scheme.decoder}" is not exact'
         if not scheme.exact:

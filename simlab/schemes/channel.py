@@ -1,14 +1,10 @@
-"""The AWGN channel, and the one place where decibels become a noise level.
+"""The one place where decibels become a noise level.
 
 σ² = N0/2 is the variance in each real dimension, and Es is the mean energy in each.
 """
 
 import math
 from typing import Literal, get_args
-
-import numpy as np
-
-from simlab.arrays import Floats
 
 Axis = Literal["ebn0_db", "esn0_db", "vnr_db"]
 AXES: tuple[Axis, ...] = get_args(Axis)
@@ -30,13 +26,6 @@ def sigma_at_ebn0(ebn0_db: float, energy_per_dim: float, bits_per_dim: float) ->
 def sigma_at_vnr(vnr_db: float, unit_area: float) -> float:
     """The volume-to-noise ratio is V^(2/n) / (2πeσ²), where `unit_area` is V^(2/n)."""
     return math.sqrt(unit_area / (2 * math.pi * math.e * _ratio(vnr_db)))
-
-
-def add_noise(points: Floats, sigma: float, random: np.random.Generator) -> Floats:
-    received = random.standard_normal(points.shape)
-    received *= sigma
-    received += points
-    return received
 
 
 def _ratio(decibels: float) -> float:

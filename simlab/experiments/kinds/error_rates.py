@@ -2,6 +2,8 @@
 
 from contextlib import suppress
 
+import numpy as np
+
 from simlab.catalog import Code, Constellation, Lattice
 from simlab.engine.stopping import ErrorRule
 from simlab.engine.trials import ErrorTrial
@@ -10,6 +12,7 @@ from simlab.experiments.kinds import theory
 from simlab.experiments.kinds.planned import Planned, Subject
 from simlab.experiments.record import RECEIVER_NAMES, PointRecord
 from simlab.experiments.schema import ErrorRateExperiment, TransmissionSpec
+from simlab.models import Chosen
 from simlab.schemes.bounded import CodedBpsk, LatticeModulation, Unlabelled
 from simlab.schemes.rare import RareNoises
 from simlab.schemes.scheme import Scheme
@@ -25,15 +28,26 @@ class ErrorRates(Planned):
     unit = "dB"
 
     def __init__(
-        self, subject: Subject, spec: TransmissionSpec, experiment: ErrorRateExperiment
+        self,
+        subject: Subject,
+        spec: TransmissionSpec,
+        experiment: ErrorRateExperiment,
+        channel: Chosen,
     ) -> None:
         super().__init__(subject, spec)
         self._experiment, self._axis, stop = experiment, experiment.sweep.axis, experiment.stop
         self._scheme = scheme = _transmission(subject, spec)
         scheme.sigma(self._axis, 0)
         rare = (spec.method or experiment.method) == "importance"
+        names = experiment.theory if spec.theory is None else spec.theory
+        self._channel = None if channel.model.built_in else channel.transmit
+        if self._channel:
+            if rare or names:
+                raise InputError(f"importance sampling and theory hold for awgn, not for {channel}")
+            random = np.random.default_rng(0)
+            self._channel(scheme.send(2, random)[1], 1, random)
         self._rare = _rare_noises(subject, scheme) if rare else None
-        self._context = [experiment.kind, experiment.seed, self._axis]
+        self._context = [experiment.kind, experiment.seed, self._axis, channel.keys]
         self.rule = ErrorRule(
             stop.block_errors,
             stop.max_blocks,
@@ -43,19 +57,18 @@ class ErrorRates(Planned):
         )
         rate = f"{spec.bits_per_dim} bit/dim"
         details = [rate, RECEIVER_NAMES[scheme.receiver]] if scheme.receiver else []
-        names = experiment.theory if spec.theory is None else spec.theory
         self.description = self._describe(
             details + ([spec.method] if spec.method else []),
-            exact=subject.exact and scheme.receiver in (None, "ml"),
+            exact=subject.exact and not self._channel and scheme.receiver in (None, "ml"),
             message_bits=scheme.message_bits,
             fingerprint=scheme.fingerprint,
             bits_per_dim=scheme.bits_per_dim,
             receiver=scheme.receiver,
-            limit_db=limit_db(scheme, self._axis),
+            limit_db=None if self._channel else limit_db(scheme, self._axis),
             theory=theory.evaluate(scheme, names, experiment.sweep),
         )
         theory.check_found(spec.theory, self.description.theory)
-        if subject.exact or subject.decoder == "hard":
+        if (subject.exact or subject.decoder == "hard") and not self._channel:
             with suppress(InputError):  # the least distance may be out of reach
                 self.description.nominal_db = scheme.nominal_db()
 
@@ -78,7 +91,9 @@ class ErrorRates(Planned):
         assert point.sigma
         assert point.value is not None
         rare = self._rare(point.sigma) if self._rare and point.method == "importance" else None
-        return ErrorTrial(self._scheme, self._axis, point.value, self._experiment.seed, rare)
+        return ErrorTrial(
+            self._scheme, self._axis, point.value, self._experiment.seed, rare, self._channel
+        )
 
     def ends_sweep(self, point: PointRecord) -> bool:
         assert point.errors

@@ -10,6 +10,7 @@ from typing import Any
 
 from simlab import building, plugins
 from simlab.codes.codebook import Codebook
+from simlab.conformance import check_decoder
 from simlab.engine.stopping import Rule
 from simlab.engine.streams import STREAM_VERSION
 from simlab.engine.workers import Trial
@@ -29,6 +30,8 @@ class Planned(ABC):
 
     def __init__(self, subject: Subject, spec: SchemeSpec) -> None:
         self._subject, self._spec = subject, spec
+        if plugins.named_in(self.recipe):
+            check_decoder(subject, quick=True)
 
     @abstractmethod
     def points(self, index: int) -> list[PointRecord]:

@@ -2,14 +2,16 @@
 
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
+from simlab import models
 from simlab.engine.stopping import SampleRule
 from simlab.engine.streams import stream
 from simlab.engine.trials import DistortionTrial
 from simlab.errors import InputError
 from simlab.experiments.kinds.planned import Planned, Subject
 from simlab.experiments.record import PointRecord, SourceRecord
-from simlab.experiments.schema import FileSpec, QuantizerSpec, RateDistortionExperiment
+from simlab.experiments.schema import QuantizerSpec, RateDistortionExperiment
 from simlab.lattices.lattice import Lattice
 from simlab.quantizing import entropy, sources
 from simlab.quantizing.coder import Coder
@@ -22,10 +24,12 @@ _TUNING_VALUES = 1 << 18
 _FEWEST_TUNING_BLOCKS = 1000
 
 
-def open_source(spec: str | FileSpec, folder: Path) -> sources.Source:
-    if isinstance(spec, FileSpec):
-        return sources.FileSource(folder / Path(spec.file).expanduser())
-    return sources.named(spec)
+def open_source(spec: str | dict[str, Any], folder: Path) -> sources.Source:
+    if isinstance(spec, dict) and "file" in spec and "name" not in spec:
+        if len(spec) > 1 or not isinstance(spec["file"], str):
+            raise InputError("a file is given as {file: PATH}, with no other key")
+        return sources.FileSource(folder / Path(spec["file"]).expanduser())
+    return sources.NamedSource(models.choose("source", spec))
 
 
 def describe_source(source: sources.Source, most_bits: float | None) -> SourceRecord:
@@ -55,6 +59,8 @@ class RateDistortion(Planned):
         super().__init__(subject, spec)
         self._source, self._seed = source, experiment.seed
         self._context = [experiment.kind, experiment.seed, source.fingerprint]
+        if isinstance(source, sources.NamedSource):
+            self._context.append(source.chosen.keys)
         self.rule = SampleRule(experiment.samples)
         if isinstance(subject, Lattice):
             coding, sweep = spec.coding or "entropy", experiment.sweep

@@ -5,10 +5,31 @@ from typing import Annotated
 
 import typer
 
+from simlab.cli.options import Plugins
 from simlab.errors import InputError
 
 _Input = Annotated[Path, typer.Argument(metavar="IN")]
 _Output = Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="The file to write.")]
+
+
+def decode(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="Or a scheme's keys, in braces.")],
+    source: Annotated[str, typer.Argument(metavar="IN", help="A file, or - for a pipe.")],
+    output: Annotated[
+        str, typer.Option("--output", "-o", metavar="OUT", help="A .npy, .csv or text file.")
+    ] = "-",
+    decoder: Annotated[str | None, typer.Option(metavar="NAME", help="If not the default.")] = None,
+    write: Annotated[
+        str | None,
+        typer.Option(metavar="WHAT", help="messages (a code's default), points or coordinates."),
+    ] = None,
+    plugins: Plugins = None,
+) -> None:
+    """Find the closest points, or the messages, for your own vectors."""
+    from simlab.cli.decoding import decode_file
+    from simlab.cli.naming import subject
+
+    decode_file(subject(name, decoder=decoder), source, output, write)
 
 
 def quantize(
@@ -24,8 +45,9 @@ def quantize(
     ] = None,
     rotate: Annotated[bool, typer.Option("--rotate", help="Mix the values first.")] = False,
     seed: Annotated[int, typer.Option(metavar="N", help="Of the rotation.")] = 0,
+    plugins: Plugins = None,
 ) -> None:
-    """Turn an array, in a .npy or text file, into a compact file of indices."""
+    """Turn an array, in a .npy, .mat or text file, into a compact file of indices."""
     from simlab.cli.naming import subject
     from simlab.quantizing.quantizer import Quantizer
 
@@ -41,7 +63,7 @@ def quantize(
     )
 
 
-def dequantize(source: _Input, output: _Output) -> None:
+def dequantize(source: _Input, output: _Output, plugins: Plugins = None) -> None:
     """Turn a quantized file back into an array, in a .npy file."""
     from simlab.quantizing import restoring
 

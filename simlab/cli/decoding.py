@@ -1,0 +1,66 @@
+"""`simlab decode`: the user's own vectors, in bounded memory."""
+
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simlab.catalog import Code, Codebook, Lattice
+from simlab.errors import InputError, choice
+from simlab.files import atomic_output
+from simlab.matrices import npy
+from simlab.matrices.vectors import Vectors
+
+_Array = NDArray[Any]
+
+
+def decode_file(subject: Codebook | Lattice, source: str, out: str, write: str | None) -> None:
+    functions: dict[str, Callable[[Any], _Array]] = {"points": subject.closest}
+    if isinstance(subject, Code):
+        functions = {"messages": subject.decode, **functions}
+    if isinstance(subject, Lattice):
+        functions["coordinates"] = lambda x: subject.coordinates(subject.closest(x))
+    function = functions[choice("output", write or next(iter(functions)), list(functions))]
+    width = subject._width if isinstance(subject, Lattice) else subject.length
+    vectors, suffix = Vectors(source, width), Path(out).suffix.lower()
+    pieces = map(function, vectors)
+    if out == "-":
+        _write_text(sys.stdout.buffer, pieces, " ")
+    elif suffix in (".mat", ".npz", ".xlsx"):
+        raise InputError(f"{out}: that format is not written; use .npy, .csv or .txt")
+    else:
+        with atomic_output(Path(out), source) as file:
+            if suffix == ".npy":
+                _write_npy(file, pieces, function(np.empty((0, width))), vectors)
+            else:
+                _write_text(file, pieces, {".csv": ",", ".tsv": "\t"}.get(suffix, " "))
+
+
+def _write_text(file: BinaryIO, pieces: Iterable[_Array], mark: str) -> None:
+    """With just enough digits to give each number back."""
+    for piece in pieces:
+        values, places = np.unique(piece, return_inverse=True)
+        words = np.array([str(value).removesuffix(".0") for value in values + 0], object)
+        lines = words[places.reshape(piece.shape)].tolist()
+        file.write("".join(f"{mark.join(line)}\n" for line in lines).encode())
+    file.flush()
+
+
+def _write_npy(file: BinaryIO, pieces: Iterable[_Array], like: _Array, vectors: Vectors) -> None:
+    """The header is written again at the end, when the number of rows is known."""
+    rows = 0
+
+    def layout() -> npy.Layout:
+        leading = (rows,) if vectors.leading_shape is None else vectors.leading_shape
+        return npy.Layout((*leading, like.shape[1]), like.dtype, fortran_order=False)
+
+    for like in pieces:
+        if not file.tell():
+            npy.write_layout(file, layout())
+        file.write(like.tobytes())
+        rows += len(like)
+    file.seek(0)
+    npy.write_layout(file, layout())

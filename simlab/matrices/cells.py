@@ -1,0 +1,87 @@
+"""One line of text as cells, and one cell as a number, however a person or program wrote them."""
+
+import csv
+import re
+import unicodedata
+
+from simlab.errors import InputError
+
+TOO_LARGE = "holds a whole number above 2^53, which a float64 would round"
+_UNSIGNED = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_NUMBER = re.compile(rf"[+-]?{_UNSIGNED}")
+_COMPLEX = re.compile(rf"\(?(?:([+-]?{_UNSIGNED})(?=[+-]))?([+-]?{_UNSIGNED})[ij]\)?")
+_FRACTION = re.compile(r"([+-]?\d{1,15})/(0*[1-9]\d{0,14})")
+_MISSING = re.compile(r"[+-]?(nan|inf|infinity|∞)|n/?a|null|none|#.*|-|\?", re.IGNORECASE)
+# Neither a spreadsheet's #N/A nor a percentage starts a comment.
+_COMMENT = re.compile(r"#(?![A-Z]+(?:/[A0]|[!?])|#+[,;\t])|(?<![\d.])%|^\s*(```|sep=)")
+
+
+def without_comment(line: str) -> str:
+    """Empty, if the line holds nothing else."""
+    text = _COMMENT.split(line, maxsplit=1)[0].rstrip()
+    return text if text.strip(',; \t"') else ""
+
+
+def split(line: str) -> list[str]:
+    """At semicolons, tabs, commas or spaces. A comma that does not split is a decimal mark."""
+    line = line.rstrip(",; \t")
+    bare = re.sub(r'"[^"]*"', "q", line)
+    if ";" in bare:
+        mark = ";"
+    elif "\t" in bare.strip() and not re.search(r",\t|\S +\S", bare.replace(", ", ",")):
+        mark = "\t"
+    elif "," in bare and not re.search(r"(?<![^\s,])[-+\d.]\S*(?<!,)\s+[-+−\d.]", bare):
+        mark = ","
+    else:
+        return re.findall(r'"[^"]*"|\S+', line)
+    try:
+        found = next(csv.reader([line], delimiter=mark, skipinitialspace=True))
+    except csv.Error as error:
+        raise InputError(str(error)) from None
+    return [cell.strip() for cell in found]
+
+
+def numbers(cells: list[str], *, pairs: bool = False) -> list[float]:
+    """With `pairs`, a complex cell gives its two parts."""
+    if (comma := next((c for c in cells if "," in c), None)) and any("." in c for c in cells):
+        raise InputError(
+            f'in "{comma[:40]}" the comma may mark thousands or decimals, since the line has '
+            "points too; save numbers without thousands separators"
+        )
+    values = []
+    for cell in cells:
+        if found := _COMPLEX.fullmatch(_plain(cell)) if cell[-1:] in "ij)" else None:
+            if not pairs:
+                raise InputError(f'"{cell[:40]}" is complex; give I and Q as two real coordinates')
+            values += [float(found[1] or 0), float(found[2])]
+        else:
+            values.append(number(cell))
+    return values
+
+
+def number(text: str) -> float:
+    """A decimal or a fraction."""
+    plain = _plain(text)
+    if _NUMBER.fullmatch(plain):
+        if len(plain) > 15 and plain.lstrip("+-").isdigit() and not _fits(plain):
+            raise InputError(TOO_LARGE)
+        return float(plain)
+    if fraction := _FRACTION.fullmatch(plain):
+        return int(fraction[1]) / int(fraction[2])
+    raise InputError(f'"{text[:40]}" is not a number' if plain else "a cell is empty")
+
+
+def is_value(cell: str) -> bool:
+    """Whether it is a number, or stands where a number is missing."""
+    plain = _plain(cell)
+    return any(form.fullmatch(plain) for form in (_NUMBER, _FRACTION, _COMPLEX, _MISSING))
+
+
+def _plain(text: str) -> str:
+    if not text.isascii():  # full-width forms, but not a superscript, which would change the value
+        text = re.sub("[！-～]", lambda found: unicodedata.normalize("NFKC", found[0]), text)
+    return text.strip().strip('"').replace("−", "-").replace("–", "-").replace(",", ".")
+
+
+def _fits(whole: str) -> bool:
+    return len(whole) <= 40 and abs(int(whole)) <= 2**53

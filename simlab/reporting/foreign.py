@@ -1,0 +1,128 @@
+"""Other tools' error-rate curves: AFF3CT traces, Kaiserslautern tables and plain CSV."""
+
+import math
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from simlab.engine.counts import ErrorCounts
+from simlab.engine.intervals import bler_interval
+from simlab.errors import InputError
+from simlab.files import read_text
+from simlab.matrices import cells
+from simlab.schemes.channel import AXES
+
+_MAX_BYTES = 16 << 20
+# Headings, in lower case and with only their letters and digits.
+_HEADINGS = {
+    "ebn0_db": "ebn[0o](db|indb)?",
+    "esn0_db": "esn[0o](db|indb)?",
+    "vnr_db": "vnr(db|indb)?",
+    "snr": "snr(db|indb)?",
+    "ber": "ber|biterrorrate",
+    "bler": "bler|fer|wer|(block|frame|word)errorrate",
+    "blocks": "fra|frames|totalframes|blocks",
+    "block_errors": "fe|errorframes|frameerrors|blockerrors",
+    "scheme": "scheme|label",
+    **{f"{m}_{end}": m + end for m in ("ber", "bler") for end in ("low", "high")},
+}
+_RATES = [name for name in _HEADINGS if name.startswith(("ber", "bler"))]
+_Row = dict[str, float | str]
+
+
+@dataclass(frozen=True)
+class Foreign:
+    axes: tuple[str, ...]
+    table: pd.DataFrame
+
+
+def read(path: Path, snr: str | None = None) -> Foreign:
+    """`snr` says which axis a column called SNR is."""
+    text = read_text(path, _MAX_BYTES)
+    names: list[str | None] = []
+    rows, label, piped = [], _title(text, path), False
+    for line_number, line in enumerate(text.split("\n"), 1):
+        try:
+            if found := _header(line, snr):
+                names, piped = found, "|" in line
+            elif names and (row := _row(line, names, piped)):
+                rows.append({"scheme": label, **row})
+        except InputError as error:
+            raise InputError(f"{path}:{line_number}: {error}") from None
+    if not rows:
+        raise InputError(
+            f"{path}: holds no curve; it needs a header with one of {', '.join(AXES)}, and with "
+            "ber or bler, above rows of numbers"
+        )
+    table = pd.DataFrame(rows).reindex(columns=["scheme", *AXES, *_RATES, "upper_bound"])
+    # AFF3CT's Es is that of a symbol, which is ours only if symbols are real.
+    complex_symbols = re.search(r"\* Modem.*\n.*Type\s*= *(?!BPSK|PAM)\w", text)
+    axes = [axis for axis in AXES if table[axis].notna().all()]
+    return Foreign(tuple(a for a in axes if not (complex_symbols and a == "esn0_db")), table)
+
+
+def _title(text: str, path: Path) -> str:
+    if found := re.search(r"^title=(.+)", text, re.MULTILINE):
+        return f"{found[1].strip()}, AFF3CT"
+    if found := re.match(r"\s*(.+?) Code: ML Simulation", text):
+        return f"{found[1]} ML, Kaiserslautern"
+    return path.stem
+
+
+def _split(line: str, piped: bool) -> list[str]:
+    return [cell.strip() for cell in re.split(r"\|+", line)] if piped else cells.split(line)
+
+
+def _header(line: str, snr: str | None) -> list[str | None] | None:
+    line = line.lstrip("#% ")
+    plain = not re.search(r"[,;|\t]", line)
+    words = (
+        re.split(r"\s{2,}", line.strip()) if plain and "  " in line else _split(line, "|" in line)
+    )
+    words = [re.sub("[^a-z0-9]", "", word.lower()) for word in words]
+    names = [
+        next((n for n, form in _HEADINGS.items() if re.fullmatch(form, w)), None) for w in words
+    ]
+    names = [name for name, word in zip(names, words, strict=True) if word != "db"]
+    if not ({"ber", "bler"} & set(names) and {"snr", *AXES} & set(names)):
+        return None
+    if not set(AXES) & set(names):
+        if snr is None:
+            raise InputError(
+                f"SNR is ambiguous; name the column, or give --axis: {', '.join(AXES)}"
+            )
+        names[names.index("snr")] = snr
+    if twice := [name for name in names if name and names.count(name) > 1]:
+        raise InputError(f"two columns are {twice[0]}")
+    return names
+
+
+def _row(line: str, names: list[str | None], piped: bool) -> _Row | None:
+    """None for a line of prose. One that begins like a row of numbers must be one."""
+    if line.lstrip().startswith(("#", "%")) or not line.strip():
+        return None
+    given = {name: cell for name, cell in zip(names, _split(line, piped), strict=False) if name}
+    axis = next(axis for axis in AXES if axis in names)
+    if not re.match(r"[-+−]?[.,]?\d", given.get(axis, "")):
+        if any(cells.is_value(given.get(name, "")) for name in _RATES):
+            raise InputError(f'"{given.get(axis, "")[:40]}" is not a number')
+        return None
+    label = given.pop("scheme", "")
+    blank = ("", "nan", "-", "na", "n/a")
+    row = {name: cells.number(cell) for name, cell in given.items() if cell.lower() not in blank}
+    if not math.isfinite(row[axis]) or not all(0 <= row.get(name, 0) <= 1 for name in _RATES):
+        raise InputError("an error rate must be from 0 to 1, at a finite SNR")
+    named = {"scheme": re.sub(r"^'(?=\s*[-=+@])", "", label)} if label else {}
+    return {**_with_interval(row), **named}
+
+
+def _with_interval(row: dict[str, float]) -> dict[str, float]:
+    """Counts give one for the BLER. Without the sizes of the bursts, the BER has none."""
+    blocks, errors = row.get("blocks", 0), row.get("block_errors", -1)
+    if 0 <= errors <= blocks < 1e19 and blocks >= 1 and "bler_high" not in row:
+        row["bler_low"], row["bler_high"] = bler_interval(ErrorCounts(int(blocks), int(errors)))
+    rates = {name: row.pop(name, 0) for name in ("ber", "bler")}
+    bound = not any(rates.values()) and ("bler_high" in row or "ber_high" in row)
+    return row | {name: rate for name, rate in rates.items() if rate} | {"upper_bound": bound}
