@@ -48,6 +48,7 @@ def read(text, snr=None):
         (TABLE, "Some (7,4) ML, Kaiserslautern", True),
         ("ebn0_db,bler\n1,0.05\n5,2e-4\n9,0", "curve", False),
         ("A title\nEb/N0 [dB];FER\n1;0,05\n5;0,0002", "curve", False),
+        ("label,ebn0_db,bler\n,dB,-\na;b,1,0.05\na;b,5,2e-4", "a;b", False),
         ("# EbNo WER\n1 0.05\n5 2e-4", "curve", False),
         ('label,Eb/N0 (dB),BLER\n"a|b, c",1,0.05\n"a|b, c",5,2e-4', "a|b, c", False),
     ],

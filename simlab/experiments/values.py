@@ -112,7 +112,11 @@ def _listed(items: Iterable[object]) -> list[float]:
     """As in MATLAB, text may hold ranges, and numbers with only spaces between them."""
     points: list[float] = []
     for item in items:
-        text = re.sub(r"\s*:\s*", ":", item).strip().strip("[]").strip() if isinstance(item, str) else None
+        text = (
+            re.sub(r"\s*:\s*", ":", item).strip().strip("[]").strip()
+            if isinstance(item, str)
+            else None
+        )
         if text and re.search(r"\d,\d", text):
             raise InputError(
                 f'the comma in "{text:.40}" is ambiguous; use decimal points, and [ ] for a list'

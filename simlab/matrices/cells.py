@@ -22,17 +22,21 @@ def without_comment(line: str) -> str:
     return text if text.strip(',; \t"') else ""
 
 
-def split(line: str) -> list[str]:
-    """At semicolons, tabs, commas or spaces. A comma that does not split is a decimal mark."""
-    line = line.rstrip(",; \t")
-    bare = re.sub(r'"[^"]*"', "q", line)
+def separator(line: str) -> str | None:
+    """A semicolon, tab or comma; or None for spaces. Any other comma is a decimal mark."""
+    bare = re.sub(r'"[^"]*"', "q", line.rstrip(",; \t"))
     if ";" in bare:
-        mark = ";"
-    elif "\t" in bare.strip() and not re.search(r",\t|\S +\S", bare.replace(", ", ",")):
-        mark = "\t"
-    elif "," in bare and not re.search(r"(?<![^\s,])[-+\d.]\S*(?<!,)\s+[-+−\d.]", bare):
-        mark = ","
-    else:
+        return ";"
+    if "\t" in bare.strip() and not re.search(r",\t|\d +[-+−.\d]", bare):
+        return "\t"
+    if "," in bare and not re.search(r"(?<![^\s,])[-+\d.]\S*(?<!,)\s+[-+−\d.]", bare):
+        return ","
+    return None
+
+
+def split(line: str, mark: str | None = None) -> list[str]:
+    line = line.rstrip(",; \t")
+    if not (mark := mark or separator(line)):
         return re.findall(r'"[^"]*"|\S+', line)
     try:
         found = next(csv.reader([line], delimiter=mark, skipinitialspace=True))

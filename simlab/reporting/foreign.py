@@ -42,12 +42,12 @@ def read(path: Path, snr: str | None = None) -> Foreign:
     """`snr` says which axis a column called SNR is."""
     text = read_text(path, _MAX_BYTES)
     names: list[str | None] = []
-    rows, label, piped = [], _title(text, path), False
+    rows, label, mark = [], _title(text, path), None
     for line_number, line in enumerate(text.split("\n"), 1):
         try:
             if found := _header(line, snr):
-                names, piped = found, "|" in line
-            elif names and (row := _row(line, names, piped)):
+                names, mark = found, _separator(line)
+            elif names and (row := _row(line, names, mark)):
                 rows.append({"scheme": label, **row})
         except InputError as error:
             raise InputError(f"{path}:{line_number}: {error}") from None
@@ -71,15 +71,21 @@ def _title(text: str, path: Path) -> str:
     return path.stem
 
 
-def _split(line: str, piped: bool) -> list[str]:
-    return [cell.strip() for cell in re.split(r"\|+", line)] if piped else cells.split(line)
+def _separator(header: str) -> str | None:
+    return "|" if "|" in header else cells.separator(header)
+
+
+def _split(line: str, mark: str | None) -> list[str]:
+    return [c.strip() for c in re.split(r"\|+", line)] if mark == "|" else cells.split(line, mark)
 
 
 def _header(line: str, snr: str | None) -> list[str | None] | None:
     line = line.lstrip("#% ")
     plain = not re.search(r"[,;|\t]", line)
     words = (
-        re.split(r"\s{2,}", line.strip()) if plain and "  " in line else _split(line, "|" in line)
+        re.split(r"\s{2,}", line.strip())
+        if plain and "  " in line
+        else _split(line, _separator(line))
     )
     words = [re.sub("[^a-z0-9]", "", word.lower()) for word in words]
     names = [
@@ -99,11 +105,11 @@ def _header(line: str, snr: str | None) -> list[str | None] | None:
     return names
 
 
-def _row(line: str, names: list[str | None], piped: bool) -> _Row | None:
+def _row(line: str, names: list[str | None], mark: str | None) -> _Row | None:
     """None for a line of prose. One that begins like a row of numbers must be one."""
-    if line.lstrip().startswith(("#", "%")) or not line.strip():
+    if line.lstrip().startswith(("#", "%")) or not re.search(r"\d", line):
         return None
-    given = {name: cell for name, cell in zip(names, _split(line, piped), strict=False) if name}
+    given = {name: cell for name, cell in zip(names, _split(line, mark), strict=False) if name}
     axis = next(axis for axis in AXES if axis in names)
     if not re.match(r"[-+−]?[.,]?\d", given.get(axis, "")):
         if any(cells.is_value(given.get(name, "")) for name in _RATES):
