@@ -16,7 +16,7 @@ lint: .venv/has-lint
 	$(BIN)/mypy --strict simlab
 	$(BIN)/lint-imports
 
-benchmark: .venv/has-test
+benchmark: .venv/has-benchmark
 	$(BIN)/python experiments/benchmark.py
 
 $(BIN)/pip:
@@ -29,6 +29,6 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --no-compile --editable .
 	@touch $@
 
-.venv/has-test .venv/has-lint: .venv/has-%: pyproject.toml | $(BIN)/pip
+.venv/has-test .venv/has-lint .venv/has-benchmark: .venv/has-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable ".[$*]"
 	@touch $@

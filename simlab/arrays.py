@@ -1,5 +1,6 @@
 """Checks that turn a user's array-like into the batches that decoders are promised."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
@@ -33,7 +34,7 @@ def norms(rows: Floats) -> Floats:
 
 def real_array(name: str, values: ArrayLike) -> NDArray[Any]:
     """`values` as an array of booleans, integers or floats, without conversion."""
-    if np.ma.is_masked(values):
+    if type(values) is not np.ndarray and np.ma.is_masked(values):
         raise InputError(f"{name} has masked entries; fill them first", key=name)
     try:
         array = np.asarray(values)
@@ -47,18 +48,26 @@ def real_array(name: str, values: ArrayLike) -> NDArray[Any]:
     return array
 
 
-def real_vectors(name: str, values: ArrayLike, width: int) -> tuple[Floats, float]:
-    """Finite, contiguous, read-only vectors of `width` floats, and their largest magnitude.
-
-    float32 stays float32, and everything else becomes float64.
-    """
+def float_vectors(name: str, values: ArrayLike, width: int) -> Floats:
+    """Contiguous and read-only. float32 stays float32, and everything else becomes float64."""
     array = _with_width(name, real_array(name, values), width)
     single = array.dtype.kind == "f" and array.dtype.itemsize == 4
-    array = np.require(array, np.float32 if single else np.float64, ["C", "A"])
-    peak = max(float(array.max(initial=0)), -float(array.min(initial=0)))
-    if not np.isfinite(peak):
+    array = np.ascontiguousarray(array, np.float32 if single else np.float64)
+    return read_only(array if array.flags.aligned else array.copy())
+
+
+def _plain_peak(array: Floats) -> float:
+    return max(float(array.max(initial=0)), -float(array.min(initial=0)))
+
+
+def real_vectors(
+    name: str, values: ArrayLike, width: int, find_peak: Callable[[Floats], float] = _plain_peak
+) -> tuple[Floats, float]:
+    """Finite `float_vectors`, and their largest magnitude."""
+    array = float_vectors(name, values, width)
+    if not math.isfinite(peak := find_peak(array)):
         raise InputError(f"{name} must be finite, but {_first(name, array, ~np.isfinite(array))}")
-    return read_only(array), peak
+    return array, peak
 
 
 def bit_vectors(name: str, values: ArrayLike, width: int | None = None) -> Bits:

@@ -40,6 +40,9 @@ class Decodable:
         twin._decoding = self._prepare(name)
         return twin
 
+    def _decoders(self) -> list[str]:
+        return list(registry.decoders_for(self._kind, self._listing))
+
     def _registered_as(self, listing: registry.Listing, parameters: dict[str, Any]) -> Self:
         twin = copy.copy(self)
         twin._listing, twin._parameters, twin.name = listing, parameters, listing.name
@@ -75,4 +78,5 @@ class Decodable:
             raise InputError(
                 f'decoder "{decoder.name}" returned shape {found.shape} for input {rows.shape}'
             )
-        return np.require(found, rows.dtype, ["C", "W"])
+        found = np.ascontiguousarray(found, rows.dtype)
+        return found if found.flags.writeable else found.copy()

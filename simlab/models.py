@@ -10,15 +10,13 @@ import numpy as np
 from simlab import registry
 from simlab.arrays import Floats, read_only, real_vectors
 from simlab.errors import InputError, choice, unknown
+from simlab.kernels.gaussian import add_noise
 
 
 @registry.register_channel("awgn")
 def awgn(points: Floats, sigma: float, random: np.random.Generator) -> Floats:
     """Additive white Gaussian noise."""
-    received = random.standard_normal(points.shape)
-    received *= sigma
-    received += points
-    return received
+    return add_noise(points, sigma, random)
 
 
 @registry.register_source("gaussian")
@@ -58,7 +56,7 @@ class Chosen:
         return {"name": self.model.name, **self.parameters}
 
     def transmit(self, points: Floats, sigma: float, random: np.random.Generator) -> Floats:
-        return self._checked(points.shape, read_only(points), sigma, random)
+        return self._checked(points.shape, read_only(points.astype(np.float64)), sigma, random)
 
     def sample(self, random: np.random.Generator, shape: tuple[int, int]) -> Floats:
         return self._checked(shape, shape, random).astype(np.float64, copy=False)

@@ -20,9 +20,10 @@ from simlab.errors import InputError, whole_number
 from simlab.experiments import document, runner, store
 from simlab.experiments.overrides import with_setting
 from simlab.experiments.plan import Plan, make_plan
-from simlab.experiments.progress import progress_bar
+from simlab.experiments.progress import progress_bar, say
 from simlab.experiments.record import RunRecord
 from simlab.experiments.schema import MAX_SEED
+from simlab.kernels.compiling import announcing
 from simlab.reporting import figures, folder, gains, plots, summary, table
 
 
@@ -90,7 +91,7 @@ def run(
     `quiet` hides the progress bar.
     """
     options = RunOptions(out, workers, fresh, scheduler, formats, quiet)
-    return run_plan(plan_for(experiment, seed), options)
+    return run_as(experiment, seed, (), options)
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,14 @@ def plan_for(experiment: document.Source, seed: int | None, settings: Sequence[s
     return make_plan(source)
 
 
-def run_plan(plan: Plan, options: RunOptions) -> Result:
+def run_as(
+    experiment: document.Source, seed: int | None, settings: Sequence[str], options: RunOptions
+) -> Result:
+    with announcing(functools.cache(lambda text: None if options.quiet else say(text))):
+        return _run_plan(plan_for(experiment, seed, settings), options)
+
+
+def _run_plan(plan: Plan, options: RunOptions) -> Result:
     kinds, asked = figures.checked_formats(options.formats), options.workers
     count = available_cores() if asked is None else whole_number("workers", asked, 1, 1024)
     if asked is not None and options.scheduler is not None:

@@ -13,6 +13,7 @@ import simlab
 from simlab.cancelling import checkpoint
 from simlab.conformance import QUICK_ROWS
 from simlab.engine.workers import threads
+from simlab.schemes.bounded import CodedBpsk
 
 
 @pytest.fixture
@@ -142,3 +143,19 @@ def test_batches_that_ran_ahead_are_called_off():
         batches.close()
     assert 1 in outcomes
     assert max(outcomes) <= 2
+
+
+@pytest.mark.parametrize(("k", "n"), [(1, 1), (5, 13), (64, 64), (70, 203)])
+def test_packed_signalling_agrees_with_plain_encoding(k, n):
+    random = np.random.default_rng(0)
+    mixing = np.tril(random.integers(0, 2, (k, k)), -1) + np.eye(k, dtype=int)
+    code = simlab.Code(
+        mixing @ np.hstack([np.eye(k, dtype=int), random.integers(0, 2, (k, n - k))]) % 2
+    )
+    scheme = CodedBpsk(code)
+    words, points = scheme.send(2000, random)
+    messages, others = code._messages(points), random.integers(0, 2, (2000, k))
+    assert np.array_equal(1.0 - 2.0 * code.encode(messages), points)
+    assert abs(messages.mean(axis=0) - 0.5).max() < 5 * 0.5 / np.sqrt(2000)
+    wrong = scheme.wrong_bits(words, 1.0 - 2.0 * code.encode(others))
+    assert np.array_equal(wrong, (messages != others).sum(axis=1))

@@ -1,6 +1,7 @@
 """The built wheel, away from the checkout, and its cache of compiled kernels."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -76,3 +77,14 @@ def test_an_install_that_cannot_be_written(site):
 @pytest.mark.parametrize("setting", [{"NUMBA_CPU_NAME": "generic"}, {"NUMBA_DISABLE_JIT": "1"}])
 def test_kernels_need_no_vector_instructions_nor_even_a_compiler(site, setting):
     assert "data loaded" not in decode(site, **setting)
+
+
+def test_a_cold_quickstart_says_what_it_compiles_and_a_warm_one_compiles_nothing():
+    arguments = ["run", ROOT / "configs/quickstart.yaml", "--set", "stop.max_blocks=300", "--fresh"]
+    settings = {"NUMBA_CACHE_DIR": str(Path("cache").resolve()), "NUMBA_DEBUG_CACHE": "1"}
+    cold, warm = command(*arguments, **settings), command(*arguments, **settings)
+    compiled = set(re.findall(r"compiling the (\w+) kernel", cold.stderr))
+    assert compiled == {path.name.split(".")[0] for path in Path("cache").rglob("*.nbc")}
+    assert compiled == {"binary", "gaussian", "golay", "peak", "signalling"}
+    assert "compiling" not in warm.stderr
+    assert "data saved" not in warm.stdout

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from benchmarks.timing import print_header, print_row, timed_run
+from benchmarks.timing import golay_run, print_header, print_row, timed_run
 
 # The sweeps run from a BLER of about 1e-2 to just below 1e-15.
 CURVES = [
@@ -24,8 +24,7 @@ def main() -> None:
         width = f"±{((table['bler_high'] - table['bler_low']) / table['bler']).max() / 2:.1%}"
         title = f"{table['scheme'][0]}, 15 points"
         print_row(title, span, width, f"{table['blocks'].sum():,}", f"{seconds:.2f} s")
-    plain = {"sweep": {"ebn0_db": 4}, "schemes": [{"code": "golay24"}]}
-    timed_run(plain)
-    seconds, _ = timed_run(plain | {"stop": {"block_errors": None, "max_blocks": 10**8}})
+    timed_run(golay_run(10**5))
+    seconds, _ = timed_run(golay_run(10**8))
     print_row("golay24, plain sampling", "", "", f"{10**8:,}", f"{seconds:.2f} s")
     print(f"\nThe three curves take {total / seconds:.2g} of the time of the plain run.")

@@ -18,15 +18,22 @@ Contender = tuple[Callable[[np.ndarray], Any], np.ndarray]
 
 
 def seconds_per_vector(contenders: Mapping[str, Contender], rounds: int = 7) -> dict[str, float]:
-    """Taking turns exposes all to the same drift of the machine. The first round warms up."""
+    """Taking turns exposes all to the same drift. A turn is two calls, so one has warm caches."""
     best = dict.fromkeys(contenders, np.inf)
     with threadpool_limits(1):
         for _ in range(rounds):
-            for name, (function, vectors) in contenders.items():
+            for name, (function, vectors) in [
+                each for each in contenders.items() for _ in range(2)
+            ]:
                 start = time.perf_counter()
                 function(vectors)
                 best[name] = min(best[name], (time.perf_counter() - start) / len(vectors))
     return best
+
+
+def golay_run(blocks: int) -> dict[str, Any]:
+    stop = {"block_errors": None, "max_blocks": blocks}
+    return {"sweep": {"ebn0_db": 4}, "stop": stop, "schemes": [{"code": "golay24"}]}
 
 
 def timed_run(experiment: dict[str, Any], **options: Any) -> tuple[float, pd.DataFrame]:

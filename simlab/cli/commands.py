@@ -57,12 +57,12 @@ def run(
 ) -> None:
     """Simulate an experiment, or carry on with it, and write its table and plots."""
     from simlab.reporting.folder import DERIVED_NAMES
-    from simlab.results import RunOptions, plan_for, run_plan
+    from simlab.results import RunOptions, run_as
 
     command = shlex.join(["simlab", *sys.argv[1:]])
     options = RunOptions(out, workers, fresh, scheduler, ["png", *(formats or [])], quiet, command)
     try:
-        result = run_plan(plan_for(file, seed, settings or []), options)
+        result = run_as(file, seed, settings or [], options)
     except KeyboardInterrupt:
         print(
             "interrupted; what was measured is stored, and running again carries on",

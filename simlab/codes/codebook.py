@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from simlab.arrays import Floats, real_vectors
 from simlab.decodable import Decodable
+from simlab.kernels.peak import peak as find_peak
 
 MAX_LENGTH = 4096
 
@@ -45,7 +46,7 @@ class Codebook(Decodable, ABC):
 
     def closest(self, received: ArrayLike) -> Floats:
         """Reals (..., n) to the decoder's codeword, the nearest if it is exact. Bits are ±1."""
-        vectors, peak = real_vectors("received", received, self.length)
+        vectors, peak = real_vectors("received", received, self.length, find_peak)
         rows = vectors.reshape(-1, self.length)
         shrink = 2.0 ** -(self.length.bit_length() + 2)
         if peak > (safe := float(np.finfo(rows.dtype).max) * shrink):

@@ -5,7 +5,7 @@ import numpy as np
 from simlab.arrays import Floats, read_only
 from simlab.codes import gf2
 from simlab.codes.code import Code
-from simlab.kernels.golay import GolayKernel
+from simlab.kernels import golay as kernel
 from simlab.registry import register_code, register_decoder
 
 NAMES = ("golay24", "golay23")
@@ -45,20 +45,7 @@ def extended(received: Floats) -> Floats:
     return received if received.shape[1] == 24 else read_only(np.pad(received, ((0, 0), (0, 1))))
 
 
-def _design_kernel(_: Code) -> GolayKernel:
-    """Find the a and t of Turyn's construction, in which a codeword is (a + t, b + t, c + t).
-
-    As a + b + c = 0, the sum of a codeword's blocks is its t. Where that is 0, the first block is
-    an a. Both count only up to complement, so each is taken with a first bit of 0.
-    """
-    blocks = gf2.span(TRIO_GLUE).reshape(-1, 3, 8)
-    blocks ^= blocks[:, :, :1]
-    t = np.bitwise_xor.reduce(blocks, axis=1)
-    a = blocks[~t.any(axis=1), 0]
-    return GolayKernel(gf2.span(np.vstack([gf2.echelon(a)[0], gf2.echelon(t)[0]])))
-
-
-@register_decoder("fast", code=NAMES, exact=True, design=_design_kernel)
-def fast(kernel: GolayKernel, received: Floats) -> Floats:
+@register_decoder("fast", code=NAMES, exact=True)
+def fast(_: Code, received: Floats) -> Floats:
     """The three blocks of §3.2, searched on vector instructions."""
-    return kernel(extended(received))[:, : received.shape[1]]
+    return kernel.closest(extended(received))[:, : received.shape[1]]

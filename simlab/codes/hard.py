@@ -8,7 +8,7 @@ from simlab.codes import gf2
 from simlab.codes.code import Code
 from simlab.codes.elementary import sign
 from simlab.errors import InputError
-from simlab.kernels import binary
+from simlab.kernels import binary, signalling
 from simlab.registry import EVERY, register_decoder
 
 _MAX_REDUNDANCY = 24  # a table of 2^24 syndromes takes 64 MiB
@@ -47,10 +47,11 @@ def _table(code: Code) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
 
 def _by_syndrome(code: Code) -> Closest:
     columns, flips = _table(code)
+    checker = signalling.tables(gf2.digits(columns, _MAX_REDUNDANCY))
 
     def correct(received: Floats) -> Floats:
         codewords = np.empty_like(received)
-        binary.correct_signs(received, columns, flips, codewords)
+        signalling.correct_signs(received, checker, columns, flips, codewords)
         return codewords
 
     return correct

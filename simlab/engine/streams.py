@@ -10,10 +10,10 @@ import numpy as np
 STREAM_VERSION = 1
 
 _FIRST_BLOCKS = 256
-_MOST_VALUES = 1 << 18
+_MOST_EFFORT = 1 << 19
 
 
-def batches(width: int, total: int, first: int = 0) -> Iterator[tuple[int, int]]:
+def batches(effort: int, total: int, first: int = 0) -> Iterator[tuple[int, int]]:
     """Numbers and sizes, from batch `first` on, for `total` blocks in all.
 
     Sizes double at first, so that an easy point ends early. Only the last depends on `total`, so a
@@ -23,22 +23,22 @@ def batches(width: int, total: int, first: int = 0) -> Iterator[tuple[int, int]]
     [(1, 512), (2, 1024), (3, 208)]
     """
     doubling = min(first, 20)
-    total -= sum(_size(width, number) for number in range(doubling))
-    total -= (first - doubling) * _size(width, doubling)
+    total -= sum(_size(effort, number) for number in range(doubling))
+    total -= (first - doubling) * _size(effort, doubling)
     for number in itertools.count(first):
         if total <= 0:
             return
-        yield number, min(size := _size(width, number), total)
+        yield number, min(size := _size(effort, number), total)
         total -= size
 
 
-def is_whole(width: int, number: int, size: int) -> bool:
+def is_whole(effort: int, number: int, size: int) -> bool:
     """Whether a batch was not cut short by the total."""
-    return size == _size(width, number)
+    return size == _size(effort, number)
 
 
-def _size(width: int, number: int) -> int:
-    largest = 1 << max(0, (_MOST_VALUES // width).bit_length() - 1)
+def _size(effort: int, number: int) -> int:
+    largest = 1 << max(3, (_MOST_EFFORT // effort).bit_length() - 1)
     return min(_FIRST_BLOCKS << min(number, 20), largest)
 
 

@@ -25,7 +25,7 @@ class Quantizer(Protocol):
     def fingerprint(self) -> str: ...
 
     @property
-    def width(self) -> int: ...
+    def effort(self) -> int: ...
 
     def normalized_errors(self, samples: int, random: np.random.Generator) -> Floats: ...
 
@@ -45,8 +45,8 @@ class ErrorTrial:
     channel: Channel | None = None  # if not AWGN
 
     @property
-    def width(self) -> int:
-        return self.scheme.width
+    def effort(self) -> int:
+        return self.scheme.effort
 
     def __call__(self, batch: int, size: int) -> ErrorCounts:
         scheme = self.scheme
@@ -63,7 +63,7 @@ class ErrorTrial:
             noise, hits = self.rare.draw(points, streams)
             decided = scheme.decide(points + noise, sigma)
             wrong = scheme.wrong_bits(messages, decided) * hits(decided - points)
-        wrong = wrong[wrong > 0]
+        wrong = wrong[wrong > 0].astype(np.int64)
         if self.scheme.message_bits is None:
             return ErrorCounts(size, len(wrong))
         return ErrorCounts(size, len(wrong), int(wrong.sum()), int(wrong @ wrong))
@@ -77,8 +77,8 @@ class SecondMomentTrial:
     seed: int
 
     @property
-    def width(self) -> int:
-        return self.quantizer.width
+    def effort(self) -> int:
+        return self.quantizer.effort
 
     def __call__(self, batch: int, size: int) -> Moments:
         random = stream(self.seed, self.quantizer.fingerprint, batch, "source")
@@ -97,15 +97,15 @@ class DistortionTrial:
     seed: int
 
     @property
-    def width(self) -> int:
-        return self.coder.n
+    def effort(self) -> int:
+        return self.coder.effort
 
     def __call__(self, batch: int, size: int) -> Distortion:
         x = self.source.draw(
-            size, self.width, stream(self.seed, self.name, batch, "source"), "scoring"
+            size, self.coder.n, stream(self.seed, self.name, batch, "source"), "scoring"
         )
         found, bits = self.coder.quantize(x, self.setting)
-        errors = norms(x - found) / self.width
-        rates = np.zeros(size) if bits is None else bits / self.width
+        errors = norms(x - found) / self.coder.n
+        rates = np.zeros(size) if bits is None else bits / self.coder.n
         terms = errors, errors**2, rates, rates**2, errors * rates
         return Distortion(size, *(float(term.sum()) for term in terms))

@@ -20,8 +20,8 @@ _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # in glibc's malloc.h
 
 class Trial(Protocol[_Counts]):
     @property
-    def width(self) -> int:
-        """The real values in one block or sample."""
+    def effort(self) -> int:
+        """The real values in one block or sample, or more if it is slow to decode."""
 
     def __call__(self, batch: int, size: int) -> _Counts: ...
 

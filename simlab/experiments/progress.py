@@ -49,6 +49,11 @@ class Progress:
         self._bar.update(0)
 
 
+def say(text: str) -> None:
+    """On a line of its own, above any bar."""
+    tqdm.write(text, file=sys.stderr)
+
+
 @contextmanager
 def progress_bar(points: int, quiet: bool) -> Iterator[Progress]:
     pause = 0.1 if sys.stderr.isatty() else 5  # a log file needs few lines

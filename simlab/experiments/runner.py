@@ -99,11 +99,11 @@ class Run:
         if not workers.remote:
             trial(0, 1)  # so that compiling is not timed
         sent = parcel(self._plan, blank.scheme, point) if workers.remote else trial
-        wanted = batches(trial.width, planned.rule.most, first=point.batches)
+        wanted = batches(trial.effort, planned.rule.most, first=point.batches)
         start = time.perf_counter() - (point.seconds or 0)
         with closing(workers.run(sent, wanted)) as outcomes:
             for counts in outcomes:
-                whole = is_whole(trial.width, point.batches, counts.size)
+                whole = is_whole(trial.effort, point.batches, counts.size)
                 point = point.plus(counts, round(time.perf_counter() - start, 6), whole)
                 self._work[key] = point
                 share, _ = planned.rule.progress(point.counts, point.seconds or 0)

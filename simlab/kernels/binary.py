@@ -1,9 +1,9 @@
-"""Loops over GF(2): matrix products, weight counts and syndrome decoding."""
+"""Loops over GF(2): matrix products, weight counts and coset leaders."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from simlab.arrays import Bits, Floats
+from simlab.arrays import Bits
 from simlab.kernels.compiling import kernel, stage
 
 Words = NDArray[np.uint64]
@@ -26,12 +26,12 @@ def lowest_bit(number: int) -> int:
 
 
 @stage
-def _weight(word: np.uint64) -> int:
-    weight = 0
+def weight(word: np.uint64) -> int:
+    count = 0
     while word:
         word &= word - np.uint64(1)
-        weight += 1
-    return weight
+        count += 1
+    return count
 
 
 @kernel
@@ -51,11 +51,11 @@ def count_weights(rows: Words, counts: NDArray[np.int64]) -> None:
     """Add to counts[w] the number of non-empty sums of packed rows that have weight w."""
     word = np.zeros(rows.shape[1], np.uint64)
     for step in range(1, 1 << len(rows)):
-        row, weight = lowest_bit(step), 0
+        row, ones = lowest_bit(step), 0
         for part in range(len(word)):
             word[part] ^= rows[row, part]
-            weight += _weight(word[part])
-        counts[weight] += 1
+            ones += weight(word[part])
+        counts[ones] += 1
 
 
 @kernel
@@ -74,20 +74,3 @@ def find_leaders(columns: NDArray[np.int32], flips: NDArray[np.int32]) -> None:
                 flips[syndrome], queue[tail] = position, syndrome
                 tail += 1
         head += 1
-
-
-@kernel
-def correct_signs(
-    received: Floats, columns: NDArray[np.int32], flips: NDArray[np.int32], codewords: Floats
-) -> None:
-    """Take the sign of each value, then flip the pattern that `find_leaders` chose."""
-    for row in range(len(received)):
-        syndrome = 0
-        for i in range(len(columns)):
-            bit = int(received[row, i] < 0)
-            codewords[row, i] = 1 - 2 * bit
-            syndrome ^= columns[i] * bit
-        while syndrome:
-            position = flips[syndrome]
-            codewords[row, position] = -codewords[row, position]
-            syndrome ^= columns[position]

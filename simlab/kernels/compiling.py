@@ -1,11 +1,13 @@
 """How kernels are compiled and cached."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -27,6 +29,24 @@ def kernel(function: _Function) -> _Function:
         return cast(_Function, numba.njit(function, cache=True, **options))
     except RuntimeError:
         return cast(_Function, numba.njit(function, **options))
+
+
+@contextmanager
+def announcing(say: Callable[[str], None]) -> Iterator[None]:
+    """Say so whenever a kernel is compiled, and not merely loaded from the cache."""
+
+    class Listener(event.Listener):
+        def on_start(self, started: Any) -> None:
+            function = started.data["dispatcher"].py_func
+            if function.__qualname__.endswith(_DIGEST):
+                name = function.__module__.rpartition(".")[2]
+                say(f"compiling the {name} kernel for this machine, which is needed only once")
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
 
 
 def stage(function: _Function) -> _Function:

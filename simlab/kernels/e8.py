@@ -2,66 +2,74 @@
 
 import numpy as np
 
-from simlab.arrays import Floats
+from simlab.arrays import Floats, read_only
 from simlab.kernels.checkerboard import parity
 from simlab.kernels.compiling import kernel, stage
 from simlab.kernels.lane_types import LANES
 from simlab.kernels.lanes import (
+    Lanes,
     Tile,
+    as_tile,
+    copysign,
     filled,
-    load_block,
     maximum,
     minimum,
     new_tile,
     rint,
-    store_block,
+    transpose,
     where,
 )
 
 
 @stage
-def round_to_e8(x: Tile) -> None:
+def round_to_e8(x: Tile) -> Lanes:
     """Replace x[:8] by the closest point, choosing between the two cosets before rounding.
 
     A coordinate at distance e from an integer is at distance ½ − e from a half-integer. So the
     squared distance to Z^8 + ½ exceeds that to Z^8 by 2 − Σe. If its sum is odd, the first costs
-    a further 1 − 2·max e to reach D8, and the second 2·min e to reach D8 + ½.
+    a further 1 − 2·max e to reach D8, and the second 2·min e to reach D8 + ½. The sum
+    of the coordinates must be exact, as it is within the limits of `Lattice.closest`. Returns Σe.
     """
-    rest, even = new_tile(x, 8), new_tile(x, 8)
+    whole, side, error = new_tile(x, 8), new_tile(x, 8), new_tile(x, 8)
     total, most, least = filled(x, 0), filled(x, 0), filled(x, 1)
-    whole_sum, below = filled(x, 0), filled(x, 0)
+    whole_sum, side_sum = filled(x, 0), filled(x, 0)
     for i in range(8):
-        even[i] = 2 * rint(0.5 * x[i])  # 2·Z^8 lies in E8, and taking it off is exact
-        rest[i] = x[i] - even[i]
-        whole = rint(rest[i])
-        error = abs(rest[i] - whole)
-        total += error
-        most, least = maximum(error, most), minimum(error, least)
-        whole_sum += whole
-        below += where(rest[i] < whole, filled(x, 1), 0)
-        x[i] = whole + where(rest[i] < whole, filled(x, -0.5), 0.5)
-    whole_odd, half_odd = parity(whole_sum), parity(whole_sum - below)
+        whole[i] = rint(x[i])
+        side[i], error[i] = copysign(0.5, x[i] - whole[i]), abs(x[i] - whole[i])
+        total += error[i]
+        most, least = maximum(error[i], most), minimum(error[i], least)
+        whole_sum += whole[i]
+        side_sum += side[i]
+    whole_odd = parity(whole_sum)
+    half_odd = abs(whole_odd - parity(side_sum))
     use_half = 2 - total + half_odd * (2 * least) < whole_odd * (1 - 2 * most)
-    odd, worst = where(use_half, half_odd, whole_odd), where(use_half, least, most)
+    # A coordinate goes so many half steps away from its side: the usual number, or the one that mends.
+    usual, mending = where(use_half, filled(x, -1), 0), where(use_half, filled(x, 1), -2)
+    worst = where(where(use_half, half_odd, whole_odd) > 0, where(use_half, least, most), -1)
     for i in range(8):
-        whole = rint(rest[i])
-        nearest = where(use_half, x[i], whole)
-        step = where(abs(rest[i] - whole) == worst, odd, 0)
-        odd = odd - step  # among equally bad coordinates, only the first moves
-        x[i] = even[i] + (nearest + where(rest[i] < nearest, 0 - step, step))
+        mends = error[i] == worst
+        x[i] = whole[i] - side[i] * where(mends, mending, usual)  # never makes a −0
+        worst = where(mends, -1, worst)  # among equally bad coordinates, only the first moves
+    return total
 
 
 @kernel
-def _closest(x: Floats, points: Floats) -> None:
-    tile = new_tile(x, 8)
-    for first in range(0, len(x), LANES):
-        load_block(x, first, 0, tile)
-        round_to_e8(tile)
-        store_block(points, first, 0, tile)
+def _closest(x: Floats, points: Floats, peaks: Floats) -> None:
+    """For at least eight rows. A row is as long as a register, so the arrays are tiles already."""
+    tile, peak, sums = new_tile(x, 8), filled(x, 0), filled(x, 0)
+    for start in range(0, len(x), LANES):
+        first = min(start, len(x) - LANES)  # the last tile may overlap the one before
+        transpose(as_tile(x)[first:], tile)
+        for i in range(8):
+            peak = maximum(abs(tile[i]), peak)
+        sums += round_to_e8(tile)
+        transpose(tile, as_tile(points)[first:])
+    as_tile(peaks)[0] = peak + 0 * sums
 
 
-def closest(x: Floats) -> Floats:
-    """The closest point of E8 to each row."""
-    points = np.empty_like(x)
-    _closest(x, points)
-    return points
+def closest_and_peak(x: Floats) -> tuple[Floats, float]:
+    """The closest points, and the largest magnitude in x: NaN, if a value is not finite."""
+    rows = x if len(x) >= LANES else read_only(np.concatenate([x, np.zeros((LANES, 8), x.dtype)]))
+    points, peaks = np.empty(rows.shape, x.dtype), np.empty((1, LANES), x.dtype)
+    _closest(rows, points, peaks)
+    return points[: len(x)], float(peaks.max())

@@ -17,6 +17,10 @@ from numba.core.typing.templates import AbstractTemplate, infer_global, signatur
 
 LANES = 8
 _INDEX = ir.IntType(32)
+# Rows that differ in one bit of their number are shuffled together: that bit, and the lower row.
+_PAIRS, _HALVES = (2, (0, 1, 8, 9, 4, 5, 12, 13)), (4, (0, 1, 2, 3, 8, 9, 10, 11))
+_SINGLE_ROUNDS = [(1, (0, 8, 1, 9, 4, 12, 5, 13)), _PAIRS, _HALVES]
+_DOUBLE_ROUNDS = [_HALVES, _PAIRS, (1, (0, 8, 2, 10, 4, 12, 6, 14))]
 
 
 class LanesType(types.Type):
@@ -81,11 +85,12 @@ class Emitter:
     def index(self, position: int, value: Any) -> Any:
         return self.context.cast(self.builder, value, self.call.args[position], types.intp)
 
-    def intrinsic(self, name: str, vector: Any) -> Any:
-        suffix = f"v{LANES}{vector.type.element.intrinsic_name}"
-        kind = ir.FunctionType(vector.type, [vector.type])
-        function = cgutils.get_or_insert_function(self.builder.module, kind, f"{name}.{suffix}")
-        return self.builder.call(function, [vector])
+    def intrinsic(self, name: str, *vectors: Any) -> Any:
+        like = vectors[0].type
+        kind, suffix = ir.FunctionType(like, [like] * len(vectors)), like.element.intrinsic_name
+        module = self.builder.module
+        function = cgutils.get_or_insert_function(module, kind, f"{name}.v{LANES}{suffix}")
+        return self.builder.call(function, vectors)
 
     def address(self, position: int, array: Any, row: Any, column: Any) -> Any:
         """A pointer to the eight values from `array[row, column]` on, in a C-ordered array."""
@@ -117,17 +122,18 @@ class Emitter:
         self.builder.store(vector, pointer, align=4)
 
     def transposed(self, vectors: list[Any]) -> list[Any]:
-        """An 8 × 8 transpose, by exchanging blocks of four, then of two, then single values."""
-        for block in (4, 2, 1):
-            low = [i + LANES - block if i & block else i for i in range(LANES)]
-            masks = [ir.VectorType(_INDEX, LANES)([i + up for i in low]) for up in (0, block)]
+        """An 8 × 8 transpose, in three rounds of shuffles that are one instruction each on AVX."""
+        single = isinstance(vectors[0].type.element, ir.FloatType)
+        for block, picks in _SINGLE_ROUNDS if single else _DOUBLE_ROUNDS:
+            up = 2 if single and block < 4 else block
+            masks = [ir.VectorType(_INDEX, LANES)([i + shift for i in picks]) for shift in (0, up)]
             vectors = [
                 self.builder.shuffle_vector(
                     vectors[row & ~block], vectors[row | block], masks[bool(row & block)]
                 )
                 for row in range(LANES)
             ]
-        return vectors
+        return [vectors[i] for i in (0, 2, 1, 3, 4, 6, 5, 7)] if single else vectors
 
 
 def define(

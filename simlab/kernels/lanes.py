@@ -12,6 +12,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numpy as np
+from llvmlite import ir
 from numba.core import cgutils, types
 from numpy.typing import NDArray
 
@@ -85,6 +86,15 @@ def where(mask: Lanes, a: Lanes | float, b: Lanes | float) -> Lanes:
 @_compiled_as(lambda e, a: e.intrinsic("llvm.rint", a), lanes_like, (LanesType,))
 def rint(a: Lanes) -> Lanes:
     return np.asarray(np.rint(a))
+
+
+@_compiled_as(
+    lambda e, size, a: e.intrinsic("llvm.copysign", e.vector(0, size), a),
+    lanes_like,
+    (_NUMBER, LanesType),
+)
+def copysign(size: float, a: Lanes) -> Lanes:
+    return np.asarray(np.copysign(size, a))
 
 
 def _emit_xor(e: Emitter, a: Any, b: Any) -> Any:
@@ -173,6 +183,15 @@ def _transpose_into(e: Emitter, tile: Any, pointers: list[Any]) -> None:
         e.store(vector, e.slot(tile, i))
 
 
+def _emit_transpose(e: Emitter, source: Any, target: Any) -> None:
+    _transpose_into(e, target, [e.slot(source, i) for i in range(LANES)])
+
+
+@_compiled_as(_emit_transpose, _nothing, (TileType, TileType))
+def transpose(source: Tile, target: Tile) -> None:
+    target[:8] = source[:8].T
+
+
 def _emit_look_up(e: Emitter, table: Any, index: Any, tile: Any) -> None:
     start = cgutils.intp_t(0)
     _transpose_into(e, tile, [e.address(0, table, row, start) for row in e.indices(index)])
@@ -235,3 +254,35 @@ def load_column(array: Floats, first: int, column: int) -> Lanes:
 def store_column(array: Floats, first: int, column: int, values: Lanes) -> None:
     """One column of eight rows, like `store_block`."""
     array[_rows(array, first), column] = values
+
+
+def _eight(e: Emitter, array: Any, row: Any, column: Any) -> Any:
+    return e.address(0, array, e.index(1, row), e.index(2, column))
+
+
+@_compiled_as(lambda e, *place: e.load(_eight(e, *place)), _lanes_of, (_ARRAY, _INTEGER, _INTEGER))
+def load_eight(array: Floats, row: Any, column: int) -> Lanes:
+    """Eight neighbouring values of one row."""
+    return array[row, column : column + 8]
+
+
+def _emit_store_eight(e: Emitter, array: Any, row: Any, column: Any, values: Any) -> None:
+    e.store(values, _eight(e, array, row, column))
+
+
+@_compiled_as(_emit_store_eight, _nothing, (_ARRAY, _INTEGER, _INTEGER, LanesType))
+def store_eight(array: Floats, row: int, column: int, values: Lanes) -> None:
+    array[row, column : column + 8] = values
+
+
+def _emit_prefetch(e: Emitter, *place: Any) -> None:
+    byte, word = cgutils.voidptr_t, cgutils.int32_t
+    kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
+    function = cgutils.get_or_insert_function(e.builder.module, kind, "llvm.prefetch.p0")
+    to_read, keep, data = word(0), word(3), word(1)
+    e.builder.call(function, [e.builder.bitcast(_eight(e, *place), byte), to_read, keep, data])
+
+
+@_compiled_as(_emit_prefetch, _nothing, (_ARRAY, _INTEGER, _INTEGER))
+def prefetch(array: Floats, row: int, column: int) -> None:
+    """Start fetching that place into the cache. It has no other effect."""

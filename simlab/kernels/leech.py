@@ -106,7 +106,7 @@ def _closest(targets: Floats, numbers: Bits, representatives: Floats, points: Fl
         for block in range(3):
             load_block(targets, first, 8 * block, x[8 * block :])
             _block_distances(x[8 * block :], numbers, distances[256 * block :])
-        best_triple(distances, 16, winners)
+        best_triple(distances, winners)
         for block in range(3):
             look_up(representatives, winners[block], representative)
             _round_to_coset(x[8 * block :], representative)

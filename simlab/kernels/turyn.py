@@ -1,14 +1,17 @@
-"""The search that the Golay and Leech kernels share.
+"""The main stage of the Leech kernel.
 
-Both objects are unions of cosets (a + t, b + t, c + t) with a + b + c = 0 (§4.1). Here a, b, c
-and t are numbered from 0 to size − 1 so that addition is XOR, and the coset a + t of one block of
-eight coordinates has the number t·size + a.
+The lattice is a union of cosets (a + t, b + t, c + t) with a + b + c = 0 (§4.1). Here a, b, c
+and t are numbered from 0 to 15 so that addition is XOR, and the coset a + t of one block of
+eight coordinates has the number 16t + a.
 """
 
 import numpy as np
 
 from simlab.kernels.compiling import stage
 from simlab.kernels.lanes import Lanes, Tile, filled, gather, minimum, new_tile, rint, where, xor
+
+_SIZE = 16
+_COSETS = _SIZE**2
 
 
 @stage
@@ -21,27 +24,26 @@ def _best_of_four(second: Tile, third: Tile, a: int, b: int, c: int) -> Lanes:
 
 
 @stage
-def _best_first_block(costs: Tile, size: int) -> Lanes:
+def _best_first_block(costs: Tile) -> Lanes:
     """The number of a + t in the best triple.
 
     Four values of a meet four of b at a time. They need only four values of c = a ^ b, so eight
     loads feed sixteen sums.
     """
-    cosets = size * size
     record, winner = filled(costs, np.inf), filled(costs, 0)
     best = new_tile(costs, 4)
-    for t in range(size):
-        second, third = costs[cosets + t * size :], costs[2 * cosets + t * size :]
-        for group in range(size // 4):
+    for t in range(_SIZE):
+        second, third = costs[_COSETS + t * _SIZE :], costs[2 * _COSETS + t * _SIZE :]
+        for group in range(_SIZE // 4):
             a = 4 * group
             for i in range(4):
                 best[i] = _best_of_four(second, third, i, 0, a)
-            for other in range(1, size // 4):
+            for other in range(1, _SIZE // 4):
                 b = 4 * other
                 for i in range(4):
                     best[i] = minimum(best[i], _best_of_four(second, third, i, b, a ^ b))
             for i in range(4):
-                number = t * size + a + i
+                number = t * _SIZE + a + i
                 total = costs[number] + best[i]
                 winner = where(total < record, number, winner)
                 record = minimum(total, record)
@@ -49,19 +51,18 @@ def _best_first_block(costs: Tile, size: int) -> Lanes:
 
 
 @stage
-def best_triple(costs: Tile, size: int, winners: Tile) -> None:
+def best_triple(costs: Tile, winners: Tile) -> None:
     """Find the triple of least total cost, and put its three coset numbers in `winners`.
 
-    `costs[block·size² + number]` is the cost of a coset in each block, and `size` is 8 or 16.
-    The full search keeps only a and t. Then b is found again, among `size` candidates.
+    `costs[256·block + number]` is the cost of a coset in each block.
+    The full search keeps only a and t. Then b is found again, among 16 candidates.
     """
-    cosets = size * size
-    first = _best_first_block(costs, size)
-    t = size * rint((first + 0.5) * (1 / size) - 0.5)
+    first = _best_first_block(costs)
+    t = _SIZE * rint((first + 0.5) * (1 / _SIZE) - 0.5)
     record, second, third = filled(costs, np.inf), t, first
-    for b in range(size):
+    for b in range(_SIZE):
         with_c = xor(first, b)
-        total = gather(costs[cosets + b :], t) + gather(costs[2 * cosets :], with_c)
+        total = gather(costs[_COSETS + b :], t) + gather(costs[2 * _COSETS :], with_c)
         better = total < record
         second, third = where(better, t + b, second), where(better, with_c, third)
         record = minimum(total, record)

@@ -15,7 +15,7 @@ from simlab.lattices.elementary import (
 )
 from simlab.lattices.frames import Summand
 from simlab.lattices.geometry import Structure
-from simlab.lattices.lattice import Lattice
+from simlab.lattices.lattice import WITH_PEAK, Lattice
 from simlab.registry import register_decoder, register_lattice
 
 _HALVES = np.full(8, 0.5)
@@ -42,7 +42,10 @@ def closest_translated(y: Floats) -> Floats:
 @register_decoder("fast", lattice="e8", exact=True)
 def fast(_: Lattice, x: Floats) -> Floats:
     """The two cosets of D8 in one pass, on vector instructions."""
-    return kernel.closest(x)
+    return kernel.closest_and_peak(x)[0]
+
+
+WITH_PEAK[fast] = kernel.closest_and_peak
 
 
 @register_decoder("construction-a", lattice="e8", exact=True)

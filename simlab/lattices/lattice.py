@@ -3,20 +3,24 @@
 import copy
 import math
 import numbers
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from simlab.arrays import Floats, read_only, real_vectors
+from simlab.arrays import Floats, float_vectors, read_only, real_vectors
 from simlab.decodable import Decodable
 from simlab.errors import InputError
+from simlab.kernels.peak import peak as find_peak
 from simlab.lattices.geometry import Geometry, Structure, tidy
 from simlab.matrices import Matrix, as_matrix
 from simlab.registry import Listing
 
 MAX_DIMENSION = 1024
+# Decoders so quick that a pass to check the input would show, in a form that checks as it goes.
+WITH_PEAK: dict[object, Callable[[Floats], tuple[Floats, float]]] = {}
 
 
 class Lattice(Decodable):
@@ -85,6 +89,11 @@ class Lattice(Decodable):
 
     def closest(self, x: ArrayLike) -> Floats:
         """Reals (..., n) to the nearest lattice points. In a subspace, x is projected first."""
+        if self._scale == 1 and (checking := WITH_PEAK.get(self._decoding[0].function)):
+            vectors = float_vectors("x", x, self._width)
+            points, peak = checking(vectors.reshape(-1, self._width))
+            if peak <= self._limits[vectors.itemsize]:
+                return points.reshape(vectors.shape)
         vectors = self._resolvable("x", x)
         return self._closest_rows(vectors.reshape(-1, self._width)).reshape(vectors.shape)
 
@@ -179,7 +188,7 @@ class Lattice(Decodable):
         return {4: max(self._spacing * 2**13, grid * 2**22), 8: self._spacing * 2**42}
 
     def _resolvable(self, name: str, values: ArrayLike) -> Floats:
-        vectors, peak = real_vectors(name, values, self._width)
+        vectors, peak = real_vectors(name, values, self._width, find_peak)
         if peak > (limit := self._limits[vectors.itemsize]):
             fix = "use float64" if peak <= self._limits[8] else "use a larger scale"
             raise InputError(

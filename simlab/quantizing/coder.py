@@ -14,6 +14,7 @@ class Coder(ABC):
     """For blocks of `n` values of about unit variance."""
 
     n: int
+    effort: int  # as for a scheme
 
     @abstractmethod
     def tune(self, x: Floats) -> Setting:

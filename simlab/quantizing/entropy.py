@@ -12,6 +12,7 @@ from simlab.lattices.lattice import Lattice
 from simlab.quantizing.coder import Coder, Setting, own_axes
 from simlab.quantizing.grid_model import GridModel, grid_model
 from simlab.quantizing.plane_model import PlaneModel
+from simlab.schemes.scheme import lattice_effort
 
 Model = GridModel | PlaneModel
 
@@ -31,6 +32,7 @@ class EntropyCoder(Coder):
     def __init__(self, lattice: Lattice, model: Model, bits_per_dim: float) -> None:
         self._lattice, self._model, self._rate = lattice, model, bits_per_dim
         self.n, self._axes = lattice.dimension, own_axes(lattice)
+        self.effort = lattice_effort(lattice)
 
     def tune(self, x: Floats) -> Setting:
         inside = x if self._axes is None else x @ self._axes

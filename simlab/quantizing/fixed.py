@@ -14,6 +14,7 @@ from simlab.errors import InputError, whole_number
 from simlab.lattices.lattice import Lattice
 from simlab.lattices.voronoi import MAX_BITS, VoronoiCode
 from simlab.quantizing.coder import Coder, Setting, own_axes
+from simlab.schemes.scheme import lattice_effort
 
 _MARGIN = 0.08  # how far inside a wall an overload is put, in lengths of the wall's lattice vector
 _PATIENT_MOVES, _MOST_MOVES = 40, 100
@@ -37,6 +38,7 @@ class CodebookCoder(FixedCoder):
 
     def __init__(self, book: Codebook) -> None:
         self.book, self.n, self.bits_per_dim = book, book.length, book.rate
+        self.effort = book.length
 
     def nearest(self, x: Floats) -> Floats:
         return self.book.closest(x)
@@ -68,6 +70,7 @@ class VoronoiCoder(FixedCoder):
         self.code, self.axes = code, axes
         self.n = self.digit_count = code.lattice.dimension
         self.bits_per_dim = self.digit_bits = code.bits
+        self.effort = 4 * lattice_effort(code.lattice)  # overloads are decoded several times
         self._size = code.modulus * math.sqrt(code.lattice._unit_area / 12)  # about its rms
 
     def nearest(self, x: Floats) -> Floats:

@@ -1,17 +1,20 @@
 """Schemes of finite energy: binary codes as ±1, other codebooks, and lattice constellations."""
 
 import math
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from simlab.arrays import Bits, Floats, Integers
-from simlab.codes import gf2
+from simlab.arrays import Floats, Integers
 from simlab.codes.code import Code
 from simlab.codes.codebook import Codebook
 from simlab.errors import InputError
+from simlab.kernels import signalling
+from simlab.kernels.binary import Words
 from simlab.lattices.constellation import Constellation
 from simlab.schemes import channel, rare
-from simlab.schemes.scheme import Scheme, fingerprint, lattice_fingerprint
+from simlab.schemes.scheme import Scheme, fingerprint, lattice_effort, lattice_fingerprint
 
 _QUICK_WEIGHTS = 26  # a walk through 2^26 words takes under a second
 
@@ -37,7 +40,7 @@ class Unlabelled(Bounded):
 
     def __init__(self, book: Codebook) -> None:
         self._book = book
-        self.width = self.dimensions = book.length
+        self.width = self.dimensions = self.effort = book.length
         self.bits_per_dim, self.energy = book.rate, book.energy
         self._without_vnr = (
             f"{book.name} is a code, which has no volume-to-noise ratio; sweep ebn0_db or esn0_db"
@@ -45,14 +48,14 @@ class Unlabelled(Bounded):
         sample = book.draw(16, np.random.Generator(np.random.SFC64(0)))
         self.fingerprint = fingerprint(f"codebook {book.rate:.9g}", sample.astype("<f8"))
 
-    def send(self, blocks: int, random: np.random.Generator) -> tuple[Floats | Bits, Floats]:
+    def send(self, blocks: int, random: np.random.Generator) -> tuple[Any, Floats]:
         points = self._book.draw(blocks, random)
         return points, points
 
     def decide(self, received: Floats, sigma: float) -> Floats:
         return self._book.closest(received)
 
-    def wrong_bits(self, messages: Floats | Bits, decided: Floats) -> Integers:
+    def wrong_bits(self, messages: Any, decided: Floats) -> Integers:
         return np.asarray((decided != messages).any(axis=1), np.int64)
 
     def rare_noises(self) -> rare.RareNoises:
@@ -67,15 +70,29 @@ class CodedBpsk(Unlabelled):
         self.code = code
         self.fingerprint = fingerprint("code", code.generator)
         self.message_bits = code.dimension
+        self.effort = max(code.length, 2 ** min(code.dimension, code.length - code.dimension) >> 8)
         self._without_vnr += ", or make it a lattice with lattice: construction-a"
 
-    def send(self, blocks: int, random: np.random.Generator) -> tuple[Bits, Floats]:
-        messages = gf2.random_bits(blocks, self.message_bits, random)
-        return messages, gf2.signs(self.code.encode(messages))
+    def send(self, blocks: int, random: np.random.Generator) -> tuple[Words, Floats]:
+        """A message is kept as its packed codeword."""
+        messages = random.bit_generator.random_raw((blocks, -(-self.message_bits // 64)))
+        words = np.empty((blocks, len(self._encoder)), np.uint64)
+        points = np.empty((blocks, self.width), np.float32)
+        signalling.modulate(messages, self._encoder, signalling.SIGNS, words, points)
+        return words, points
 
-    def wrong_bits(self, messages: Floats | Bits, decided: Floats) -> Integers:
-        blocks = np.flatnonzero(self.code._messages(decided) != messages) // self.message_bits
-        return np.bincount(blocks, minlength=len(messages))
+    def wrong_bits(self, messages: Any, decided: Floats) -> Integers:
+        wrong = np.empty(len(messages), np.int32)
+        signalling.count_wrong_bits(messages, decided, self._unencoder, wrong)
+        return wrong
+
+    @cached_property
+    def _encoder(self) -> Words:
+        return signalling.tables(self.code.generator)
+
+    @cached_property
+    def _unencoder(self) -> Words:
+        return signalling.tables(self.code._messages(1 - 2 * np.eye(self.width, dtype=np.float32)))
 
     def rare_noises(self) -> rare.RareNoises:
         return rare.around_codewords(self.code)
@@ -94,6 +111,7 @@ class LatticeModulation(Bounded):
     def __init__(self, constellation: Constellation) -> None:
         self.constellation, lattice = constellation, constellation.lattice
         self.width, self.dimensions = lattice._width, lattice.dimension
+        self.effort = lattice_effort(lattice)
         self.message_bits, self.receiver = constellation.message_bits, constellation.receiver
         self.bits_per_dim, self.energy = constellation.bits_per_dim, constellation.energy
         self.fingerprint = lattice_fingerprint(f"voronoi {self.bits_per_dim}", lattice.basis)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simlab.arrays import Floats, Integers
+from simlab.lattices.lattice import Lattice
 from simlab.schemes.channel import Axis
 from simlab.schemes.rare import RareNoises
 
@@ -20,6 +21,9 @@ class Scheme(ABC):
 
     fingerprint: str  # names what is sent, by content. The receiver has no part in it
     width: int  # the real values in a block
+    effort: (
+        int  # as many, or more if decoding is slow; it sets the batches, so no decoder has a say
+    )
     dimensions: int  # of the space that they span
     message_bits: int | None = None  # None if messages are not bits
     bits_per_dim: float | None = None  # None with no power limit
@@ -58,3 +62,8 @@ def fingerprint(kind: str, matrix: NDArray[Any]) -> str:
 def lattice_fingerprint(kind: str, basis: Floats) -> str:
     """Rounded, so that a last digit which differs between platforms changes no random stream."""
     return fingerprint(kind, basis.astype("<f4") + 0)
+
+
+def lattice_effort(lattice: Lattice) -> int:
+    searched = lattice._decoders()[0] == "sphere"
+    return max(lattice._width, 1 << lattice.dimension // 2 if searched else 0)

@@ -4,9 +4,10 @@ import numpy as np
 
 from simlab.arrays import Floats, Integers, norms
 from simlab.errors import InputError
+from simlab.kernels import distances
 from simlab.lattices.lattice import Lattice
 from simlab.schemes import channel, rare
-from simlab.schemes.scheme import Scheme, lattice_fingerprint
+from simlab.schemes.scheme import Scheme, lattice_effort, lattice_fingerprint
 
 
 class UnboundedLattice(Scheme):
@@ -15,6 +16,14 @@ class UnboundedLattice(Scheme):
         self._basis = lattice._working_basis
         self.fingerprint = lattice_fingerprint("lattice", lattice.basis)
         self.dimensions, self.width = self._basis.shape
+        self.effort = lattice_effort(lattice)
+        # float32 serves where it holds every point exactly, with ample digits left for the noise.
+        basis = self._basis
+        single = (
+            not (basis * 16 % 1).any()
+            and 2 * np.abs(basis).sum(axis=0).max() < 256 * lattice._spacing
+        )
+        self._sent_basis = basis.astype(np.float32) if single and lattice._spacing < 256 else basis
 
     def sigma(self, axis: channel.Axis, decibels: float) -> float:
         if axis != "vnr_db":
@@ -26,14 +35,16 @@ class UnboundedLattice(Scheme):
 
     def send(self, blocks: int, random: np.random.Generator) -> tuple[Floats, Floats]:
         """Every point fares alike, so any spread of them will do."""
-        points = random.integers(-8, 8, (blocks, len(self._basis)), np.int8) @ self._basis
+        count, basis = blocks * self.dimensions, self._sent_basis
+        octets = random.bit_generator.random_raw(-(-count // 8)).view(np.int8)[:count]
+        points = (octets >> 6).astype(basis.dtype).reshape(blocks, -1) @ basis
         return points, points
 
     def decide(self, received: Floats, sigma: float) -> Floats:
         return self.lattice.closest(received)
 
     def wrong_bits(self, messages: Floats, decided: Floats) -> Integers:
-        return (norms(decided - messages) > self.lattice._spacing**2 / 4).astype(np.int64)
+        return distances.far_apart(decided, messages, self.lattice._spacing / 2)
 
     def rare_noises(self) -> rare.RareNoises:
         return rare.around_lattice_points(self.lattice)
