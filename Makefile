@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint benchmark reference
 
 demo: .venv/has-simlab
 	$(BIN)/simlab run configs/quickstart.yaml
@@ -18,6 +18,9 @@ lint: .venv/has-lint
 
 benchmark: .venv/has-benchmark
 	$(BIN)/python experiments/benchmark.py
+
+reference: .venv/has-simlab
+	$(BIN)/python experiments/reference.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \

@@ -2,8 +2,8 @@
 # The lattices are Voronoi constellations of 2 bits per dimension, so their baseline is 4-PAM.
 method: importance
 sweep:
-  ebn0_db: {start: 0, stop: 20, step: 1}
-stop: {precision: 0.02, floor: 1e-16}
+  ebn0_db: {start: 0, stop: 20, step: 0.5}
+stop: {precision: 0.02, floor: 1e-15}
 theory: [limit]
 seed: 1
 schemes:

@@ -1,7 +1,7 @@
 # Lattices at equal density, with no power limit. Their dimensions differ, so read bler_2d.png.
 method: importance
 sweep:
-  vnr_db: {start: 0, stop: 12, step: 0.5}
+  vnr_db: {start: 0, stop: 13, step: 0.5}
 stop: {precision: 0.02, floor: 1e-15}
 theory: [limit]
 seed: 1

@@ -1,11 +1,16 @@
-# Both Golay codes over a longer sweep. Takes a few minutes.
+# The (24,12) Golay code with soft and with hard decisions, beside no coding and the bounds.
+method: importance
 sweep:
-  ebn0_db: {start: 0, stop: 10, step: 0.5}
-stop: {block_errors: 500, max_blocks: 1e8, floor: 3e-6}
+  ebn0_db: {start: 0, stop: 12, step: 0.5}
+stop: {precision: 0.05, max_blocks: 3e8, floor: 1e-7}
 seed: 1
 schemes:
-  - {code: uncoded, length: 12, label: Uncoded}
-  - {code: golay24, decoder: hard, label: "Golay (24,12), hard"}
-  - {code: golay23, decoder: hard, label: "Golay (23,12), hard"}
-  - {code: golay24, label: "Golay (24,12), soft ML"}
-  - {code: golay23, label: "Golay (23,12), soft ML"}
+  - {code: uncoded, length: 12, label: Uncoded, theory: exact}  # 12 bits a block, as for Golay
+  - code: golay24
+    decoder: hard
+    label: Golay, hard
+    method: monte-carlo  # importance sampling needs an exact decoder
+    theory: exact
+  - code: golay24
+    label: Golay, soft ML
+    theory: [union, sphere-packing, limit]

@@ -1,10 +1,21 @@
 # How well each lattice quantizes: the normalized second moment of its Voronoi cell.
 kind: second-moment
-samples: 2e6
+samples: 4e6
 seed: 1
 schemes:
   - {lattice: z1, label: Z}
-  - {lattice: d3, label: D₃}
+  - {lattice: a2, label: A₂}
+  - {lattice: a3, label: A₃}
+  - {lattice: a3*, label: A₃*}
   - {lattice: d4, label: D₄}
+  - {lattice: d5*, label: D₅*}
+  - {lattice: e6, label: E₆}
+  - {lattice: e6*, label: E₆*}
+  - {lattice: e7, label: E₇}
+  - {lattice: e7*, label: E₇*}
   - {lattice: e8, label: E₈}
+  - {lattice: k12, label: K₁₂}
+  - {lattice: bw16, label: BW₁₆}
+  - {lattice: construction-a, code: golay24, label: Construction A of Golay}
+  - {lattice: construction-b, code: golay24, label: Construction B of Golay}
   - {lattice: leech, label: Leech}

@@ -6,7 +6,7 @@ The names in `__all__` are the public interface. Every submodule is internal.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from simlab.errors import InputError
+from simlab.errors import InputError, InputWarning
 from simlab.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -34,6 +34,7 @@ __all__ = [
     "Codebook",
     "Constellation",
     "InputError",
+    "InputWarning",
     "Lattice",
     "Quantized",
     "Quantizer",

@@ -109,7 +109,11 @@ def test_hard_golay_and_the_limits():
     assert theory["rate"][20] == pytest.approx(math.comb(23, 4) * p**4, rel=1e-9, abs=0)
     assert theory[theory["curve"] == "limit"].index.tolist() == pytest.approx([0, 5.7403], abs=1e-4)
     legend = [text.get_text() for text in result.plot("bler").legends[0].get_texts()]
-    assert {"closed form", "Shannon limit, 0.5 bit/dim", "Shannon limit, 2 bit/dim"} < set(legend)
+    assert {
+        "golay23 (hard): closed form",
+        "Shannon limit, 0.5 bit/dim",
+        "Shannon limit, 2 bit/dim",
+    } < set(legend)
 
 
 def test_a_curve_that_does_not_apply_is_refused():

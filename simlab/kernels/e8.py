@@ -43,12 +43,12 @@ def round_to_e8(x: Tile) -> Lanes:
     whole_odd = parity(whole_sum)
     half_odd = abs(whole_odd - parity(side_sum))
     use_half = 2 - total + half_odd * (2 * least) < whole_odd * (1 - 2 * most)
-    # A coordinate goes so many half steps away from its side: the usual number, or the one that mends.
+    # Half steps away from its side: the usual number, and the one that mends the parity.
     usual, mending = where(use_half, filled(x, -1), 0), where(use_half, filled(x, 1), -2)
     worst = where(where(use_half, half_odd, whole_odd) > 0, where(use_half, least, most), -1)
     for i in range(8):
         mends = error[i] == worst
-        x[i] = whole[i] - side[i] * where(mends, mending, usual)  # never makes a −0
+        x[i] = whole[i] - side[i] * where(mends, mending, usual)
         worst = where(mends, -1, worst)  # among equally bad coordinates, only the first moves
     return total
 

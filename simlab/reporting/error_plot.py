@@ -34,7 +34,9 @@ def error_plot(
     figure = PaperFigure(height=4.2)
     axes = figure.add_subplot(yscale="log", xlabel=_AXIS_TITLES[axis])
     axes.set_ylabel(_METRIC_TITLES[metric])
-    axes.set_title("Bars are 95% intervals", loc="right", fontsize=8, color="0.3")
+    sizes = {scheme.message_bits or scheme.dimensions for scheme in schemes.values()}
+    caution = "Block sizes differ. " if metric == "bler" and len(sizes) > 1 else ""
+    axes.set_title(f"{caution}Bars are 95% intervals", loc="right", fontsize=8, color="0.3")
     handles, labels, coloured = [], [], []
     for index, (label, curve) in enumerate(table.groupby("scheme", sort=False)):
         if curve[[metric, f"{metric}_high"]].notna().any(axis=None):
@@ -68,14 +70,15 @@ def _draw(axes: Axes, curve: pd.DataFrame, axis: str, metric: str, look: dict[st
 
 
 def _frame(axes: Axes, table: pd.DataFrame, metric: str) -> None:
-    """Whole decades, with room for the arrows."""
+    """Whole decades, with room for the markers and arrows."""
     high, low = (table[f"{metric}_{end}"].fillna(table[metric]) for end in ("high", "low"))
     low = low.where(low > 0, table[metric])
     bottom = low.mask(table["upper_bound"], high / 3).min()
     decades = np.log10(high.max() / bottom)
     axes.xaxis.set_major_locator(MaxNLocator(12, steps=[1, 2, 5, 10]))
     axes.set_ylim(
-        10 ** np.floor(np.log10(bottom) - 0.01 * decades), 10 ** np.ceil(np.log10(high.max()))
+        10 ** np.floor(np.log10(bottom) - 0.01 * decades),
+        max(10 ** np.ceil(np.log10(high.max())), high.max() * 10 ** (0.02 * decades)),
     )
     axes.yaxis.set_major_locator(LogLocator(numticks=20))
     axes.yaxis.set_minor_locator(LogLocator(subs="auto", numticks=20))

@@ -39,14 +39,14 @@ def _gain_tables(record: RunRecord, metrics: Sequence[str]) -> Iterator[str]:
         crossed = [t for t, table in tables.items() if table[record.axis].notna().any()]
         for target in [t for t in crossed if t <= 1e-5] or crossed[-1:]:
             yield f"## Gains at a {gains.METRIC_NAMES[metric]} of {target:.0e}"
-            yield _table(gains.cells(tables[target]))
+            yield markdown_table(gains.cells(tables[target]))
 
 
 def _results(record: RunRecord) -> list[str]:
-    return ["## Results", _table(summary.cells(record))]
+    return ["## Results", markdown_table(summary.cells(record))]
 
 
-def _table(cells: list[list[str]]) -> str:
+def markdown_table(cells: list[list[str]]) -> str:
     head, *body = ([_literal(cell) for cell in line] for line in cells)
     return "\n".join(f"| {' | '.join(line)} |" for line in [head, ["---"] * len(head), *body])
 

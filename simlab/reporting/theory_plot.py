@@ -10,9 +10,9 @@ from simlab.experiments.record import SchemeRecord
 
 _CURVES: dict[str, tuple[str, Any]] = {
     "exact": ("closed form", "-"),
-    "union": ("union bound (upper)", (0, (6, 2))),
-    "sphere": ("sphere bound (lower)", (0, (1, 1.5))),
-    "sphere-packing": ("sphere-packing bound (lower)", (0, (4, 1.5, 1, 1.5, 1, 1.5))),
+    "union": ("union bound", (0, (6, 2))),
+    "sphere": ("sphere bound", (0, (1, 1.5))),
+    "sphere-packing": ("sphere-packing bound", (0, (4, 1.5, 1, 1.5, 1, 1.5))),
 }
 _LIMIT_DASHES = ("-", "--", "-.", ":")
 
@@ -21,7 +21,8 @@ def draw_theory(
     axes: Axes, schemes: list[tuple[SchemeRecord, str]], metric: str
 ) -> dict[str, Line2D]:
     """For schemes with their colours. Returns the entries for the legend."""
-    drawn, limits = set(), {}
+    drawn: dict[str, list[tuple[str, str]]] = {name: [] for name in _CURVES}
+    limits = {}
     for scheme, colour in schemes:
         for curve in scheme.theory:
             if curve.name == "limit":
@@ -32,12 +33,14 @@ def draw_theory(
                 if metric == "bler_2d":
                     rates = -np.expm1(2 / scheme.dimensions * np.log1p(-rates))
                 axes.plot(curve.values, rates, color=colour, **_look(curve.name), zorder=1.8)
-                drawn.add(curve.name)
-    entries = {
-        title: Line2D([], [], color="0.3", **_look(name))
-        for name, (title, _) in _CURVES.items()
-        if name in drawn
-    }
+                drawn[curve.name].append((scheme.label, colour))
+    entries = {}
+    for name, owners in drawn.items():
+        if len(owners) == 1:  # then it can be named, which also serves in greyscale
+            ((label, colour),) = owners
+            entries[f"{label}: {_CURVES[name][0]}"] = Line2D([], [], color=colour, **_look(name))
+        elif owners:
+            entries[f"{_CURVES[name][0]}s"] = Line2D([], [], color="0.3", **_look(name))
     for index, name in enumerate(sorted(limits, key=limits.__getitem__)):
         dashes = _LIMIT_DASHES[index % len(_LIMIT_DASHES)]
         entries[name] = axes.axvline(limits[name], color="0.55", linewidth=1.8, linestyle=dashes)

@@ -1,0 +1,81 @@
+"""Regenerates results/reference/ from the files in configs/."""
+
+from pathlib import Path
+
+import pandas as pd
+
+import simlab
+from simlab.reporting import gains
+from simlab.reporting.report import markdown_table
+
+ROOT = Path(__file__).resolve().parents[1]
+FOLDER = ROOT / "results" / "reference"
+RUNS = {
+    "golay-ber": "Golay with soft and hard decisions, beside no coding and the bounds",
+    "gain-ebn0": "Golay, E8 and Leech against Eb/N0",
+    "gain-vnr": "Lattices against the volume-to-noise ratio",
+    "second-moments": "Second moments",
+    "niemeier-moments": "Second moments of the Niemeier lattices",
+    "rate-distortion": "MSE against rate",
+}
+# Exact values, from the work of Conway and Sloane, and of Agrell and Allen.
+PUBLISHED = {
+    "Z": 1 / 12,
+    "A₂": 0.0801875,
+    "A₃*": 0.0785433,
+    "D₄": 0.0766032,
+    "D₅*": 0.0756254,
+    "E₆": 0.0743467,
+    "E₆*": 0.0742437,
+    "E₇": 0.0732306,
+    "E₇*": 0.0731165,
+    "E₈": 929 / 12960,
+    "K₁₂": 0.0700956,
+    "BW₁₆": 0.0682976,
+}
+# Conway and Sloane's Monte Carlo estimate, with its standard error.
+ESTIMATED = {"Leech": (0.065771, 0.000074)}
+
+
+def gain_tables(results: dict[str, simlab.Result]) -> list[str]:
+    parts = []
+    for name, metric in (("gain-ebn0", "ber"), ("gain-vnr", "bler")):
+        for target in (1e-5, 1e-12, 1e-15):
+            table = results[name].gain(**{metric: target})
+            parts.append(f"## Gains at a {metric.upper()} of {target:.0e}, from {name}")
+            parts.append(markdown_table(gains.cells(table)))
+    return parts
+
+
+def moment_table(table: pd.DataFrame) -> str:
+    lines = [["lattice", "G, with its 95% interval", "published", "difference in deviations"]]
+    for row in table.itertuples():
+        half_width = row.nsm_high - row.nsm
+        line = [row.scheme, f"{row.nsm:.6f} ± {half_width:.6f}", "", ""]
+        value, error = ESTIMATED.get(row.scheme, (PUBLISHED.get(row.scheme), 0))
+        if value:
+            line[2] = f"{value:.6f} (estimate, error {error:.6f})" if error else f"{value:.7f}"
+            line[3] = f"{(row.nsm - value) / ((half_width / 1.96) ** 2 + error**2) ** 0.5:z.1f}"
+        lines.append(line)
+    return markdown_table(lines)
+
+
+def main() -> None:
+    results = {
+        name: simlab.run(ROOT / "configs" / f"{name}.yaml", FOLDER / name, fresh=True)
+        for name in RUNS
+    }
+    parts = [
+        "# Reference results",
+        "`make reference` writes this folder from the files of the same names in `configs/`.",
+        "\n".join(f"- [{title}]({name}/report.md)" for name, title in RUNS.items()),
+        *gain_tables(results),
+        "## Second moments",
+        "Published values are Conway and Sloane's, and Agrell and Allen's.",
+        moment_table(results["second-moments"].table),
+    ]
+    (FOLDER / "README.md").write_text("\n\n".join(parts) + "\n", "utf-8")
+
+
+if __name__ == "__main__":
+    main()
