@@ -54,7 +54,7 @@ class Result:
     @property
     def theory(self) -> pd.DataFrame:
         """The formulas, bounds and limits that were asked for, as in theory.csv."""
-        return pd.DataFrame(table.theory_rows(self._record))
+        return table.as_frame(table.theory_rows(self._record))
 
     def gain(
         self,

@@ -6,12 +6,12 @@ from typing import Annotated
 import typer
 
 
-def _load_plugins(paths: list[Path] | None) -> list[Path] | None:
+def _load_plugins(paths: list[Path] | None) -> list[Path]:
     for path in paths or []:
         from simlab import catalog, installed  # noqa: F401  (catalog registers the built-ins)
 
         installed.load_file(path)
-    return paths
+    return paths or []
 
 
 Plugins = Annotated[

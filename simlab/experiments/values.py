@@ -10,21 +10,29 @@ from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator, ConfigDict, StringConstraints, create_model
+from pydantic import BeforeValidator, StringConstraints, WithJsonSchema
 
 from simlab.errors import InputError, choice, unknown, whole_number
 
 _MAX_POINTS = 10_000
 # What the JSON Schema accepts: a number that an editor's YAML takes for text, and a sweep.
 _Typed = Annotated[str, StringConstraints(pattern=r"^[-+−.0-9]")]
-_Steps = create_model(
-    "Steps",
-    __config__=ConfigDict(extra="forbid"),
-    start=(float, ...),
-    stop=(float, ...),
-    step=(float, ...),
+_NUMBER_SCHEMA = {"type": ["number", "string"]}
+_STEPS = ("start", "stop", "step")
+_SWEEP_SCHEMA = WithJsonSchema(
+    {
+        "anyOf": [
+            _NUMBER_SCHEMA,
+            {"type": "array", "items": _NUMBER_SCHEMA, "minItems": 1},
+            {
+                "type": "object",
+                "properties": dict.fromkeys(_STEPS, _NUMBER_SCHEMA),
+                "required": list(_STEPS),
+                "additionalProperties": False,
+            },
+        ]
+    }
 )
-_Sweep: Any = float | _Typed | list[float | _Typed] | _Steps
 
 
 def count(low: int, high: int = 10**18) -> BeforeValidator:
@@ -137,13 +145,12 @@ def _listed(items: Iterable[object]) -> list[float]:
 
 def _steps(span: Mapping[Any, object]) -> list[float]:
     """From start to stop inclusive, in decimal arithmetic so that no end point is lost."""
-    keys = ("start", "stop", "step")
     for key in span:
-        if key not in keys:
-            raise InputError(unknown("key", key, keys), key=str(key))
-    if missing := [key for key in keys if key not in span]:
+        if key not in _STEPS:
+            raise InputError(unknown("key", key, _STEPS), key=str(key))
+    if missing := [key for key in _STEPS if key not in span]:
         raise InputError(f"needs {' and '.join(missing)}")
-    start, stop, step = (Decimal(repr(_number(span[key], key))) for key in keys)
+    start, stop, step = (Decimal(repr(_number(span[key], key))) for key in _STEPS)
     if not step:
         raise InputError("must not be 0", key="step")
     last = math.floor((stop - start) / step + Decimal("1e-9"))
@@ -157,6 +164,8 @@ def _steps(span: Mapping[Any, object]) -> list[float]:
 Text = Annotated[str, BeforeValidator(_text)]
 FolderName = Annotated[str, BeforeValidator(_folder_name)]
 SweepPoints = Annotated[
-    list[float], BeforeValidator(partial(_sweep_points, -100, 100, "dB"), _Sweep)
+    list[float], BeforeValidator(partial(_sweep_points, -100, 100, "dB")), _SWEEP_SCHEMA
 ]
-Rates = Annotated[list[float], BeforeValidator(partial(_sweep_points, 0.05, 16, "bits"), _Sweep)]
+Rates = Annotated[
+    list[float], BeforeValidator(partial(_sweep_points, 0.05, 16, "bits")), _SWEEP_SCHEMA
+]

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from simlab.experiments.record import SourceRecord
-from simlab.reporting.figures import PaperFigure, keep_literal, legend_below, style
+from simlab.reporting.figures import PaperFigure, error_bars, keep_literal, legend_below, style
 from simlab.reporting.table import BOUND_NAMES
 
 _LONE = {
@@ -29,8 +29,7 @@ def distortion_plot(table: pd.DataFrame, source: SourceRecord, metric: str) -> F
         curve = rows.dropna(subset=metric).sort_values("bits_per_dim")
         x, y, look = curve["bits_per_dim"], curve[metric], style(index)
         if len(curve):
-            spread = [y - curve[f"{metric}_low"], curve[f"{metric}_high"] - y]
-            axes.errorbar(x, y, spread, fmt="none", ecolor=look["color"], elinewidth=0.8)
+            error_bars(axes, curve, "bits_per_dim", metric, look["color"])
             handles += axes.plot(x, y, **look | ({} if len(curve) > 1 else _LONE))
             labels.append(str(label))
     most = table["bits_per_dim"].max() * 1.04

@@ -12,7 +12,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocato
 from matplotlib.transforms import ScaledTranslation
 
 from simlab.experiments.record import SchemeRecord
-from simlab.reporting.figures import PaperFigure, legend_below, style
+from simlab.reporting.figures import PaperFigure, error_bars, legend_below, style
 from simlab.reporting.theory_plot import draw_theory
 
 _AXIS_TITLES = {
@@ -56,10 +56,9 @@ def error_plot(
 
 def _draw(axes: Axes, curve: pd.DataFrame, axis: str, metric: str, look: dict[str, Any]) -> Line2D:
     """A line through the estimates. Upper bounds stand apart, hollow and with an arrow."""
-    x, rate, low, high = (curve[name] for name in (axis, metric, f"{metric}_low", f"{metric}_high"))
+    x, rate, high = (curve[name] for name in (axis, metric, f"{metric}_high"))
     (line,) = axes.plot(x, rate, **look)
-    spread = [(rate - low).clip(lower=0), (high - rate).clip(lower=0)]
-    axes.errorbar(x, rate, spread, fmt="none", ecolor=look["color"], elinewidth=0.8, capsize=2.5)
+    error_bars(axes, curve, axis, metric, look["color"])
     bound = curve["upper_bound"]
     if bound.any():
         apart = look | {"linestyle": "none", "markersize": 6}

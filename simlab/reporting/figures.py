@@ -10,8 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import pandas as pd
 from matplotlib import font_manager
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
@@ -55,6 +57,12 @@ def style(index: int) -> dict[str, Any]:
         "linewidth": 1.2,
         "markersize": 4.5,
     }
+
+
+def error_bars(axes: Axes, curve: pd.DataFrame, axis: str, metric: str, colour: str) -> None:
+    x, y, low, high = curve[[axis, metric, f"{metric}_low", f"{metric}_high"]].to_numpy(float).T
+    spread = [(y - low).clip(0), (high - y).clip(0)]
+    axes.errorbar(x, y, spread, fmt="none", ecolor=colour, elinewidth=0.8, capsize=2.5)
 
 
 def wrapped(label: str, width: int) -> str:

@@ -17,8 +17,8 @@ def moment_plot(table: pd.DataFrame) -> Figure:
     lines = max(label.count("\n") + 1 for label in labels)
     figure = PaperFigure(height=1.1 + (0.12 + 0.18 * lines) * len(table))
     axes = figure.add_subplot(xlabel="Normalized second moment $G$, with 95% intervals")
-    places, nsm = range(len(table)), table["nsm"]
-    spread = [nsm - table["nsm_low"], table["nsm_high"] - nsm]
+    nsm, low, high = table[["nsm", "nsm_low", "nsm_high"]].to_numpy(float).T
+    places, spread = range(len(table)), [nsm - low, high - nsm]
     axes.errorbar(nsm, places, xerr=spread, **style(1) | {"linestyle": "none"}, capsize=4)
     axes.set_yticks(places, labels)
     for text in axes.get_yticklabels():

@@ -36,7 +36,6 @@ _COLUMNS = {
         *("stopped_by", "seconds"),
     ),
 }
-_TEXT_COLUMNS = ["scheme", "method", "stopped_by", "decoder", "receiver", "coding", "bound"]
 
 
 def rows(record: RunRecord) -> list[Row]:
@@ -58,11 +57,14 @@ def rows(record: RunRecord) -> list[Row]:
 
 
 def data_frame(record: RunRecord) -> pd.DataFrame:
-    frame = pd.DataFrame(rows(record))
-    for name in frame.columns:
-        if name not in _TEXT_COLUMNS or frame[name].isna().all():  # as pandas reads the CSV
-            frame[name] = pd.to_numeric(frame[name])
-    return frame
+    return as_frame(rows(record))
+
+
+def as_frame(table: list[Row]) -> pd.DataFrame:
+    """As pandas would read it from the CSV."""
+    return pd.DataFrame(
+        [{k: math.nan if v is None else v for k, v in row.items()} for row in table]
+    )
 
 
 def theory_rows(record: RunRecord) -> list[Row]:
