@@ -35,7 +35,7 @@ def main() -> None:
     times[f"Niemeier {most}, the greatest"] = niemeier[most]
     print_header("Lattice, in float64", "`fast`", "`sphere`", "Ratio")
     for name, (fast, sphere) in times.items():
-        print_row(name, duration(fast), duration(sphere), f"{sphere / fast:.3g}×")
+        print_row(name, duration(fast), duration(sphere), f"{float(f'{sphere / fast:.3g}'):,g}×")
 
     leech = simlab.lattice("leech", decoder="sphere")
     x, fpylll = uniform(leech, 1000), peers.fpylll_enumeration(leech.basis)
