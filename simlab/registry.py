@@ -235,18 +235,24 @@ def find(kind: Kind, name: object) -> Listing:
 
 
 def decoders_for(kind: Kind, listing: Listing | None) -> dict[str, Decoder]:
-    """By name and in order of registration: the entry's, the member's, then the general ones.
+    """By name, with the default first: the entry's, then the member's, then the general ones.
 
-    For a built-in entry, plugins come last, so that installing one changes no default.
+    The general ones have a fixed order, since that of imports can vary. For a built-in entry,
+    plugins come last, so that installing one changes no default.
     """
-    found: dict[str, Decoder] = {}
     own = [listing.entry.name, listing.name] if listing else []
-    for served in own if listing and not listing.entry.linear else [*own, EVERY]:
-        for decoder in _decoders:
-            if decoder.kind == kind and served in decoder.serves:
-                found.setdefault(decoder.name, decoder)
+    of_kind = [decoder for decoder in _decoders if decoder.kind == kind]
+    serving = [decoder for name in own for decoder in of_kind if name in decoder.serves]
+    if not listing or listing.entry.linear:
+        general = (decoder for decoder in of_kind if EVERY in decoder.serves)
+        serving += sorted(
+            general, key=lambda d: (not d.built_in, d.name != "fast", not d.exact, d.name)
+        )
     if listing and listing.entry.built_in:
-        return dict(sorted(found.items(), key=lambda item: not item[1].built_in))
+        serving.sort(key=lambda decoder: not decoder.built_in)
+    found: dict[str, Decoder] = {}
+    for decoder in serving:
+        found.setdefault(decoder.name, decoder)
     return found
 
 

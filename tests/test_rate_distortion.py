@@ -93,13 +93,26 @@ def test_a_file_is_scored_in_its_own_units():
     # 8,000 blocks are scored, whose errors deviate by less than their mean.
     np.testing.assert_allclose(tables[0]["mse"] / 25, [0.0765, 0.0965], rtol=Z / 8000**0.5)
     np.testing.assert_allclose(tables[1]["mse"] * 64, tables[0]["mse"], rtol=0.02)
+    assert tables[0]["samples"].tolist() == [8000, 8000]
     assert set(tables[0]["bound"]) == {"gaussian"}
+
+
+def test_an_outlier_that_is_not_scored_does_not_flatter_the_sqnr():
+    data = np.random.default_rng(0).normal(size=80_000)
+    data[:2] = 1000, -1000  # the first block tunes
+    np.save("x.npy", data)
+    (row,) = curves([{"lattice": "e8"}], 6, source={"file": "x.npy"}).table.itertuples()
+    assert row.mse * 10 ** (row.sqnr_db / 10) == pytest.approx(1, abs=Z * (2 / 64_000) ** 0.5)
+    assert row.gap_db_low > 0
 
 
 def test_a_files_tuning_blocks_are_never_scored(tmp_path):
     np.save("x.npy", np.arange(803))
     source, random = FileSource(tmp_path / "x.npy"), np.random.default_rng(0)
-    tuning, scoring = (set(source.draw(5000, 8, random, p)[:, 0]) for p in ("tuning", "scoring"))
+    tuning, scoring = (
+        set(source.draw(range(source.most(8, purpose)), 8, random, purpose)[:, 0])
+        for purpose in ("tuning", "scoring")
+    )
     assert (len(tuning), len(scoring), len(tuning | scoring)) == (20, 80, 100)
 
 

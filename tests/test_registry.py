@@ -1,5 +1,9 @@
 """Outsiders register as the built-ins do."""
 
+import ast
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from subjects import EXAMPLES
@@ -85,3 +89,14 @@ def test_a_faulty_plugin_is_named_and_cannot_touch_the_input():
         simlab.code("golay24", decoder="short").closest(np.ones(24))
     with pytest.raises(ValueError, match="read-only"):
         simlab.code("golay24", decoder="greedy").closest(np.ones(24))
+
+
+@pytest.mark.parametrize("first", ["results", "codes.hard", "codes.golay_paper", "lattices.custom"])
+def test_decoders_do_not_depend_on_the_order_of_imports(first):
+    names = sorted({entry.name for kind in registry.KINDS for entry in registry.entries(kind)})
+    program = f"import simlab.{first}; print([simlab.decoders(name) for name in {names}])"
+    theirs = ast.literal_eval(subprocess.check_output([sys.executable, "-c", program], text=True))
+    assert theirs == [simlab.decoders(name) for name in names]
+    assert {n: d[0] for n, d in zip(names, theirs, strict=True) if d[0] != "fast"} == {
+        "custom": "sphere"
+    }

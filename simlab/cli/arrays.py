@@ -25,7 +25,7 @@ def decode(
     ] = None,
     plugins: Plugins = None,
 ) -> None:
-    """Find the closest points, or the messages, for your own vectors."""
+    """Decode your own vectors to messages or closest points."""
     from simlab.cli.decoding import decode_file
     from simlab.cli.naming import subject
 
@@ -47,7 +47,7 @@ def quantize(
     seed: Annotated[int, typer.Option(metavar="N", help="Of the rotation.")] = 0,
     plugins: Plugins = None,
 ) -> None:
-    """Turn an array, in a .npy, .mat or text file, into a compact file of indices."""
+    """Turn a .npy, .mat or text array into a file of indices."""
     from simlab.cli.naming import subject
     from simlab.quantizing.quantizer import Quantizer
 

@@ -55,7 +55,7 @@ def run(
     formats: Formats = None,
     quiet: Annotated[bool, typer.Option("--quiet", help="Print only errors and warnings.")] = False,
 ) -> None:
-    """Simulate an experiment, or carry on with it, and write its table and plots."""
+    """Simulate an experiment, or carry on with it."""
     from simlab.reporting.folder import DERIVED_NAMES
     from simlab.results import RunOptions, run_as
 
@@ -107,7 +107,7 @@ def plot(
     ] = None,
     formats: Formats = None,
 ) -> None:
-    """Redraw a run's plots, or overlay runs and other tools' curves, without simulating."""
+    """Redraw a run's plots, or overlay runs and others' curves."""
     from simlab.experiments import store
     from simlab.reporting import figures, folder, foreign, plots
     from simlab.schemes.channel import AXES
@@ -143,7 +143,7 @@ def gain(
         str | None, typer.Option(metavar="LABEL", help="A scheme.  [default: no coding]")
     ] = None,
 ) -> None:
-    """Show the SNR that each scheme needs for a target error rate, and its coding gain."""
+    """Show the coding gains at a target error rate."""
     from simlab.reporting import gains, text
     from simlab.results import load
 
@@ -158,7 +158,7 @@ app.command()(arrays.dequantize)
 
 @app.command("list")
 def list_entries(plugins: Plugins = None) -> None:
-    """List the registered codes, lattices, decoders, channels and sources."""
+    """List what is registered."""
     from simlab.cli import describe
 
     print(describe.listing())

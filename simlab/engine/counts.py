@@ -40,6 +40,7 @@ class Distortion(Moments):
     bits: float = 0.0
     bit_squares: float = 0.0
     products: float = 0.0
+    power: float = 0.0  # of the blocks themselves
 
 
 Counts = ErrorCounts | Moments

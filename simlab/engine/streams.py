@@ -22,14 +22,17 @@ def batches(effort: int, total: int, first: int = 0) -> Iterator[tuple[int, int]
     >>> list(batches(24, 2000, first=1))
     [(1, 512), (2, 1024), (3, 208)]
     """
-    doubling = min(first, 20)
-    total -= sum(_size(effort, number) for number in range(doubling))
-    total -= (first - doubling) * _size(effort, doubling)
+    total -= blocks_before(effort, first)
     for number in itertools.count(first):
         if total <= 0:
             return
         yield number, min(size := _size(effort, number), total)
         total -= size
+
+
+def blocks_before(effort: int, number: int) -> int:
+    doubling = min(number, 20)
+    return sum(_size(effort, i) for i in range(doubling)) + (number - doubling) * _size(effort, 20)
 
 
 def is_whole(effort: int, number: int, size: int) -> bool:

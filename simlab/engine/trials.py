@@ -9,7 +9,7 @@ import numpy as np
 
 from simlab.arrays import Floats, norms
 from simlab.engine.counts import Distortion, ErrorCounts, Moments
-from simlab.engine.streams import stream
+from simlab.engine.streams import blocks_before, stream
 from simlab.models import awgn
 from simlab.quantizing.coder import Coder, Setting
 from simlab.quantizing.sources import Source
@@ -101,11 +101,13 @@ class DistortionTrial:
         return self.coder.effort
 
     def __call__(self, batch: int, size: int) -> Distortion:
-        x = self.source.draw(
-            size, self.coder.n, stream(self.seed, self.name, batch, "source"), "scoring"
+        first, random = (
+            blocks_before(self.effort, batch),
+            stream(self.seed, self.name, batch, "source"),
         )
+        x = self.source.draw(range(first, first + size), self.coder.n, random, "scoring")
         found, bits = self.coder.quantize(x, self.setting)
         errors = norms(x - found) / self.coder.n
         rates = np.zeros(size) if bits is None else bits / self.coder.n
-        terms = errors, errors**2, rates, rates**2, errors * rates
+        terms = errors, errors**2, rates, rates**2, errors * rates, norms(x) / self.coder.n
         return Distortion(size, *(float(term.sum()) for term in terms))

@@ -7,6 +7,7 @@ and migrate older records in `parse`. Loading needs no plugin, and does not reva
 import hashlib
 import json
 import math
+import re
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -124,7 +125,7 @@ class PointRecord(BaseModel, frozen=True):
 
 class RunRecord(BaseModel):
     format_version: int = FORMAT_VERSION
-    checksum: str = ""  # of all counts, so that damage which still parses is noticed
+    checksum: str = ""  # of the points, so that damage which still parses is noticed
     stream_version: int
     versions: dict[str, str]
     started: str
@@ -158,10 +159,18 @@ class RunRecord(BaseModel):
         """All that has been measured, by key."""
         return {p.key: p for p in (*self.kept, *self.points) if p.key and p.counts}
 
-    def counted_checksum(self) -> str:
-        states = (s for p in (*self.points, *self.kept) for s in (p, p.resume) if s and s.counts)
-        data = [[s.key, s.batches, float(s.weight), *vars(s.counts).values()] for s in states]
-        return hashlib.sha256(json.dumps(data).encode()).hexdigest()[:16]
+
+def serialize(record: RunRecord) -> str:
+    data = json.loads(record.model_dump_json())
+    text = json.dumps(data | {"checksum": _checksum(data)}, indent=1, ensure_ascii=False)
+    # A list of numbers goes on one line. No string can hold a line break, so none is touched.
+    return re.sub(r"\n +(?=[-\d])|(?<=\d)\n +(?=\])", "", text) + "\n"
+
+
+def _checksum(data: dict[str, Any]) -> str:
+    """Of the points as they are stored, so that fields which are added later do not change it."""
+    text = json.dumps([data.get("points"), data.get("kept")], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 def parse(text: str, path: Path) -> RunRecord:
@@ -183,6 +192,6 @@ def parse(text: str, path: Path) -> RunRecord:
         fault = errors.errors()[0]
         place = ".".join(map(str, fault["loc"])) or "as a whole"
         raise InputError(f"{path}: is damaged ({place}: {fault['msg']})") from None
-    if record.checksum != record.counted_checksum():
+    if record.checksum != _checksum(data):
         raise InputError(f"{path}: is damaged (its counts do not match their checksum)")
     return record

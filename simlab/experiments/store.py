@@ -1,6 +1,5 @@
 """run.json in its folder."""
 
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 import filelock
 
 from simlab.errors import InputError
-from simlab.experiments.record import RunRecord, parse
+from simlab.experiments.record import RunRecord, parse, serialize
 from simlab.files import read_text, write_atomically
 
 RECORD_NAME = "run.json"
@@ -26,12 +25,7 @@ def read(path: Path) -> RunRecord:
 
 
 def write(folder: Path, record: RunRecord) -> None:
-    text = record.model_copy(update={"checksum": record.counted_checksum()}).model_dump_json(
-        indent=1
-    )
-    # A list of numbers goes on one line. No string can hold a line break, so none is touched.
-    text = re.sub(r"\n +(?=[-\d])|(?<=\d)\n +(?=\])", "", text)
-    write_atomically(folder / RECORD_NAME, text.encode() + b"\n")
+    write_atomically(folder / RECORD_NAME, serialize(record).encode())
 
 
 @contextmanager

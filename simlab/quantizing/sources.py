@@ -7,14 +7,14 @@ from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
-from simlab.arrays import Floats
+from simlab.arrays import Floats, Integers
 from simlab.errors import InputError
 from simlab.models import Chosen
 from simlab.quantizing.values import Values
 
 Purpose = Literal["tuning", "scoring"]
 Bound = Literal["rate-distortion", "shannon-lower", "gaussian"]
-_FEWEST_BLOCKS = 50
+_FEWEST_BLOCKS, _MOST_BLOCKS = 50, 1 << 32
 _TUNING_SHARE = 5  # one block in five
 
 
@@ -33,8 +33,11 @@ class Source(Protocol):
     def bound(self) -> tuple[Bound, float]:
         """What the MSE at R bits is compared with: this factor times variance / 4^R."""
 
-    def draw(self, count: int, n: int, random: np.random.Generator, purpose: Purpose) -> Floats:
-        """Blocks of n values, of mean 0 and variance 1."""
+    def most(self, n: int, purpose: Purpose) -> int:
+        """How many blocks of n values there are for that purpose."""
+
+    def draw(self, which: range, n: int, random: np.random.Generator, purpose: Purpose) -> Floats:
+        """Those of the blocks, standardised to mean 0 and variance 1."""
 
     def law(self) -> tuple[Floats, Floats, float]:
         """Sorted standardised values, their probabilities, and the most cells they can rate."""
@@ -68,8 +71,11 @@ class NamedSource:
             if not 1e-120 < self.variance < 1e120:
                 raise InputError(f"the spread of {self.name} must be from 1e-60 to 1e60")
 
-    def draw(self, count: int, n: int, random: np.random.Generator, purpose: Purpose) -> Floats:
-        return (self.chosen.sample(random, (count, n)) - self._mean) / math.sqrt(self.variance)
+    def most(self, n: int, purpose: Purpose) -> int:
+        return 10**18
+
+    def draw(self, which: range, n: int, random: np.random.Generator, purpose: Purpose) -> Floats:
+        return (self.chosen.sample(random, (len(which), n)) - self._mean) / math.sqrt(self.variance)
 
     def law(self) -> tuple[Floats, Floats, float]:
         if not self._law:
@@ -85,7 +91,7 @@ def _empirical(values: Floats) -> tuple[Floats, Floats, float]:
 
 
 class FileSource:
-    """Random blocks of consecutive values. Some serve only for tuning, and the rest for scoring."""
+    """Blocks of consecutive values, each used once: some for tuning, and the rest for scoring."""
 
     bound: tuple[Bound, float] = ("gaussian", 1.0)
 
@@ -99,19 +105,14 @@ class FileSource:
         self.variance = math.ldexp(summary.deviation, summary.exponent) ** 2
         self.fingerprint = f"file {self._values.digest}"
 
-    def draw(self, count: int, n: int, random: np.random.Generator, purpose: Purpose) -> Floats:
-        blocks = self._values.layout.size // n
-        if blocks < _FEWEST_BLOCKS:
-            raise InputError(
-                f"{self._values.name} holds {blocks} blocks of {n} values, "
-                f"and {_FEWEST_BLOCKS} are the fewest to tune and score on"
-            )
-        # Striding by the golden section deals the two parts evenly through the file.
-        stride = next(s for s in range(int(0.618 * blocks), blocks) if math.gcd(s, blocks) == 1)
-        split = blocks // _TUNING_SHARE
-        turns = random.integers(*((0, split) if purpose == "tuning" else (split, blocks)), count)
-        chosen = (turns.astype(object) * stride % blocks).astype(np.int64)
-        return self._standardised(self._values.flat[: blocks * n].reshape(blocks, n)[chosen])
+    def most(self, n: int, purpose: Purpose) -> int:
+        count = len(self._blocks(n))
+        return count // _TUNING_SHARE if purpose == "tuning" else count - count // _TUNING_SHARE
+
+    def draw(self, which: range, n: int, random: np.random.Generator, purpose: Purpose) -> Floats:
+        blocks, skipped = self._blocks(n), 0 if purpose == "tuning" else self.most(n, "tuning")
+        turns = skipped + np.arange(which.start, which.stop)
+        return self._standardised(blocks[_dealt(turns, len(blocks))])
 
     def law(self) -> tuple[Floats, Floats, float]:
         flat, most = self._values.flat, 1 << 20
@@ -119,7 +120,22 @@ class FileSource:
             flat = flat[np.sort(np.random.default_rng(0).integers(0, len(flat), most))]
         return _empirical(np.sort(self._standardised(flat)))
 
+    def _blocks(self, n: int) -> Floats:
+        count = self._values.layout.size // n
+        if not _FEWEST_BLOCKS <= count <= _MOST_BLOCKS:
+            raise InputError(
+                f"{self._values.name} holds {count:,} blocks of {n} values, and to tune and score "
+                f"on it needs from {_FEWEST_BLOCKS} to 2^32"
+            )
+        return self._values.flat[: count * n].reshape(count, n)
+
     def _standardised(self, values: Floats) -> Floats:
         summary = self._summary
         scaled = np.ldexp(np.asarray(values, np.float64), -summary.exponent)
         return np.asarray((scaled - summary.mean) / summary.deviation)
+
+
+def _dealt(turns: Integers, count: int) -> Integers:
+    """Striding by the golden section deals successive turns evenly through the file."""
+    stride = next(s for s in range(int(0.618 * count), count) if math.gcd(s, count) == 1)
+    return turns.astype(np.uint64) * np.uint64(stride) % np.uint64(count)

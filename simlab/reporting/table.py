@@ -142,10 +142,12 @@ def _distortion(point: PointRecord, counts: Distortion, source: SourceRecord) ->
     row: Row = {"samples": counts.samples, "bits_per_dim": rate, "bound": source.bound}
     row |= {"mse": mse, "mse_low": low, "mse_high": high}
     row["scale"] = point.setting.get("scale", math.nan) * math.sqrt(source.variance)
-    if mse:
-        gap, spread = source.gap_db(rate, mse), gap_half_width(counts)
+    # Where the law is not known, a few outliers may hold much of the variance and go unscored.
+    power = counts.power / counts.samples if source.bound == "gaussian" else 1
+    if mse and power:
+        gap, spread = source.gap_db(rate, mse / power), gap_half_width(counts)
         row |= {"gap_db": gap, "gap_db_low": gap - spread, "gap_db_high": gap + spread}
-        row["sqnr_db"] = 10 * math.log10(source.variance / mse)
+        row["sqnr_db"] = 10 * math.log10(power * source.variance / mse)
     return row
 
 

@@ -61,7 +61,6 @@ class RateDistortion(Planned):
         self._context = [experiment.kind, experiment.seed, source.fingerprint]
         if isinstance(source, sources.NamedSource):
             self._context.append(source.chosen.keys)
-        self.rule = SampleRule(experiment.samples)
         if isinstance(subject, Lattice):
             coding, sweep = spec.coding or "entropy", experiment.sweep
             self._rates = spec.bits_per_dim or (sweep.bits_per_dim if sweep else [])
@@ -81,7 +80,8 @@ class RateDistortion(Planned):
             coding, details, self._rates = "fixed", [], [subject.rate]
             name = Unlabelled(subject).fingerprint
         self.description = self._describe(details, fingerprint=name, coding=coding)
-        source.draw(1, self.description.dimensions, stream(0, "", 0, ""), "tuning")
+        available = source.most(self.description.dimensions, "scoring")
+        self.rule = SampleRule(min(experiment.samples, available))
         self._coders: dict[float, Coder] = {}
 
     def points(self, index: int) -> list[PointRecord]:
@@ -91,7 +91,8 @@ class RateDistortion(Planned):
         coder = self._coder(point)
         count = max(_TUNING_VALUES // coder.n, _FEWEST_TUNING_BLOCKS)
         random = stream(self._seed, self._name(point), 0, "tuning")
-        return point.but(setting=coder.tune(self._source.draw(count, coder.n, random, "tuning")))
+        which = range(min(count, self._source.most(coder.n, "tuning")))
+        return point.but(setting=coder.tune(self._source.draw(which, coder.n, random, "tuning")))
 
     def trial(self, point: PointRecord) -> DistortionTrial:
         coder = self._coder(point)
