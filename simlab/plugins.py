@@ -3,9 +3,13 @@
 import hashlib
 import inspect
 import marshal
+import numbers
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from types import FunctionType
+
+import numpy as np
 
 from simlab import registry
 
@@ -34,10 +38,10 @@ def with_siblings(plugins: list[Plugin]) -> list[Plugin]:
 
 
 def source_digest(plugin: Plugin) -> str:
-    """Of its module. In a script or notebook, which also holds the experiment, of its functions."""
+    """Of what it uses, and of its module, unless that is the script that holds the experiment."""
     if id(plugin) not in _digests:
         module = None if plugin.module == "__main__" else sys.modules.get(plugin.module)
-        parts = [_source(part) for part in (module, *plugin.functions) if part]
+        parts = [_source(module), *(part for f in plugin.functions for part in _used(f, []))]
         _digests[id(plugin)] = plugin, hashlib.sha256(b"\0".join(parts)).hexdigest()
     return _digests[id(plugin)][1]
 
@@ -45,12 +49,25 @@ def source_digest(plugin: Plugin) -> str:
 def adopt(plugin: Plugin, digest: str) -> None:
     """Register what another process sent. What came as code, and not by name, has no file here."""
     registry.replace(plugin)
-    function = plugin.functions[0]
-    if (
-        getattr(sys.modules.get(plugin.module), getattr(function, "__name__", ""), 0)
-        is not function
-    ):
+    function, module = plugin.functions[0], sys.modules.get(plugin.module)
+    if getattr(module, getattr(function, "__name__", ""), None) is not function:
         _digests[id(plugin)] = plugin, digest
+
+
+def _used(value: object, callers: list[FunctionType]) -> Iterator[bytes]:
+    """A function, with the numbers, arrays and functions of its module that it names."""
+    if isinstance(value, numbers.Number | str):
+        yield repr(value).encode()
+    elif isinstance(value, np.ndarray) and not value.dtype.hasobject:
+        yield value.tobytes()
+    elif isinstance(value, FunctionType) and value not in callers:
+        if callers and value.__module__ != callers[0].__module__:
+            return
+        yield _source(value)
+        with suppress(ValueError):  # a variable that is not yet set
+            found = inspect.getclosurevars(value)
+            for _, item in sorted({**found.globals, **found.nonlocals}.items()):
+                yield from _used(item, [*callers, value])
 
 
 def _source(part: object) -> bytes:

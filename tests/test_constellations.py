@@ -97,3 +97,12 @@ def test_4_pam_agrees_with_aff3ct():
 def test_a_refusal_names_the_fix(scheme, axis, message):
     with pytest.raises(simlab.InputError, match=message):
         simulate([scheme], **{axis: 1})
+
+
+def test_labels_do_not_depend_on_rounding():
+    """Scaling by 3 changes every last digit, as another machine might."""
+    messages = np.random.default_rng(0).integers(0, 2, (50, 32))
+    for name in ("e7*", "e8", "k12", "bw16"):
+        plain, scaled = (simlab.Constellation(simlab.lattice(name, scale=s), 1) for s in (1, 3))
+        bits = messages[:, : plain.message_bits]
+        np.testing.assert_allclose(3 * plain.encode(bits), scaled.encode(bits), atol=1e-9)

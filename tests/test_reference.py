@@ -21,6 +21,7 @@ REFERENCE = ROOT / "results" / "reference"
         ("golay-ber", "Golay, hard", 4),
         ("golay-ber", "Golay, soft ML", 1),
         ("gain-ebn0", "Golay (24,12), 0.5 bit/dim, ML", 9),
+        ("gain-ebn0", "E₈, 2 bit/dim, lattice decoding", 14),
         ("gain-vnr", "Leech", 6),
         ("second-moments", "E₈", None),
         ("rate-distortion", "E₈, entropy-coded", 4),

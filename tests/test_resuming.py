@@ -123,10 +123,10 @@ def test_counts_are_never_mixed(batches, monkeypatch):
 
 
 def test_an_edited_plugin_is_other_work(batches, monkeypatch):
-    for decode in (
-        lambda code, x: np.sign(x),
-        lambda code, x: np.sign(x + 0.1),
-    ):
+    def biased(bias):
+        return lambda code, x: np.sign(x + bias)
+
+    for decode in (lambda code, x: np.sign(x), biased(0.1), biased(0.2)):
         with monkeypatch.context() as session:
             session.setattr(simlab.registry, "_decoders", list(simlab.registry._decoders))
             simlab.register_decoder("mine", code="uncoded", exact=False)(decode)

@@ -41,7 +41,10 @@ def short_vectors(lattice: Lattice) -> tuple[Spectrum, Floats]:
             break
     counts: Integers = np.array([len(rows) for rows in shells.values()])
     spectrum = Spectrum(area * np.array(list(shells)), counts.astype(float), area * reach())
-    return spectrum, lattice._scale * np.concatenate(list(shells.values()))
+    # The search's order depends on a machine's rounding. That along a fixed line does not.
+    line = np.random.Generator(np.random.SFC64(0)).random(lattice._width)
+    in_order = [rows[np.argsort(rows @ line)] for rows in shells.values()]
+    return spectrum, lattice._scale * np.concatenate(in_order)
 
 
 def spectrum(lattice: Lattice) -> Spectrum:

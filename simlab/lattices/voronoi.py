@@ -72,25 +72,26 @@ class VoronoiCode:
     def _quiet_offset(self) -> Floats:
         """Move the offset to the centroid of the code, again and again, from several starts.
 
-        A last nudge in no special direction takes any tied point off the boundary.
+        A nudge in no special direction takes any tied point off the boundary.
         """
         if self.rectangular:
             return np.asarray(self.basis.sum(axis=0) * (self.modulus - 1) / 2)
         n, random = self.lattice.dimension, np.random.Generator(np.random.SFC64(0))
         unshifted = self._sample(_TUNING_POINTS // self._thrift, seed=2) @ self.basis
         effort = (1 << 22) // self._thrift // unshifted.size
+        nudge = 1e-5 * (random.random(n) - 0.5) @ self.basis
         record, best = np.inf, self.basis[0]
         for _ in range(np.clip(effort // 2, 1, 32)):
             offset = random.random(n) @ self.basis
             for _ in range(np.clip(4 * effort, 4, 24)):
-                points = self._reduced(unshifted - offset)
+                points = self._reduced(unshifted - (offset + nudge)) + nudge
                 centroid = points.mean(axis=0)
                 offset = offset + centroid
                 if centroid @ centroid < 1e-18 * self.lattice._spacing**2:
                     break
             if (energy := norms(points - centroid).mean()) < record * (1 - 1e-9):
                 record, best = energy, offset
-        return np.asarray(best + 1e-5 * random.standard_normal(n) @ self.basis)
+        return np.asarray(best + nudge)
 
 
 def _labelling_basis(lattice: Lattice) -> Floats:
@@ -102,7 +103,10 @@ def _labelling_basis(lattice: Lattice) -> Floats:
     basis = lattice._working_basis
     if is_rectangular(basis) or len(basis) > sphere.MAX_DIMENSION:
         return basis
+    # A lattice is full of ties. A fixed nudge breaks them, so that no machine's rounding does.
     dual = lattice._geometry.inverse.T
+    nudge = np.random.Generator(np.random.SFC64(0)).random(dual.shape) - 0.5
+    dual = dual + 1e-8 * np.sqrt(norms(dual))[:, None] * nudge
     change = reduction.reduce(dual).change.astype(float)
     return np.asarray(np.rint(np.linalg.inv(change)).T @ basis)
 

@@ -15,7 +15,7 @@ from simlab.experiments.schema import ErrorRateExperiment, TransmissionSpec
 from simlab.models import Chosen
 from simlab.schemes.bounded import CodedBpsk, LatticeModulation, Unlabelled
 from simlab.schemes.rare import RareNoises
-from simlab.schemes.scheme import Scheme
+from simlab.schemes.scheme import Scheme, lattice_fingerprint
 from simlab.schemes.unbounded import UnboundedLattice
 from simlab.theory.curves import limit_db
 
@@ -48,6 +48,10 @@ class ErrorRates(Planned):
             self._channel(scheme.send(2, random)[1], 1, random)
         self._rare = _rare_noises(subject, scheme) if rare else None
         self._context = [experiment.kind, experiment.seed, self._axis, channel.keys]
+        if isinstance(scheme, LatticeModulation):  # its labels and offset are found by a search
+            code = scheme.constellation._code
+            made = np.vstack([code.basis, code.offset]) / code.lattice._unit_area**0.5
+            self._context.append(lattice_fingerprint("", made.round(5)))
         self.rule = ErrorRule(
             stop.block_errors,
             stop.max_blocks,
