@@ -134,9 +134,10 @@ def test_a_worker_dies_another_joins_and_then_the_scheduler_is_lost(processes):
             worker = processes.worker(address)
             wait_until(stored_blocks, worker)
             worker.kill()
-            worker = processes.worker(address)
             with Client(address, set_as_default=False) as client:
-                wait_until(lambda: not client.nthreads(), worker)
+                wait_until(lambda: not client.nthreads(), scheduler)
+                worker = processes.worker(address)
+                wait_until(client.nthreads, worker)
                 before = stored_blocks()
             wait_until(lambda: stored_blocks() > before + 10_000, worker)
         finally:
