@@ -127,8 +127,8 @@ def test_an_edited_plugin_is_other_work(batches, monkeypatch):
         return lambda code, x: np.sign(x + bias)
 
     for decode in (lambda code, x: np.sign(x), biased(0.1), biased(0.2)):
-        with monkeypatch.context() as session:
-            session.setattr(simlab.registry, "_decoders", list(simlab.registry._decoders))
+        with monkeypatch.context() as program:
+            program.setattr(simlab.registry, "_decoders", list(simlab.registry._decoders))
             simlab.register_decoder("mine", code="uncoded", exact=False)(decode)
             for simulated in (True, False):
                 batches.clear()
