@@ -125,10 +125,12 @@ def plot(
             raise InputError("with -o, the file's ending gives the format; leave out --format")
         figures.save(plots.plot(runs, metric, axis), output)
         print(output)
-    elif len(runs) > 1 or metric or axis or not paths[0].is_dir():
+        return
+    record = runs[str(paths[0])]
+    if len(runs) > 1 or metric or axis or not paths[0].is_dir():
         raise InputError("name the picture with -o FILE; only one whole folder is redrawn in place")
-    else:
-        print(*folder.write_plots(paths[0], store.read(paths[0]), kinds), sep="\n")
+    assert not isinstance(record, foreign.Foreign)  # a folder is always a run
+    print(*folder.write_plots(paths[0], record, kinds), sep="\n")
 
 
 @app.command()

@@ -109,15 +109,11 @@ def _task() -> Callable[[bytes, list[tuple[int, int]]], Any]:
 
 @contextmanager
 def _scheduler_errors() -> Iterator[None]:
+    from distributed.comm.core import CommClosedError
+
     try:
         yield
-    except ChildProcessError:
-        raise
-    except (CancelledError, OSError) as error:
-        from distributed.comm.core import CommClosedError
-
-        if not isinstance(error, CancelledError | CommClosedError | ConnectionError):
-            raise
+    except (CancelledError, CommClosedError, ConnectionError):
         raise ConnectionError("the Dask scheduler was lost; run again to carry on") from None
 
 

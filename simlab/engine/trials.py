@@ -51,10 +51,8 @@ class ErrorTrial:
     def __call__(self, batch: int, size: int) -> ErrorCounts:
         scheme = self.scheme
         name = f"{scheme.fingerprint} {self.axis}={self.decibels + 0.0!r}"
-        streams, sigma = (
-            partial(stream, self.seed, name, batch),
-            scheme.sigma(self.axis, self.decibels),
-        )
+        streams = partial(stream, self.seed, name, batch)
+        sigma = scheme.sigma(self.axis, self.decibels)
         messages, points = scheme.send(size, streams("messages"))
         if self.rare is None:
             decided = scheme.decide((self.channel or awgn)(points, sigma, streams("noise")), sigma)
@@ -101,10 +99,8 @@ class DistortionTrial:
         return self.coder.effort
 
     def __call__(self, batch: int, size: int) -> Distortion:
-        first, random = (
-            blocks_before(self.effort, batch),
-            stream(self.seed, self.name, batch, "source"),
-        )
+        first = blocks_before(self.effort, batch)
+        random = stream(self.seed, self.name, batch, "source")
         x = self.source.draw(range(first, first + size), self.coder.n, random, "scoring")
         found, bits = self.coder.quantize(x, self.setting)
         errors = norms(x - found) / self.coder.n

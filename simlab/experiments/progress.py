@@ -32,7 +32,10 @@ class Progress:
 
     def announce(self, text: str) -> None:
         """In a log file, only the first of these takes a line of its own."""
-        self.warn(text) if sys.stderr.isatty() or not self._done else self._advance(0, text)
+        if sys.stderr.isatty() or not self._done:
+            self.warn(text)
+        else:
+            self._advance(0, text)
 
     def warn(self, text: str) -> None:
         self._advance(0, text)

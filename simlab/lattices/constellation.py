@@ -84,7 +84,7 @@ class Constellation:
         x = received * (-self.energy / (self.energy + sigma**2) if self.receiver == "mmse" else -1)
         points: Floats = self.lattice.closest(x + code.offset) - code.offset
         if self.receiver == "ml" and code.rectangular:
-            points = code.points(np.rint(code.coefficients(points)).clip(0, code.modulus - 1))
+            points = code.clipped(points)
         elif self.receiver == "ml":  # a closest point of the whole lattice cannot be beaten
             outside = ~code.contains(points)
             points[outside] = in_chunks(self._search, x[outside], code.size // 8 + 1)

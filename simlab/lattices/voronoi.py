@@ -40,6 +40,10 @@ class VoronoiCode:
         """Of the coset in which each point of the shifted lattice lies."""
         return np.asarray(np.rint(self.coefficients(points)).astype(np.int64) & self.modulus - 1)
 
+    def clipped(self, x: Floats) -> Floats:
+        """The closest codewords, if the code is `rectangular`."""
+        return self.points(np.rint(self.coefficients(x)).clip(0, self.modulus - 1))
+
     def contains(self, points: Floats) -> np.typing.NDArray[np.bool_]:
         """Which points of the shifted lattice are codewords."""
         home = self.lattice._closest_rows(points / self.modulus)

@@ -100,8 +100,7 @@ class VoronoiCoder(FixedCoder):
         """
         code, lattice = self.code, self.code.lattice
         if code.rectangular:
-            digits = np.rint(code.coefficients(x)).clip(0, code.modulus - 1)
-            return code.points(digits)
+            return code.clipped(x)
         farthest = 3 * self._size * math.sqrt(self.n)
         target = x * (farthest / np.maximum(np.sqrt(norms(x)), farthest))[:, None]
         found, left = np.empty_like(x), np.arange(len(x))

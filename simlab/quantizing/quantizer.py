@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simlab import building
-from simlab.arrays import Floats, Integers, real_array, real_vectors
+from simlab.arrays import Floats, Integers, real_vectors
 from simlab.codes.code import Code
 from simlab.errors import InputError, whole_number
 from simlab.files import atomic_output
@@ -87,7 +87,7 @@ class Quantizer:
 
     def points(self, indices: ArrayLike) -> Floats:
         """The codewords, before any scale is fitted."""
-        digits, _ = real_vectors("indices", real_array("indices", indices), self._coder.digit_count)
+        digits, _ = real_vectors("indices", indices, self._coder.digit_count)
         if (digits != np.floor(digits).clip(0, top := 2**self._coder.digit_bits - 1)).any():
             raise InputError(f"indices must be whole numbers from 0 to {top}")
         points = self._coder.points(digits.reshape(-1, digits.shape[-1]).astype(np.int64))

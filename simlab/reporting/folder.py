@@ -21,8 +21,12 @@ _MARKS = {".csv": b"scheme,curve,metric,", ".md": report.MARK.encode()}
 def write_tables(folder: Path, record: RunRecord) -> None:
     write_atomically(folder / "results.csv", table.csv_bytes(table.rows(record)))
     theory = table.theory_rows(record)
-    if _ours(path := folder / "theory.csv", wanted=bool(theory)):
-        write_atomically(path, table.csv_bytes(theory)) if theory else path.unlink(missing_ok=True)
+    if not _ours(path := folder / "theory.csv", wanted=bool(theory)):
+        return
+    if theory:
+        write_atomically(path, table.csv_bytes(theory))
+    else:
+        path.unlink(missing_ok=True)
 
 
 def write_plots(folder: Path, record: RunRecord, formats: Sequence[str]) -> list[Path]:

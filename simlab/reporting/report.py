@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from simlab.experiments.record import RunRecord
 from simlab.reporting import gains, summary
+from simlab.reporting.table import rows
 
 MARK = "<!-- Written by simlab, and replaced by every run. -->"
 _TARGETS = (1e-2, 1e-3, 1e-5, 1e-9, 1e-12, 1e-15)
@@ -43,7 +44,7 @@ def _gain_tables(record: RunRecord, metrics: Sequence[str]) -> Iterator[str]:
 
 
 def _results(record: RunRecord) -> list[str]:
-    return ["## Results", markdown_table(summary.cells(record))]
+    return ["## Results", markdown_table(summary.cells(record, rows(record)))]
 
 
 def markdown_table(cells: list[list[str]]) -> str:

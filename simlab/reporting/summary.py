@@ -1,20 +1,20 @@
 """A run as a short table for the terminal."""
 
-from simlab.experiments.record import RECEIVER_NAMES, RunRecord
+from simlab.experiments.record import RECEIVER_NAMES, RunRecord, SchemeRecord
 from simlab.reporting.table import BOUND_NAMES, Row, rows
 from simlab.reporting.text import aligned
 
 
 def summary(record: RunRecord) -> str:
-    lines = aligned(cells(record))
-    if any(row.get("upper_bound") for row in rows(record)):
+    table = rows(record)
+    lines = aligned(cells(record, table))
+    if any(row.get("upper_bound") for row in table):
         lines.append("< marks a point with no errors: the top of its 95% interval.")
     return "\n".join(lines + notes(record))
 
 
-def cells(record: RunRecord) -> list[list[str]]:
+def cells(record: RunRecord, table: list[Row]) -> list[list[str]]:
     """The headings, then the rows, without the columns that are empty."""
-    table = rows(record)
     sampled = _distortion_cells if record.source else _moment_cells
     texts = [_error_cells(row, record.axis) if record.axis else sampled(row) for row in table]
     headers = [name for name in texts[0] if any(row[name] for row in texts)]
@@ -28,13 +28,11 @@ def notes(record: RunRecord) -> list[str]:
             f"The channel is {record.channel}, so no decoder is known to be maximum-likelihood."
         ]
     else:
-        lines = []
-    for scheme in [] if record.channel else record.schemes:
-        reduced = scheme.receiver in ("lattice", "mmse")
-        cause = f'decoder "{scheme.decoder}" is not exact'
-        if not scheme.exact:
-            cause = f"this is {RECEIVER_NAMES[scheme.receiver or '']}" if reduced else cause
-            lines.append(f"{scheme.label}: {cause}, so not maximum-likelihood.")
+        lines = [
+            f"{scheme.label}: {_why_inexact(scheme)}, so not maximum-likelihood."
+            for scheme in record.schemes
+            if not scheme.exact
+        ]
     if any(point.method == "importance" and point.errors for point in record.points):
         lines.append(
             "Where the method is importance, blocks and errors count draws and hits, "
@@ -45,6 +43,12 @@ def notes(record: RunRecord) -> list[str]:
     if any(point.stopped_by == "interrupted" for point in record.points):
         lines.append("This run is not finished.")
     return lines
+
+
+def _why_inexact(scheme: SchemeRecord) -> str:
+    if scheme.receiver in ("lattice", "mmse"):
+        return f"this is {RECEIVER_NAMES[scheme.receiver]}"
+    return f'decoder "{scheme.decoder}" is not exact'
 
 
 def _error_cells(row: Row, axis: str) -> dict[str, str]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from simlab.schemes.unbounded import UnboundedLattice
 from simlab.theory import formulas
 
 Name = Literal["exact", "union", "sphere", "sphere-packing", "limit"]
-NAMES: tuple[Name, ...] = ("exact", "union", "sphere", "sphere-packing", "limit")
+NAMES: tuple[Name, ...] = get_args(Name)
 
 
 class Curve(NamedTuple):

@@ -21,11 +21,13 @@ _HOLDS_FOR = {
 
 def evaluate(scheme: Scheme, names: Sequence[Name] | bool, sweep: Sweep) -> list[TheoryRecord]:
     """At the sweep's points and between them. True stands for every name."""
+    if not names:
+        return []
     axis, points = sweep.axis, sweep.points
     values = np.union1d(points, np.linspace(min(points), max(points), _SMOOTH_POINTS).round(9))
     sigmas = [scheme.sigma(axis, value) for value in values]
     records = []
-    for name in NAMES if names is True else names or ():
+    for name in NAMES if names is True else names:
         if name == "limit":
             records.append(TheoryRecord(name=name, values=[limit_db(scheme, axis)]))
             continue
