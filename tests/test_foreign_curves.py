@@ -112,5 +112,11 @@ def test_refusals(text, message):
 @settings(max_examples=300)
 @given(st.sampled_from([TRACE, TABLE]), st.integers(0, 400), st.text('019e-.,|\n "#', max_size=4))
 def test_a_mangled_file_is_a_curve_or_our_error(text, place, garbage):
-    with suppress(simlab.InputError):
+    with suppress(simlab.InputError, simlab.InputWarning):
         assert len(read(text[:place] + garbage + text[place + 2 :]).table)
+
+
+def test_an_interval_that_misses_its_own_estimate_is_not_drawn():
+    with pytest.warns(simlab.InputWarning, match=r"curve.txt:3: the bler of 0.5 lies outside"):
+        table = read("ebn0_db,fer,frames,frame errors\n1,0.1,1000,100\n2,0.5,1000,10").table
+    assert table["bler_high"].isna().tolist() == [False, True]

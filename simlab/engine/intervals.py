@@ -2,11 +2,16 @@
 
 import math
 
-from scipy.special import betaincinv, stdtrit
+from scipy.optimize import brentq
+from scipy.special import betainc, betaincinv, ndtri, stdtrit
 
 from simlab.engine.counts import Distortion, ErrorCounts, Moments
 
 _TAIL = 0.025
+# Past this many errors, the normal law gives a quantile to within 1e-5 of the interval's width,
+# and SciPy's beta functions begin to return NaN.
+_NEARLY_NORMAL = 1e10
+_CHECKED = 1e-12  # A quantile is confirmed to within this share of its value.
 
 
 def bler_interval(counts: ErrorCounts) -> tuple[float, float]:
@@ -16,8 +21,8 @@ def bler_interval(counts: ErrorCounts) -> tuple[float, float]:
     [0.0, 0.003682]
     """
     wrong, right = counts.block_errors, counts.blocks - counts.block_errors
-    low = betaincinv(wrong, right + 1, _TAIL) if wrong else 0
-    high = betaincinv(wrong + 1, right, 1 - _TAIL) if right else 1
+    low = beta_quantile(wrong, right + 1, _TAIL) if wrong else 0
+    high = beta_quantile(wrong + 1, right, 1 - _TAIL) if right else 1
     return float(low), float(high)
 
 
@@ -41,7 +46,9 @@ def ber_interval(counts: ErrorCounts, message_bits: int) -> tuple[float, float]:
         (wrong + cluster) / message_bits,
         (squares + cluster**2) / message_bits**2,
     )
-    return low, high
+    # The beta law is only matched to two moments, and so nothing else keeps the estimate inside.
+    estimate = wrong / (counts.blocks * message_bits)
+    return min(low, estimate), max(high, estimate)
 
 
 def mean_interval(moments: Moments) -> tuple[float, float]:
@@ -67,7 +74,27 @@ def _quantile(level: float, blocks: int, total: float, squares: float) -> float:
     """
     mean = total / blocks
     variance = squares / blocks - mean**2
-    if variance <= 0:  # every bit of every block was wrong
+    if variance <= 0 or mean >= 1:  # Every bit of every block was wrong.
         return mean
     trials = (blocks + 1) * mean * (1 - mean) / variance - 1
-    return float(betaincinv(trials * mean, trials * (1 - mean), level))
+    return beta_quantile(trials * mean, trials * (1 - mean), level)
+
+
+def beta_quantile(a: float, b: float, level: float) -> float:
+    """Return the x below which the beta law with parameters `a` and `b` has probability `level`.
+
+    SciPy's inverse can be wrong by orders of magnitude: in 1.17, when a is 1000 and b is large,
+    and when x is below 1e-16. Its answer is therefore kept only if the forward function confirms
+    it. Otherwise the forward function is solved for log x.
+    """
+    if min(a, b) > _NEARLY_NORMAL:
+        mean = a / (a + b)
+        return mean + float(ndtri(level)) * math.sqrt(mean * b / ((a + b) * (a + b + 1)))
+    x = float(betaincinv(a, b, level))
+    if betainc(a, b, x * (1 - _CHECKED)) <= level <= betainc(a, b, min(x * (1 + _CHECKED), 1)):
+        return x
+
+    def excess(log_x: float) -> float:
+        return float(betainc(a, b, math.exp(log_x))) - level
+
+    return math.exp(brentq(excess, -750, 0, xtol=1e-15, maxiter=500))  # exp(−750) is 0.

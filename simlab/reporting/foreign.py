@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import pandas as pd
 
 from simlab.engine.counts import ErrorCounts
 from simlab.engine.intervals import bler_interval
-from simlab.errors import InputError
+from simlab.errors import InputError, InputWarning
 from simlab.files import read_text
 from simlab.matrices import cells
 from simlab.schemes.channel import AXES
@@ -47,7 +48,7 @@ def read(path: Path, snr: str | None = None) -> Foreign:
         try:
             if found := _header(line, snr):
                 names, mark = found, _separator(line)
-            elif names and (row := _row(line, names, mark)):
+            elif names and (row := _row(line, names, mark, f"{path}:{line_number}")):
                 rows.append({"scheme": label, **row})
         except InputError as error:
             raise InputError(f"{path}:{line_number}: {error}") from None
@@ -105,7 +106,7 @@ def _header(line: str, snr: str | None) -> list[str | None] | None:
     return names
 
 
-def _row(line: str, names: list[str | None], mark: str | None) -> _Row | None:
+def _row(line: str, names: list[str | None], mark: str | None, place: str) -> _Row | None:
     """None for a line of prose. One that begins like a row of numbers must be one."""
     if line.lstrip().startswith(("#", "%")) or not re.search(r"\d", line):
         return None
@@ -121,14 +122,25 @@ def _row(line: str, names: list[str | None], mark: str | None) -> _Row | None:
     if not math.isfinite(row[axis]) or not all(0 <= row.get(name, 0) <= 1 for name in _RATES):
         raise InputError("an error rate must be from 0 to 1, at a finite SNR")
     named = {"scheme": re.sub(r"^'(?=\s*[-=+@])", "", label)} if label else {}
-    return {**_with_interval(row), **named}
+    return {**_with_interval(row, place), **named}
 
 
-def _with_interval(row: dict[str, float]) -> dict[str, float]:
+def _with_interval(row: dict[str, float], place: str) -> dict[str, float]:
     """Counts give one for the BLER. Without the sizes of the bursts, the BER has none."""
     blocks, errors = row.get("blocks", 0), row.get("block_errors", -1)
     if 0 <= errors <= blocks < 1e19 and blocks >= 1 and "bler_high" not in row:
         row["bler_low"], row["bler_high"] = bler_interval(ErrorCounts(int(blocks), int(errors)))
+    for name in ("ber", "bler"):
+        low, high = row.get(f"{name}_low", 0), row.get(f"{name}_high", 1)
+        # The margin allows for a rate that was printed to three digits.
+        if row.get(name) and not 0.99 * low <= row[name] <= 1.01 * high:
+            warnings.warn(
+                f"{place}: the {name} of {row[name]:g} lies outside the interval that this row "
+                f"gives, [{low:.3g}, {high:.3g}], so it is drawn without one",
+                InputWarning,
+                stacklevel=2,
+            )
+            row |= {f"{name}_low": math.nan, f"{name}_high": math.nan}
     rates = {name: row.pop(name, 0) for name in ("ber", "bler")}
     bound = not any(rates.values()) and ("bler_high" in row or "ber_high" in row)
     return row | {name: rate for name, rate in rates.items() if rate} | {"upper_bound": bound}

@@ -119,7 +119,7 @@ def _error_rates(counts: ErrorCounts, weight: float, scheme: SchemeRecord) -> Ro
         rates["ber"] = [weight * share for share in shares]
     for name, (rate, low, high) in rates.items():
         high *= 1 if weight == 1 else 1 + 1e-10  # if every draw hits, only rounding is left
-        row |= {name: rate or None, f"{name}_low": low, f"{name}_high": high}
+        row |= {name: rate or None, f"{name}_low": min(low, rate), f"{name}_high": max(high, rate)}
     return row
 
 
@@ -153,4 +153,4 @@ def _distortion(point: PointRecord, counts: Distortion, source: SourceRecord) ->
 
 def _gain_db(nsm: float) -> float:
     """The granular gain over Z^n, whose G is 1/12."""
-    return -10 * math.log10(12 * nsm)
+    return -10 * math.log10(12 * nsm) if nsm > 0 else math.inf
