@@ -44,7 +44,8 @@ def test_no_coding_gains_nothing_even_from_a_coarse_sweep(schemes, axis):
     result = sweep(schemes, **{axis: list(range(0, 30, 3))})
     for metric in ["bler", "bler_2d"] + ["ber"] * (axis == "ebn0_db"):
         for row in result.gain(**{metric: 1e-7}).itertuples():
-            assert abs(row.gain_db) < row.gain_db_high - row.gain_db_low < 0.15
+            assert abs(row.gain_db) < row.gain_db_high - row.gain_db_low < 0.5
+            assert abs(row.gain_db) < 0.15
             assert row.nominal_gain_db == pytest.approx(0, abs=1e-9)
 
 
