@@ -16,12 +16,13 @@ from simlab.arrays import Bits, Integers
 from simlab.errors import InputError
 from simlab.matrices.npy import Layout
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_CHUNK = 1 << 21
 _MAGIC = b"\x89SIMLABQ"
 _OPENING = struct.Struct("<8sHI")  # the magic, the version, and the header's length
 _CHECKSUM = struct.Struct("<I")
 _MAX_HEADER = 1 << 27
+_Level = tuple[FiniteFloat, FiniteFloat]
 
 
 class Header(BaseModel):
@@ -40,6 +41,8 @@ class Header(BaseModel):
     mean: FiniteFloat
     spread: FiniteFloat
     scale: FiniteFloat
+    # Since version 2, a file may have its own centre and scale for each level of its groups.
+    levels: Annotated[list[_Level], Field(min_length=1, max_length=256)] | None = None
 
     @model_validator(mode="after")
     def _check_matrices(self) -> Self:
@@ -51,6 +54,11 @@ class Header(BaseModel):
         if self.recipe and np.shape(self.axes or np.empty(2 * shape[:1])) != shape:
             raise ValueError("its axes do not match its basis")
         return self
+
+    @property
+    def version(self) -> int:
+        """The oldest format that can hold this file, so that older releases read what they can."""
+        return 1 if self.levels is None else 2
 
     @property
     def layout(self) -> Layout:
@@ -71,8 +79,8 @@ class Header(BaseModel):
 class Writer:
     def __init__(self, file: BinaryIO, header: Header) -> None:
         self._file, self._bits, self._checksum, self.size = file, header.digit_bits, 0, 0
-        packed = zlib.compress(header.model_dump_json().encode(), 9)
-        self._write(_OPENING.pack(_MAGIC, FORMAT_VERSION, len(packed)) + packed)
+        packed = zlib.compress(header.model_dump_json(exclude_defaults=True).encode(), 9)
+        self._write(_OPENING.pack(_MAGIC, header.version, len(packed)) + packed)
 
     def add(self, levels: Bits, digits: Integers) -> None:
         octets = digits.astype("<u2").reshape(-1, 1).view(np.uint8)

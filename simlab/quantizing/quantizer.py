@@ -2,6 +2,7 @@
 
 import io
 import math
+from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from os import PathLike
@@ -12,18 +13,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simlab import building
-from simlab.arrays import Floats, Integers, real_vectors
+from simlab.arrays import Bits, Floats, Integers, real_vectors
 from simlab.codes.code import Code
 from simlab.errors import InputError, whole_number
 from simlab.files import atomic_output
 from simlab.lattices.lattice import Lattice
 from simlab.matrices import Matrix
-from simlab.quantizing import container, restoring
+from simlab.quantizing import container
 from simlab.quantizing.fixed import BinaryCoder, VoronoiCoder, fixed_rate_coder
+from simlab.quantizing.groups import Groups, fit_groups
 from simlab.quantizing.transform import Transform
 from simlab.quantizing.values import PIECE, Values
 
-_TUNING_CHUNKS = 8
 _TUNING_VALUES = 1 << 17
 
 
@@ -96,33 +97,33 @@ class Quantizer:
     def quantize(self, data: Matrix, out: str | PathLike[str] | None = None) -> Quantized:
         """`data` is an array of any shape, or a file's path. A .npy file is read in pieces."""
         values = Values(data)
-        header = self._fit(values)
+        header, groups = self._fit(values)
         buffer = io.BytesIO()
         with nullcontext(buffer) if out is None else atomic_output(Path(out), source=data) as file:
-            size, squares = self._write(values, header, file)
+            size, squares = self._write(values, header, groups, file)
         count, summary = values.layout.size, values.summary
         sqnr_db = 10 * math.log10(count * summary.deviation**2 / squares) if squares else math.inf
         with np.errstate(over="ignore"):
             mse = float(np.ldexp(squares / (count or 1), 2 * summary.exponent))
         return Quantized(count, size, mse, sqnr_db, buffer.getvalue() if out is None else None)
 
-    def _fit(self, values: Values) -> container.Header:
+    def _fit(self, values: Values) -> tuple[container.Header, Groups | None]:
         coder, summary, layout = self._coder, values.summary, values.layout
         # Whole groups always, and whole blocks and bytes too unless that makes a chunk too long.
         unit = math.lcm(self._group or 1, 8 * coder.n)
         unit = unit if unit <= container.MAX_CHUNK else self._group or 1
         chunk = max(PIECE // unit, 1) * unit
-        spread = summary.reach if self._group else summary.deviation
-        transform = Transform(
-            summary.exponent, summary.mean, spread, self._group, self._seed, coder.n
-        )
+        groups = fit_groups(values, self._group, chunk) if self._group else None
+        own_table = None
+        if groups and not groups.is_usual:
+            own_table = list(zip(groups.centres.tolist(), groups.scales.tolist(), strict=True))
         kept = layout.dtype.kind == "f" and layout.dtype.itemsize < 8
         if isinstance(coder, VoronoiCoder):
             matrix, offset, axes = coder.code.basis, coder.code.offset, coder.axes
             recipe = coder.code.lattice.with_decoder(None)
         else:
             matrix, offset, axes, recipe = coder.code.generator, None, None, None  # type: ignore[assignment]
-        return container.Header(
+        header = container.Header(
             **building.plain({"recipe": recipe, "matrix": matrix, "axes": axes, "offset": offset}),
             shape=layout.shape,
             dtype=layout.dtype.name if kept else "float64",  # type: ignore[arg-type]
@@ -132,35 +133,53 @@ class Quantizer:
             group_size=self._group,
             rotation_seed=self._seed,
             exponent=summary.exponent,
-            mean=summary.mean,
-            spread=spread,
-            scale=self._tuned_scale(values, transform, chunk) if spread else 1,
+            mean=groups.offset if groups else summary.mean,
+            spread=groups.spread if groups else summary.deviation,
+            scale=1,
+            levels=own_table,
         )
+        if header.spread:
+            header.scale = self._tuned_scale(values, header, groups)
+        return header, groups
 
-    def _tuned_scale(self, values: Values, transform: Transform, chunk: int) -> float:
-        """On blocks from all through the data."""
-        last, random = (values.layout.size - 1) // chunk, np.random.default_rng(0)
-        numbers = np.unique(np.linspace(0, last, _TUNING_CHUNKS).round().astype(int)).tolist()
+    def _tuned_scale(
+        self, values: Values, header: container.Header, groups: Groups | None
+    ) -> float:
+        last = (values.layout.size - 1) // header.chunk
+        numbers = np.unique(np.linspace(0, last, 8).round().astype(int)).tolist()
         share, sample = _TUNING_VALUES // self._coder.n // len(numbers), []
-        for number in numbers:
-            blocks = transform.forward(values.read(number * chunk, chunk), number)[1]
-            sample.append(blocks[random.permutation(len(blocks))[:share]])
+        random = np.random.default_rng(0)
+        for number, (_, _, blocks) in enumerate(_chunks(values, header, groups)):
+            if number in numbers:
+                sample.append(blocks[random.permutation(len(blocks))[:share]])
         x = np.vstack(sample)
         x = x[x.any(axis=1)] if self._group else x  # a group of zeros is exact at any scale
         return self._coder.tune(x if x.any() else np.ones((1, self._coder.n)))["scale"]
 
-    def _write(self, values: Values, header: container.Header, file: BinaryIO) -> tuple[int, float]:
-        """The bytes written, and the squared error of the values as they will come back."""
-        writer, transform = container.Writer(file, header), restoring.transform_of(header)
+    def _write(
+        self, values: Values, header: container.Header, groups: Groups | None, file: BinaryIO
+    ) -> tuple[int, float]:
+        """Return the bytes written, and the squared error of the values as they will come back."""
+        writer, transform = container.Writer(file, header), Transform(header)
         squares = 0.0
-        for number, piece in enumerate(values.pieces(header.chunk)):
-            levels, blocks = transform.forward(piece, number)
+        for number, (piece, levels, blocks) in enumerate(_chunks(values, header, groups)):
             points = self._coder.nearest(blocks / header.scale)
             writer.add(levels, self._coder.digits(points))
-            back = restoring.restored(header, levels, points, len(piece), number)
+            back = transform.backward(header.scale * points, levels, len(piece), number)
             errors = np.ldexp(piece, -header.exponent) - np.ldexp(
                 back.astype(float), -header.exponent
             )
             squares += float(np.einsum("i,i", errors, errors))
         writer.finish()
         return writer.size, squares
+
+
+def _chunks(
+    values: Values, header: container.Header, groups: Groups | None
+) -> Iterator[tuple[Floats, Bits, Floats]]:
+    """Yield the values of each chunk, the levels of its groups, and its standardised blocks."""
+    transform, levels = Transform(header), np.empty(0, np.uint8)
+    for number, piece in enumerate(values.pieces(header.chunk)):
+        if groups:
+            levels = groups.levels(np.ldexp(piece, -header.exponent))
+        yield piece, levels, transform.forward(piece, levels, number)

@@ -11,7 +11,7 @@ from typing import BinaryIO, overload
 import numpy as np
 
 from simlab import building, catalog  # noqa: F401  (catalog registers the named lattices)
-from simlab.arrays import Bits, Floats, Integers
+from simlab.arrays import Floats, Integers
 from simlab.codes.code import Code
 from simlab.errors import InputError
 from simlab.files import atomic_output, opened
@@ -49,17 +49,6 @@ def dequantize(source: _Source, out: str | PathLike[str] | None = None) -> Float
         return flat.reshape(layout.shape, order="F" if layout.fortran_order else "C")
 
 
-def transform_of(header: Header) -> Transform:
-    h = header
-    return Transform(h.exponent, h.mean, h.spread, h.group_size, h.rotation_seed, h.block)
-
-
-def restored(header: Header, levels: Bits, points: Floats, count: int, chunk: int) -> Floats:
-    values = transform_of(header).backward(levels, header.scale * points, count, chunk)
-    largest = float(np.finfo(header.dtype).max)
-    return values.clip(-largest, largest).astype(header.dtype)
-
-
 def _opened(source: _Source) -> BinaryIO:
     if isinstance(source, bytes | bytearray | memoryview):
         return io.BytesIO(source)
@@ -69,9 +58,9 @@ def _opened(source: _Source) -> BinaryIO:
 
 
 def _pieces(reader: Reader) -> Iterator[Floats]:
-    points = _points_of_digits(reader.header)
+    points, transform = _points_of_digits(reader.header), Transform(reader.header)
     for number, (count, levels, digits) in enumerate(reader.chunks()):
-        yield restored(reader.header, levels, points(digits), count, number)
+        yield transform.backward(reader.header.scale * points(digits), levels, count, number)
 
 
 def _points_of_digits(header: Header) -> Callable[[Integers], Floats]:
