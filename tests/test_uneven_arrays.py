@@ -51,3 +51,14 @@ def test_a_stored_file_with_its_own_levels_keeps_its_zeros():
     back = simlab.dequantize(Path(__file__).parent / "stored" / "quantized-2" / "levels.slq")
     assert not back[0].any()
     assert back[1:] == pytest.approx(1000, abs=5)
+
+
+@pytest.mark.parametrize("rotate", [False, True])
+@pytest.mark.parametrize(("rows", "factor"), [(256, 10), (1, 100)])
+def test_the_place_of_the_large_rows_makes_no_difference(rows, factor, rotate):
+    x = normal(4096, 1024).astype(np.float32)
+    x[:rows] *= factor
+    quantizer = simlab.Quantizer(simlab.lattice("e8"), 4, rotate=rotate)
+    first, later = (quantizer.quantize(np.roll(x, shift, 0)).sqnr_db for shift in (0, 256))
+    # Another place gets other random signs, which move the error of one row by some tenths of a dB.
+    assert later == pytest.approx(first, abs=1 if rotate else 0.1)

@@ -43,8 +43,10 @@ class CodebookCoder(FixedCoder):
     def nearest(self, x: Floats) -> Floats:
         return self.book.closest(x)
 
-    def tune(self, x: Floats) -> Setting:
-        return {"scale": max(float((x * self.nearest(x)).mean()) / self.book.energy, 1e-100)}
+    def tune(self, x: Floats, weights: Floats | None = None) -> Setting:
+        products = x * self.nearest(x)
+        mean = products.mean() if weights is None else np.average(products.mean(1), weights=weights)
+        return {"scale": max(float(mean) / self.book.energy, 1e-100)}
 
 
 class BinaryCoder(CodebookCoder):
@@ -82,10 +84,10 @@ class VoronoiCoder(FixedCoder):
     def points(self, digits: Integers) -> Floats:
         return self._out(self.code.points(digits))
 
-    def tune(self, x: Floats) -> Setting:
+    def tune(self, x: Floats, weights: Floats | None = None) -> Setting:
         def error(octaves: float) -> float:
             found, _ = self.quantize(x, {"scale": 2**octaves / self._size})
-            return math.log(float(norms(x - found).mean()) + 1e-300)
+            return math.log(float(np.average(norms(x - found), weights=weights)) + 1e-300)
 
         # From far more overloads than is ever wise, to none at all.
         widest = math.log2(max(2 * math.sqrt(norms(x).max() / self.n), 1))

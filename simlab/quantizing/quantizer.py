@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simlab import building
-from simlab.arrays import Bits, Floats, Integers, real_vectors
+from simlab.arrays import Bits, Floats, Integers, norms, real_vectors
 from simlab.codes.code import Code
 from simlab.errors import InputError, whole_number
 from simlab.files import atomic_output
@@ -145,16 +145,26 @@ class Quantizer:
     def _tuned_scale(
         self, values: Values, header: container.Header, groups: Groups | None
     ) -> float:
-        last = (values.layout.size - 1) // header.chunk
-        numbers = np.unique(np.linspace(0, last, 8).round().astype(int)).tolist()
-        share, sample = _TUNING_VALUES // self._coder.n // len(numbers), []
-        random = np.random.default_rng(0)
-        for number, (_, _, blocks) in enumerate(_chunks(values, header, groups)):
-            if number in numbers:
-                sample.append(blocks[random.permutation(len(blocks))[:share]])
-        x = np.vstack(sample)
-        x = x[x.any(axis=1)] if self._group else x  # a group of zeros is exact at any scale
-        return self._coder.tune(x if x.any() else np.ones((1, self._coder.n)))["scale"]
+        """Tune on blocks from the whole array, with large ones more likely to be among them.
+
+        A few large blocks can hold most of the error, and a plain sample would miss them. Each
+        block that is drawn is weighted by the inverse of its chance, to keep the error unbiased.
+        """
+        n, random = self._coder.n, np.random.default_rng(0)
+        # Standardised values have a mean square near 1, so this gives about _TUNING_VALUES in all.
+        share = _TUNING_VALUES / values.layout.size
+        samples, weights = [], []
+        for _, _, blocks in _chunks(values, header, groups):
+            powers = norms(blocks) / n
+            chances = np.minimum(share * (1 + powers) / 2, 1) if share < 1 else np.ones(len(powers))
+            drawn = random.random(len(blocks)) < chances
+            if groups:
+                drawn &= powers > 0  # A group of zeros is exact at any scale.
+            samples.append(blocks[drawn])
+            weights.append(1 / chances[drawn])
+        if not (x := np.vstack(samples)).any():
+            return self._coder.tune(np.ones((1, n)))["scale"]
+        return self._coder.tune(x, np.concatenate(weights))["scale"]
 
     def _write(
         self, values: Values, header: container.Header, groups: Groups | None, file: BinaryIO
