@@ -2,6 +2,9 @@
 
 Each level tries whole numbers in order of distance from its centre, and gives up when the partial
 distance reaches the radius. A walk lives in arrays, so that it can pause and let Ctrl-C through.
+
+Distances are never summed from the top. Along a very long basis vector, one term would round all
+the others away. Each level instead holds a budget: what it and the levels below may still spend.
 """
 
 from typing import NamedTuple
@@ -26,7 +29,10 @@ class Walk(NamedTuple):
     cursor: NDArray[np.int64]  # LEVEL is n between targets
     z: Floats
     step: Floats
-    partial: Floats  # partial[k] is the distance from levels k and up; the radius follows it
+    costs: Floats  # costs[k] is the squared distance that the present z[k] adds.
+    budgets: (
+        Floats  # A point is inside the radius if its costs up to k sum to less than budgets[k].
+    )
     sums: Floats  # sums[k, j] is the centre of level k, given only the levels from j up
     stale: NDArray[np.int64]  # the highest level that has changed since sums[k] was updated
 
@@ -34,8 +40,8 @@ class Walk(NamedTuple):
 def new_walk(mu: Floats, norms: Floats) -> Walk:
     n = len(norms)
     cursor, stale = np.array([0, n, 0], np.int64), np.zeros(n, np.int64)
-    z, step, partial = np.zeros((3, n + 2))
-    return Walk(mu, norms, cursor, z, step, partial, np.zeros((n, n + 1)), stale)
+    z, step, costs, budgets = np.zeros((4, n))
+    return Walk(mu, norms, cursor, z, step, costs, budgets, np.zeros((n, n + 1)), stale)
 
 
 @stage
@@ -52,6 +58,23 @@ def _enter(walk: Walk, k: int) -> None:
     walk.step[k] = np.copysign(1.0, centre - walk.z[k])
 
 
+@stage
+def _at_origin(walk: Walk) -> bool:
+    k = 0
+    while k < len(walk.z) and walk.z[k] == 0:
+        k += 1
+    return k == len(walk.z)
+
+
+@stage
+def _shrink_radius(walk: Walk) -> None:
+    """Let through only the points that are nearer than the present one."""
+    total = 0.0
+    for k in range(len(walk.costs)):
+        total += walk.costs[k]
+        walk.budgets[k] = total
+
+
 @kernel
 def advance(
     walk: Walk, targets: Floats, mode: int, radius: float, nodes: int, found: Floats
@@ -61,38 +84,37 @@ def advance(
     Row r of `found` gets the best coefficients for target r. With LIST it collects those of every
     point inside the squared `radius`, and the walk pauses when it is full.
     """
-    z, step, partial, n = walk.z, walk.step, walk.partial, len(walk.norms)
+    z, step, costs, budgets, n = walk.z, walk.step, walk.costs, walk.budgets, len(walk.norms)
     row, k, listed = walk.cursor[ROW], walk.cursor[LEVEL], 0
-    bound = partial[n + 1]
     while row < len(targets) and nodes > 0:
         nodes -= 1
         if k == n:
             for j in range(n):
                 walk.sums[j, n], walk.stale[j] = targets[row, j], n - 1
-            k, bound = n - 1, radius
+            k = n - 1
+            budgets[k] = radius
             _enter(walk, k)
         error = walk.sums[k, k + 1] - z[k]
-        distance = partial[k + 1] + error * error * walk.norms[k]
-        if distance >= bound:
+        cost = costs[k] = error * error * walk.norms[k]
+        if cost >= budgets[k]:
             k += 1
             if k == n:
                 row += 1
                 continue
         elif k > 0:
-            partial[k] = distance
+            budgets[k - 1] = budgets[k] - cost
             k -= 1
             _enter(walk, k)
             continue
-        elif mode == CLOSEST or distance > 0:
+        elif mode == CLOSEST or not _at_origin(walk):
             for j in range(n):
                 found[listed if mode == LIST else row, j] = z[j]
             if mode == LIST:
                 listed += 1
                 nodes = nodes if listed < len(found) else 0
             else:
-                bound = distance
+                _shrink_radius(walk)
         z[k] += step[k]
         step[k] = -step[k] - np.copysign(1.0, step[k])
     walk.cursor[ROW], walk.cursor[LEVEL], walk.cursor[LISTED] = row, k, listed
-    partial[n + 1] = bound
     return bool(row == len(targets))

@@ -58,12 +58,13 @@ def superlattice(sublattice: object, glue: Matrix) -> Lattice:
             "their number times the length may be at most 2^20",
             key="glue",
         )
-    frame = _frame(inner)
+    uneven = inner._geometry.is_uneven
+    frame = () if uneven else _frame(inner)  # The glue kernel compares plain squared distances.
     finer = frame_cosets(frame, cosets.basis) if frame else None
     if finer and finer.index <= max(cosets.index, _CHEAP_INDEX):
         closest = finer.glued_decoder(frame)
     else:
-        closest, frame = cosets.plain_decoder(inner._closest_rows), ()
+        closest, frame = cosets.plain_decoder(inner._closest_rows, uneven), ()
     # The order times any vector lies in the sublattice, which bounds how short it can be.
     structure = Structure(inner._spacing / cosets.order, closest, frame=frame or None)
     return Lattice(cosets.basis, _structure=structure)

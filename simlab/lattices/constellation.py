@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from simlab.arrays import Bits, Floats, Integers, bit_vectors, in_chunks, norms, read_only
 from simlab.codes import gf2
 from simlab.errors import InputError, choice, whole_number
+from simlab.lattices.candidates import nearest_candidate
 from simlab.lattices.lattice import Lattice
 from simlab.lattices.voronoi import MAX_BITS, VoronoiCode
 
@@ -92,6 +93,8 @@ class Constellation:
 
     def _search(self, x: Floats) -> Floats:
         points, half_norms = self._every_point
+        if self.lattice._geometry.is_uneven:
+            return points[[nearest_candidate(row[None], points[None])[0] for row in x]]
         return np.asarray(points[(x @ points.T - half_norms).argmax(axis=1)])
 
     @cached_property

@@ -10,6 +10,7 @@ from simlab.arrays import Closest, Floats, Integers, in_chunks
 from simlab.errors import InputError
 from simlab.kernels import glued
 from simlab.kernels.product import Product
+from simlab.lattices.candidates import nearest_candidate
 from simlab.lattices.elementary import closest_in_cosets
 from simlab.lattices.frames import Frame, frame_basis
 from simlab.lattices.integer import triangular_basis
@@ -43,7 +44,7 @@ class Cosets:
     def representatives(self) -> Floats:
         return self._points(self._numerators())
 
-    def plain_decoder(self, closest_in_sublattice: Closest) -> Closest:
+    def plain_decoder(self, closest_in_sublattice: Closest, uneven: bool) -> Closest:
         representatives = self.representatives
         width = representatives.shape[1]
         flat = len(self._inner) < width
@@ -53,7 +54,11 @@ class Cosets:
             return closest_in_sublattice(y.reshape(-1, width)).reshape(y.shape)
 
         def closest(x: Floats) -> Floats:
-            return closest_in_cosets(each, representatives, project(x) if project else x)
+            x = project(x) if project else x
+            if not uneven:
+                return closest_in_cosets(each, representatives, x)
+            candidates = each(x[:, None] - representatives) + representatives
+            return np.asarray(candidates[np.arange(len(x)), nearest_candidate(x, candidates)])
 
         return partial(in_chunks, closest, values_per_row=representatives.size)
 

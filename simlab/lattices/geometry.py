@@ -11,6 +11,7 @@ import numpy as np
 from simlab import arrays
 from simlab.arrays import Closest, Floats, read_only
 from simlab.lattices import reduction, sphere
+from simlab.lattices.candidates import UNEVEN_RATIO
 from simlab.lattices.frames import Frame
 from simlab.lattices.theta import Series
 
@@ -49,6 +50,11 @@ class Geometry:
     @cached_property
     def search(self) -> sphere.Sphere:
         return sphere.Sphere(self.reduced.basis)
+
+    @property
+    def is_uneven(self) -> bool:
+        """Whether its cells are so long and thin that plain squared distances cannot be trusted."""
+        return bool(self._lengths.max() > UNEVEN_RATIO * self.structure.spacing)
 
     @property
     def log2_volume(self) -> float:
