@@ -32,7 +32,7 @@ def direct_sum(parts: list[object]) -> Lattice:
     def minimum() -> tuple[float, int]:
         norm = min(lattice.min_norm for lattice in lattices)
         shortest = [each for each in lattices if math.isclose(each.min_norm, norm)]
-        return norm, sum(lattice.kissing_number for lattice in shortest)
+        return norm, sum(lattice._geometry.minimum[1] for lattice in shortest)
 
     frames = [_frame(lattice) for lattice in lattices]
     structure = Structure(
@@ -40,6 +40,7 @@ def direct_sum(parts: list[object]) -> Lattice:
         closest=partial(side_by_side, [(each._closest_rows, each._width) for each in lattices]),
         minimum=minimum,
         frame=sum(frames, ()) if all(frames) else None,
+        rounding=lambda: max(each._geometry.structure.rounding() for each in lattices),
     )
     return Lattice(block_diag(*(each._working_basis for each in lattices)), _structure=structure)
 
@@ -66,7 +67,12 @@ def superlattice(sublattice: object, glue: Matrix) -> Lattice:
     else:
         closest, frame = cosets.plain_decoder(inner._closest_rows, uneven), ()
     # The order times any vector lies in the sublattice, which bounds how short it can be.
-    structure = Structure(inner._spacing / cosets.order, closest, frame=frame or None)
+    structure = Structure(
+        inner._spacing / cosets.order,
+        closest,
+        frame=frame or None,
+        rounding=inner._geometry.structure.rounding,
+    )
     return Lattice(cosets.basis, _structure=structure)
 
 

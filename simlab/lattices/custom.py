@@ -1,6 +1,8 @@
 """The user's own lattices, and the decoders that serve every lattice."""
 
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -8,6 +10,7 @@ from simlab.arrays import Closest, Floats
 from simlab.errors import InputError
 from simlab.lattices import reduction, sphere
 from simlab.lattices.lattice import Lattice, real_matrix
+from simlab.lattices.rounding import of_gram
 from simlab.matrices import Matrix
 from simlab.registry import EVERY, register_decoder, register_lattice
 
@@ -19,7 +22,11 @@ def custom(basis: Matrix | None = None, gram: Matrix | None = None) -> Lattice:
         return Lattice(basis)
     if basis is not None or gram is None:
         raise InputError("custom needs exactly one of basis and gram", key="lattice")
-    return Lattice(_cholesky(real_matrix("gram", gram)))
+    matrix = real_matrix("gram", gram)
+    lattice = Lattice(factor := _cholesky(matrix))
+    geometry = lattice._geometry
+    geometry.structure = replace(geometry.structure, rounding=partial(of_gram, matrix, factor))
+    return lattice
 
 
 def _cholesky(gram: Floats) -> Floats:

@@ -4,15 +4,16 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from simlab import arrays
 from simlab.arrays import Closest, Floats, read_only
-from simlab.lattices import reduction, sphere
+from simlab.lattices import reduction, rounding, sphere
 from simlab.lattices.candidates import UNEVEN_RATIO
 from simlab.lattices.frames import Frame
+from simlab.lattices.rounding import Rounding
 from simlab.lattices.theta import Series
 
 _SAME_NORM = 1e-9  # norms that differ by less than this share belong to one shell
@@ -27,6 +28,7 @@ class Structure:
     minimum: Callable[[], tuple[float, int]] | None = None  # the minimum norm and kissing number
     frame: Frame | None = None  # a sublattice that the glue kernel can decode
     theta: Callable[[], Series] | None = None  # if all squared lengths are whole
+    rounding: Callable[[], Rounding] = Rounding  # of any typed matrices that it was built from
 
 
 class Geometry:
@@ -38,7 +40,9 @@ class Geometry:
         if structure is None and len(basis) <= sphere.MAX_DIMENSION:
             self.working = self.reduced
         self._lengths = np.abs(np.linalg.qr(self.working.basis.T).R.diagonal())
-        self.structure = structure or Structure(spacing=float(self._lengths.min()))
+        self.structure = structure or Structure(
+            spacing=float(self._lengths.min()), rounding=partial(rounding.of_basis, self.basis)
+        )
         if structure is None:
             self._check_independent()
 
@@ -82,6 +86,23 @@ class Geometry:
         starts = 1 + np.flatnonzero(np.diff(norms[order]) > _SAME_NORM * norms[order[1:]])
         shells = (shell for shell in np.split(order, starts) if len(shell))
         return {float(norms[shell].mean()): vectors[shell] for shell in shells}
+
+    @cached_property
+    def kissing_number(self) -> int:
+        """The size of the first shell as it was meant, which `minimum` may undercount."""
+        norm, count = self.minimum
+        if self.structure.rounding().blur <= _SAME_NORM:
+            return count
+        return len(next(iter(self.shells_as_meant(norm).values())))
+
+    def shells_as_meant(self, max_norm: float) -> dict[float, Floats]:
+        """Return `shells`, with those joined that only the rounding of a typed matrix parts."""
+        typed = self.structure.rounding()
+        if typed.blur <= _SAME_NORM:
+            return self.shells(max_norm)
+        shells = self.shells(max_norm * (1 + typed.blur) ** 2)
+        groups = rounding.as_meant(list(shells), typed, max_norm * (1 + _SAME_NORM))
+        return {group[0]: np.concatenate([shells[norm] for norm in group]) for group in groups}
 
     def _check_independent(self) -> None:
         """Rows that depend on each other but for rounding reduce to a vector of rounding errors."""

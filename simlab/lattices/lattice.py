@@ -73,7 +73,7 @@ class Lattice(Decodable):
     @property
     def kissing_number(self) -> int:
         """The number of shortest non-zero vectors."""
-        return self._geometry.minimum[1]
+        return self._geometry.kissing_number
 
     @property
     def nominal_gain_db(self) -> float:
@@ -124,7 +124,7 @@ class Lattice(Decodable):
         norm = self.min_norm if max_norm is None else max_norm
         if not (isinstance(norm, numbers.Real) and 0 < float(norm) < 1e200):
             raise InputError(f"max_norm must be a positive number, not {max_norm!r}")
-        found = self._geometry.shells(float(norm) / self._scale**2)
+        found = self._geometry.shells_as_meant(float(norm) / self._scale**2)
         return {tidy(key * self._scale**2): vectors * self._scale for key, vectors in found.items()}
 
     def _closest_rows(self, rows: Floats) -> Floats:
