@@ -126,3 +126,16 @@ def test_the_built_in_decoders_conform(kind):
     for subject, decoder in with_decoders(kind, exact_only=False):
         if subject.name != "niemeier":
             assert simlab.check_decoder(subject.build(decoder), quick=True) is None
+
+
+def test_the_nearest_point_is_called_ml_only_where_it_is():
+    simlab.register_channel("laplace")(lambda x, sigma, random: random.laplace(x, sigma))
+    simlab.register_decoder("rough", lattice="z2", exact=False)(lambda _, x: np.rint(x))
+    qam = {"lattice": "z2", "bits_per_dim": 2}
+    for scheme, channel, label in [
+        (qam, "awgn", "z2 (2 bit/dim, ML)"),
+        (qam, "laplace", "z2 (2 bit/dim, nearest point)"),
+        (qam | {"decoder": "rough"}, "awgn", "z2 (2 bit/dim, nearest point, rough)"),
+    ]:
+        (row,) = simulate([scheme], ebn0_db=0, channel=channel).table.itertuples()
+        assert (row.scheme, row.exact) == (label, "ML" in label)

@@ -61,3 +61,8 @@ def _by_syndrome(code: Code) -> Closest:
 def hard(correct: Closest, received: Floats) -> Floats:
     """Take signs, then correct the lightest error pattern that has their syndrome."""
     return correct(received)
+
+
+def is_hard(code: Code) -> bool:
+    """Whether the code uses this decoder, and not a plugin's of the same name."""
+    return code._decoding[0].function is hard

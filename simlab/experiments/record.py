@@ -27,7 +27,12 @@ from simlab.errors import InputError
 from simlab.schemes.channel import Axis
 
 FORMAT_VERSION = 1
-RECEIVER_NAMES = {"lattice": "lattice decoding", "mmse": "MMSE lattice decoding", "ml": "ML"}
+
+
+def receiver_name(receiver: str, exact: bool) -> str:
+    """Name a constellation's receiver. The nearest point is ML only if the whole link is exact."""
+    names = {"lattice": "lattice decoding", "mmse": "MMSE lattice decoding"}
+    return names.get(receiver, "ML" if exact else "nearest point")
 
 
 class TheoryRecord(BaseModel):

@@ -1,6 +1,6 @@
 """A run as a short table for the terminal."""
 
-from simlab.experiments.record import RECEIVER_NAMES, RunRecord, SchemeRecord
+from simlab.experiments.record import RunRecord, SchemeRecord, receiver_name
 from simlab.reporting.table import BOUND_NAMES, Row, rows
 from simlab.reporting.text import aligned
 
@@ -47,7 +47,7 @@ def notes(record: RunRecord) -> list[str]:
 
 def _why_inexact(scheme: SchemeRecord) -> str:
     if scheme.receiver in ("lattice", "mmse"):
-        return f"this is {RECEIVER_NAMES[scheme.receiver]}"
+        return f"this is {receiver_name(scheme.receiver, exact=False)}"
     return f'decoder "{scheme.decoder}" is not exact'
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from simlab.arrays import Floats, Integers
 from simlab.codes.code import Code
 from simlab.codes.codebook import Codebook
+from simlab.codes.hard import is_hard
 from simlab.errors import InputError
 from simlab.kernels import signalling
 from simlab.kernels.binary import Words
@@ -101,7 +102,7 @@ class CodedBpsk(Unlabelled):
         code = self.code
         if min(code.dimension, code.length - code.dimension) > _QUICK_WEIGHTS - code.length // 256:
             return None
-        hard = code.decoder == "hard"  # the lightest pattern that it cannot always correct
+        hard = is_hard(code)  # the lightest pattern that it cannot always correct
         return self._gain_db(4 * ((code.min_distance + 1) // 2 if hard else code.min_distance))
 
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from simlab.arrays import norms
 from simlab.codes import direct, hard
-from simlab.codes.code import Code
 from simlab.codes.neighbours import ListedWords
 from simlab.errors import InputError
 from simlab.lattices.lattice import Lattice
@@ -59,9 +58,9 @@ def _exact(scheme: Scheme) -> Iterator[Curve]:
     n = scheme.dimensions
     if isinstance(scheme, CodedBpsk):
         code = scheme.code
-        if np.array_equal(code.generator, np.eye(n)) and (code.exact or _is_hard(code)):
+        if np.array_equal(code.generator, np.eye(n)) and (code.exact or hard.is_hard(code)):
             yield from pam(1, n, 2)
-        elif _is_hard(code) and (corrected := hard.leader_weights(code)) is not None:
+        elif hard.is_hard(code) and (corrected := hard.leader_weights(code)) is not None:
             yield Curve("bler", partial(formulas.hard_block_errors, n, corrected))
     elif (lattice := _decoded_lattice(scheme)) and (spacing := _cubic_spacing(lattice)):
         if isinstance(scheme, UnboundedLattice):
@@ -71,8 +70,8 @@ def _exact(scheme: Scheme) -> Iterator[Curve]:
 
 
 def _union(scheme: Scheme) -> Iterator[Curve]:
-    if isinstance(scheme, CodedBpsk) and ((code := scheme.code).exact or _is_hard(code)):
-        union = partial(formulas.code_union, hard=_is_hard(code))
+    if isinstance(scheme, CodedBpsk) and ((code := scheme.code).exact or hard.is_hard(code)):
+        union = partial(formulas.code_union, hard=hard.is_hard(code))
         yield Curve("bler", partial(union, code.weight_distribution))
         if direct.fits(code):
             ones = ListedWords(code).message_weights
@@ -99,10 +98,6 @@ def _cone(scheme: Scheme) -> Iterator[Curve]:
         n = scheme.dimensions
         angle = formulas.cone_angle(n, n * scheme.bits_per_dim)
         yield Curve("bler", partial(formulas.sphere_packing_bound, n, angle, scheme.energy))
-
-
-def _is_hard(code: Code) -> bool:
-    return code._decoding[0].function is hard.hard
 
 
 def _decoded_lattice(scheme: Scheme) -> Lattice | None:

@@ -5,12 +5,13 @@ from contextlib import suppress
 import numpy as np
 
 from simlab.catalog import Code, Constellation, Lattice
+from simlab.codes.hard import is_hard
 from simlab.engine.stopping import ErrorRule
 from simlab.engine.trials import ErrorTrial
 from simlab.errors import InputError
 from simlab.experiments.kinds import theory
 from simlab.experiments.kinds.planned import Planned, Subject
-from simlab.experiments.record import RECEIVER_NAMES, PointRecord
+from simlab.experiments.record import PointRecord, receiver_name
 from simlab.experiments.schema import ErrorRateExperiment, TransmissionSpec
 from simlab.models import Chosen
 from simlab.schemes.bounded import CodedBpsk, LatticeModulation, Unlabelled
@@ -60,10 +61,11 @@ class ErrorRates(Planned):
             scheme.message_bits,
         )
         rate = f"{spec.bits_per_dim} bit/dim"
-        details = [rate, RECEIVER_NAMES[scheme.receiver]] if scheme.receiver else []
+        likeliest = subject.exact and not self._channel and scheme.receiver in (None, "ml")
+        details = [rate, receiver_name(scheme.receiver, likeliest)] if scheme.receiver else []
         self.description = self._describe(
             details + ([spec.method] if spec.method else []),
-            exact=subject.exact and not self._channel and scheme.receiver in (None, "ml"),
+            exact=likeliest,
             message_bits=scheme.message_bits,
             fingerprint=scheme.fingerprint,
             bits_per_dim=scheme.bits_per_dim,
@@ -72,7 +74,9 @@ class ErrorRates(Planned):
             theory=theory.evaluate(scheme, names, experiment.sweep),
         )
         theory.check_found(spec.theory, self.description.theory)
-        if (subject.exact or subject.decoder == "hard") and not self._channel:
+        if (
+            subject.exact or (isinstance(subject, Code) and is_hard(subject))
+        ) and not self._channel:
             with suppress(InputError):  # the least distance may be out of reach
                 self.description.nominal_db = scheme.nominal_db()
 
