@@ -120,3 +120,21 @@ def test_an_interval_that_misses_its_own_estimate_is_not_drawn():
     with pytest.warns(simlab.InputWarning, match=r"curve.txt:3: the bler of 0.5 lies outside"):
         table = read("ebn0_db,fer,frames,frame errors\n1,0.1,1000,100\n2,0.5,1000,10").table
     assert table["bler_high"].isna().tolist() == [False, True]
+
+
+def legend(runs):
+    return [text.get_text() for text in plots.plot(runs).legends[0].get_texts()]
+
+
+def test_an_overlay_names_the_channels_when_one_is_not_awgn():
+    ours = simulate(["uncoded"], ebn0_db=[0, 1])._record
+    faded = read(TRACE.replace("# * Modem", "# * Channel ---\n#  ** Type = RAYLEIGH\n# * Modem"))
+    assert legend({"a": ours, "b": read(TABLE)}) == ["uncoded", "Some (7,4) ML, Kaiserslautern"]
+    assert legend({"a": ours, "b": faded}) == ["uncoded, AWGN", "Some (7,4) code, AFF3CT, Rayleigh"]
+    simlab.register_channel("still")(lambda x, sigma, random: -x)
+    theirs = simulate(["uncoded"], ebn0_db=[0, 1], channel="still")._record
+    assert legend({"a": ours, "b": theirs, "c": foreign.read(Path("out/results.csv"))}) == [
+        "uncoded, AWGN",
+        "uncoded, still [b]",
+        "uncoded, still [c]",
+    ]

@@ -27,6 +27,7 @@ _HEADINGS = {
     "blocks": "fra|frames|totalframes|blocks",
     "block_errors": "fe|errorframes|frameerrors|blockerrors",
     "scheme": "scheme|label",
+    "channel": "channel",
     **{f"{m}_{end}": m + end for m in ("ber", "bler") for end in ("low", "high")},
 }
 _RATES = [name for name in _HEADINGS if name.startswith(("ber", "bler"))]
@@ -44,12 +45,13 @@ def read(path: Path, snr: str | None = None) -> Foreign:
     text = read_text(path, _MAX_BYTES)
     names: list[str | None] = []
     rows, label, mark = [], _title(text, path), None
+    channel = _channel(text)
     for line_number, line in enumerate(text.split("\n"), 1):
         try:
             if found := _header(line, snr):
                 names, mark = found, _separator(line)
             elif names and (row := _row(line, names, mark, f"{path}:{line_number}")):
-                rows.append({"scheme": label, **row})
+                rows.append({"scheme": label, "channel": channel, **row})
         except InputError as error:
             raise InputError(f"{path}:{line_number}: {error}") from None
     if not rows:
@@ -57,7 +59,7 @@ def read(path: Path, snr: str | None = None) -> Foreign:
             f"{path}: holds no curve; it needs a header with one of {', '.join(AXES)}, and with "
             "ber or bler, above rows of numbers"
         )
-    table = pd.DataFrame(rows).reindex(columns=["scheme", *AXES, *_RATES, "upper_bound"])
+    table = pd.DataFrame(rows).reindex(columns=["scheme", "channel", *AXES, *_RATES, "upper_bound"])
     # AFF3CT's Es is that of a symbol, which is ours only if symbols are real.
     complex_symbols = re.search(r"\* Modem.*\n.*Type\s*= *(?!BPSK|PAM)\w", text)
     axes = [axis for axis in AXES if table[axis].notna().all()]
@@ -70,6 +72,13 @@ def _title(text: str, path: Path) -> str:
     if found := re.match(r"\s*(.+?) Code: ML Simulation", text):
         return f"{found[1]} ML, Kaiserslautern"
     return path.stem
+
+
+def _channel(text: str) -> str:
+    """Return the channel that a trace or table names, in lower case, or "" if it names none."""
+    found = re.search(r"\* Channel.*\n.*Type\s*= *(\w+)|^Channel: *([\w -]+)", text, re.MULTILINE)
+    name = (found[1] or found[2]).strip().lower() if found else ""
+    return "awgn" if name == "awgnc" else name
 
 
 def _separator(header: str) -> str | None:
@@ -116,12 +125,12 @@ def _row(line: str, names: list[str | None], mark: str | None, place: str) -> _R
         if any(cells.is_value(given.get(name, "")) for name in _RATES):
             raise InputError(f'"{given.get(axis, "")[:40]}" is not a number')
         return None
-    label = given.pop("scheme", "")
+    texts = {name: given.pop(name, "") for name in ("scheme", "channel")}
     blank = ("", "nan", "-", "na", "n/a")
     row = {name: cells.number(cell) for name, cell in given.items() if cell.lower() not in blank}
     if not math.isfinite(row[axis]) or not all(0 <= row.get(name, 0) <= 1 for name in _RATES):
         raise InputError("an error rate must be from 0 to 1, at a finite SNR")
-    named = {"scheme": re.sub(r"^'(?=\s*[-=+@])", "", label)} if label else {}
+    named = {name: re.sub(r"^'(?=\s*[-=+@])", "", text) for name, text in texts.items() if text}
     return {**_with_interval(row, place), **named}
 
 

@@ -1,5 +1,6 @@
 """Which plots a run has, and overlays of several runs and of other tools' curves."""
 
+from collections import Counter
 from collections.abc import Mapping
 
 import pandas as pd
@@ -14,6 +15,7 @@ from simlab.reporting.moment_plot import moment_plot
 from simlab.reporting.table import data_frame
 
 METRICS = ("ber", "bler", "bler_2d", "nsm", "mse", "gap_db")
+_CHANNEL_TITLES = {"awgn": "AWGN", "rayleigh": "Rayleigh"}
 Curves = RunRecord | Foreign
 
 
@@ -31,23 +33,44 @@ def plot(runs: Mapping[str, Curves], metric: str | None = None, axis: str | None
         for name, run in runs.items()
     }
     metric = _shared_metric(tables, metric)
-    labels = [label for table in tables.values() for label in table["scheme"].unique()]
     records = {name: run for name, run in runs.items() if isinstance(run, RunRecord)}
-
-    def told_apart(label: str, name: str) -> str:
-        channel = records[name].channel if name in records else None
-        label = f"{label}, {channel}" if channel else label
-        return f"{label} [{name}]" if labels.count(label) > 1 else label
-
+    legends = _legends(tables)
     for name, table in tables.items():
-        table["scheme"] = [told_apart(label, name) for label in table["scheme"]]
+        table["scheme"] = [legends[name, *curve] for curve in _curves(table)]
     table = pd.concat(tables.values(), ignore_index=True)
     if source := next((record.source for record in records.values()), None):
         return distortion_plot(table, source, metric)
     if metric == "nsm":
         return moment_plot(table)
-    schemes = {told_apart(s.label, n): s for n, record in records.items() for s in record.schemes}
+    schemes = {
+        legends[name, scheme.label, record.channel or "awgn"]: scheme
+        for name, record in records.items()
+        for scheme in record.schemes
+    }
     return error_plot(table, schemes, axis, metric)
+
+
+def _curves(table: pd.DataFrame) -> list[tuple[str, str]]:
+    """Return the label and the channel of each row. A channel that is not known is empty."""
+    return list(zip(table["scheme"], table.get("channel", len(table) * [""]), strict=True))
+
+
+def _legends(tables: Mapping[str, pd.DataFrame]) -> dict[tuple[str, str, str], str]:
+    """Give each curve of each file its text in the legend.
+
+    Unless every known channel is AWGN, the text names the channel. Where two texts would be the
+    same, they name their files too.
+    """
+    curves = dict.fromkeys((name, *curve) for name, t in tables.items() for curve in _curves(t))
+    plain = {channel.lower() for _, _, channel in curves} <= {"", "awgn"}
+    texts = {
+        (name, label, channel): label
+        if plain or not channel
+        else f"{label}, {_CHANNEL_TITLES.get(channel, channel)}"
+        for name, label, channel in curves
+    }
+    uses = Counter(texts.values())
+    return {key: f"{text} [{key[0]}]" if uses[text] > 1 else text for key, text in texts.items()}
 
 
 def _measured(table: pd.DataFrame) -> list[str]:

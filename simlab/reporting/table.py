@@ -42,10 +42,12 @@ def rows(record: RunRecord) -> list[Row]:
     """One for each scheme and point. What was not measured is None."""
     axis = [record.axis] if record.axis else []
     columns, table = ["scheme", *axis, *_COLUMNS[record.kind], "decoder", "exact"], []
+    columns += ["channel"] if record.axis else []
     for point in record.points:
         scheme = record.schemes[point.scheme]
         row: Row = vars(scheme) | vars(point) | {"scheme": scheme.label, "upper_bound": False}
         row |= {record.axis or "target_bits_per_dim": point.value, "weight": None}
+        row["channel"] = record.channel or "awgn"
         if point.errors:
             row |= _error_rates(point.errors, point.weight, scheme)
         if point.moments:
