@@ -128,3 +128,12 @@ def test_the_real_decoder_decides():
 def test_refuses_where_it_is_not_valid(scheme, axis, cause):
     with pytest.raises(simlab.InputError, match=f"{cause}.*method: monte-carlo"):
         rare([scheme], **{axis: 5})
+
+
+@pytest.mark.parametrize("method", ["monte-carlo", "importance"])
+def test_the_default_target_follows_each_schemes_own_method(method):
+    schemes = [{"code": "golay24", "method": own} for own in ("monte-carlo", "importance")]
+    result = simulate(schemes, ebn0_db=4, method=method)
+    assert result.table["stopped_by"].tolist() == ["block_errors", "precision"]
+    again = simlab.run(result.experiment, "again", formats=[], quiet=True)
+    assert again.table["blocks"].equals(result.table["blocks"])

@@ -33,6 +33,8 @@ class Plan:
     def resolved(self) -> dict[str, Any]:
         """The experiment with its defaults, as plain data that can be run again."""
         data = self.experiment.model_dump(exclude={"schemes"})
+        if isinstance(self.experiment, schema.ErrorRateExperiment):
+            data["stop"] = self.experiment.resolved_stop()
         if data.get("sweep"):
             data["sweep"] = {axis: points for axis, points in data["sweep"].items() if points}
         if isinstance(self.source, FileSource):

@@ -16,6 +16,7 @@ from simlab.schemes.channel import AXES, Axis
 from simlab.theory.curves import NAMES, Name
 
 MAX_SEED = 2**64 - 1
+TARGETS = {"block_errors", "precision"}
 
 
 def _theory(value: object) -> object:
@@ -159,15 +160,20 @@ class ErrorRateExperiment(_Experiment):
     sweep: Sweep
     stop: Stop = Field(default_factory=Stop)
 
-    @model_validator(mode="before")
-    @classmethod
-    def _default_target(cls, data: dict[str, Any]) -> dict[str, Any]:
-        """It applies only if the file has no target of its own, which it could cut short."""
-        stop = data.get("stop", {})
-        if not isinstance(stop, Mapping) or {"block_errors", "precision"} & set(stop):
-            return data
-        rare = str(data.get("method")).strip().lower() == "importance"
-        return data | {"stop": {**stop, **({"precision": 0.02} if rare else {"block_errors": 200})}}
+    def stop_for(self, spec: TransmissionSpec) -> Stop:
+        """Return the stop rules of one scheme, with the default target for its own method.
+
+        A default applies only if the file has no target of its own, which it could cut short.
+        """
+        if TARGETS & self.stop.model_fields_set:
+            return self.stop
+        rare = (spec.method or self.method) == "importance"
+        return self.stop.model_copy(update={"precision": 0.02} if rare else {"block_errors": 200})
+
+    def resolved_stop(self) -> dict[str, Any]:
+        """Return `stop` with its defaults, but without a target on which the schemes differ."""
+        first, *others = map(self.stop_for, self.schemes)
+        return first.model_dump(exclude=None if all(s == first for s in others) else TARGETS)
 
 
 class SecondMomentExperiment(_Experiment):

@@ -36,7 +36,8 @@ class ErrorRates(Planned):
         channel: Chosen,
     ) -> None:
         super().__init__(subject, spec)
-        self._experiment, self._axis, stop = experiment, experiment.sweep.axis, experiment.stop
+        self._experiment, self._axis = experiment, experiment.sweep.axis
+        stop = experiment.stop_for(spec)
         self._scheme = scheme = _transmission(subject, spec)
         scheme.sigma(self._axis, 0)
         rare = (spec.method or experiment.method) == "importance"
