@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Mapping
+from contextvars import ContextVar
 from os import PathLike
 from types import MappingProxyType
 from typing import Any, TypeVar
@@ -14,6 +15,8 @@ from simlab.errors import InputError, unknown
 from simlab.matrices import paths_recorded
 
 _Built = TypeVar("_Built", bound=Decodable)
+# While an entry's factory runs, this collects the objects that it builds on.
+_parts_made: ContextVar[list[Decodable] | None] = ContextVar("parts_made", default=None)
 
 
 def build(expected: type[_Built], subject: object, keys: Mapping[str, Any]) -> _Built:
@@ -36,6 +39,8 @@ def build(expected: type[_Built], subject: object, keys: Mapping[str, Any]) -> _
     if decoder is not None or built is not subject:
         built = built.with_decoder(decoder)
     result: _Built = built if kind == "code" else built.scaled(scale)
+    if (parts_made := _parts_made.get()) is not None:
+        parts_made.append(result)
     return result
 
 
@@ -82,12 +87,19 @@ def _from_registry(listing: registry.Listing, parameters: dict[str, Any]) -> Any
     if entry.numbered and listing.number is None:
         raise InputError(f'put a number in place of <n> in "{entry.name}"', key=entry.kind)
     _check_parameters(entry, parameters)
-    with paths_recorded() as files:
-        built = entry.factory(*([listing.number] if entry.numbered else []), **parameters)
+    parts_made: list[Decodable] = []
+    token = _parts_made.set(parts_made)
+    try:
+        with paths_recorded() as files:
+            built = entry.factory(*([listing.number] if entry.numbered else []), **parameters)
+    finally:
+        _parts_made.reset(token)
     if not isinstance(built, Decodable) or built._kind != entry.kind:
         message = f'"{entry.name}" must return a {entry.kind.title()}, not {type(built).__name__}'
         raise InputError(message, key=entry.kind)
-    return built._registered_as(listing, plain(parameters, files))
+    named = built._registered_as(listing, plain(parameters, files))
+    named._ingredients += (entry, *(plugin for each in parts_made for plugin in each._plugins))
+    return named
 
 
 def _check_parameters(entry: registry.Entry, given: dict[str, Any]) -> None:

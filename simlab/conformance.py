@@ -1,5 +1,6 @@
 """Checks that a decoder keeps to the conventions, and to its claim of exactness."""
 
+import math
 from contextlib import suppress
 
 import numpy as np
@@ -12,6 +13,7 @@ from simlab.errors import InputError
 from simlab.lattices.lattice import Lattice
 
 QUICK_ROWS = 61
+_PROBED_VALUES = 8000
 
 
 def check_decoder(subject: Codebook | Lattice, *, quick: bool = False) -> None:
@@ -33,7 +35,22 @@ def check_decoder(subject: Codebook | Lattice, *, quick: bool = False) -> None:
         raise InputError(message, key="decoder") from error.__cause__
 
 
-def _check(subject: Codebook | Lattice, count: int) -> None:
+def probe_decoder(subject: Codebook | Lattice) -> list[float]:
+    """Return numbers that sum up the decoder's answers to fixed inputs, many of them very noisy."""
+    width = subject._width if isinstance(subject, Lattice) else subject.length
+    _, received, _ = _sample(subject, max(QUICK_ROWS, _PROBED_VALUES // width))
+    return summed_up(subject.closest(received))
+
+
+def summed_up(values: Floats) -> list[float]:
+    """Return two numbers near 1 in size, which change with any entry of `values`."""
+    size = float(np.linalg.norm(values := values.astype(np.float64).ravel())) or 1.0
+    weights = np.random.Generator(np.random.SFC64(0)).random(len(values)) - 0.5
+    return [math.log(size), float(values @ weights) / size]
+
+
+def _sample(subject: Codebook | Lattice, count: int) -> tuple[Floats, Floats, float]:
+    """Return points, the same with weak to strong noise, and the scale of that noise."""
     random = np.random.default_rng(0)
     sent: Floats
     if isinstance(subject, Lattice):
@@ -41,10 +58,15 @@ def _check(subject: Codebook | Lattice, count: int) -> None:
         unit = subject._unit_area**0.5 / 3
     else:
         sent, unit = subject.draw(count, random), subject.energy**0.5
+    noise = random.uniform(0.1, 1.5, (count, 1)) * unit * random.standard_normal(sent.shape)
+    return sent, sent + noise, unit
+
+
+def _check(subject: Codebook | Lattice, count: int) -> None:
+    sent, x, unit = _sample(subject, count)
     for dtype in (np.float64, np.float32):
         for rows in (sent, sent[:1]):
             _check_noiseless(rows, _decoded(subject, rows.astype(dtype)), unit)
-    x = sent + random.uniform(0.1, 1.5, (count, 1)) * unit * random.standard_normal(sent.shape)
     found = _decoded(subject, x)
     if isinstance(subject, Code) and (np.abs(found) != 1).any():
         raise InputError("returns values other than +1 and −1")

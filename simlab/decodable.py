@@ -20,6 +20,7 @@ class Decodable:
         self._listing: registry.Listing | None = None
         self._parameters: dict[str, Any] = {}
         self._own_closest: Closest | None = None  # an exact decoder from its construction
+        self._ingredients: tuple[registry.Plugin, ...] = ()  # The plugins that built it.
 
     def __repr__(self) -> str:
         return f"<{self._kind} {self.name}, decoder {self.decoder}>"
@@ -39,6 +40,12 @@ class Decodable:
         twin = copy.copy(self)
         twin._decoding = self._prepare(name)
         return twin
+
+    @property
+    def _plugins(self) -> list[registry.Plugin]:
+        """The plugins that built this object or its parts, or that decode them."""
+        used = dict.fromkeys([*self._ingredients, self._decoding[0]])
+        return [plugin for plugin in used if not plugin.built_in]
 
     def _decoders(self) -> list[str]:
         return list(registry.decoders_for(self._kind, self._listing))

@@ -2,14 +2,13 @@
 
 import hashlib
 import importlib
-import importlib.machinery
-import importlib.util
 import sys
 import traceback
 import warnings
 from collections.abc import Callable
 from importlib import metadata
 from pathlib import Path
+from types import ModuleType
 
 from simlab import registry
 from simlab.errors import InputError, InputWarning
@@ -30,11 +29,10 @@ def load_file(path: Path) -> None:
     name = FILE_PREFIX + hashlib.sha256(bytes(path.resolve())).hexdigest()[:8]
     if name in sys.modules:
         return
-    loader = importlib.machinery.SourceFileLoader(name, str(path.resolve()))
-    spec = importlib.util.spec_from_loader(name, loader)
-    assert spec
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    _load(str(path), lambda: loader.exec_module(module))
+    module = sys.modules[name] = ModuleType(name)
+    file = module.__file__ = str(path.resolve())
+    # Python's own loader would run cached bytecode after an edit within the same second.
+    _load(str(path), lambda: exec(compile(path.read_bytes(), file, "exec"), vars(module)))
 
 
 def _load(title: str, run: Callable[[], object]) -> None:

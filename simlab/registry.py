@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -17,21 +18,21 @@ _NUMBER = "<n>"
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
 class _Registered:
+    module: str  # The module that registered it.
+    sent_digest: str | None = None  # On a cluster's worker, the digest that its sender took.
+
     @property
     def functions(self) -> list[Callable[..., Any]]:
         raise NotImplementedError
-
-    @property
-    def module(self) -> str:
-        return getattr(self.functions[0], "__module__", None) or "__main__"
 
     @property
     def built_in(self) -> bool:
         return self.module.startswith("simlab.")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Model(_Registered):
     """A registered channel or source."""
 
@@ -44,7 +45,7 @@ class Model(_Registered):
         return [self.function]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Entry(_Registered):
     """A registered code or lattice, or a family of them such as z<n>."""
 
@@ -88,7 +89,7 @@ class Listing:
         return name if self.number is None else name.replace(_NUMBER, str(self.number))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Decoder(_Registered):
     """A registered decoder, and the entries that it serves."""
 
@@ -103,6 +104,8 @@ class Decoder(_Registered):
     def functions(self) -> list[Callable[..., Any]]:
         return [self.function, self.design] if self.design else [self.function]
 
+
+Plugin = Entry | Decoder | Model
 
 _entries: list[Entry] = []
 _decoders: list[Decoder] = []
@@ -148,7 +151,7 @@ def register_decoder(
     serves = frozenset(EVERY if each == EVERY else find(kind, each).name for each in names)
 
     def register(function: _Function) -> _Function:
-        new = Decoder(_normal(name), kind, serves, exact, function, design)
+        new = Decoder(_normal(name), kind, serves, exact, function, design, module=_caller())
         for served in sorted(serves):
             listing = None if served == EVERY else find(kind, served)
             old = decoders_for(kind, listing).get(new.name)
@@ -205,6 +208,13 @@ def replace(new: Entry | Decoder | Model) -> None:
         _entries if isinstance(new, Entry) else _models if isinstance(new, Model) else _decoders
     )
     items[:] = [*(item for item in items if identity(item) != identity(new)), new]
+
+
+def remove(old: Plugin) -> None:
+    """Unregister it, if it is still registered."""
+    items: list[Any]
+    for items in (_entries, _decoders, _models):
+        items[:] = [item for item in items if item is not old]
 
 
 def entries(kind: Kind) -> list[Entry]:
@@ -272,7 +282,9 @@ def _register(
     kind: Kind, name: str, aliases: Iterable[str], linear: bool
 ) -> Callable[[_Function], _Function]:
     def register(factory: _Function) -> _Function:
-        entry = Entry(kind, _normal(name), tuple(map(_normal, aliases)), factory, linear)
+        entry = Entry(
+            kind, _normal(name), tuple(map(_normal, aliases)), factory, linear, module=_caller()
+        )
         for spelling in entry.spellings:
             if match(kind, spelling):
                 _clash(f'a {kind} named "{spelling}" is already registered')
@@ -290,10 +302,15 @@ def _register_model(
         if _normal(name) in models(kind):
             _clash(f'a {kind} named "{_normal(name)}" is already registered')
         else:
-            _models.append(Model(kind, _normal(name), function))
+            _models.append(Model(kind, _normal(name), function, module=_caller()))
         return function
 
     return register
+
+
+def _caller() -> str:
+    """Return the name of the module that applies a decorator of this one."""
+    return str(sys._getframe(2).f_globals.get("__name__", "__main__"))
 
 
 def _clash(message: str) -> None:

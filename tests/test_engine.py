@@ -18,7 +18,10 @@ from simlab.schemes.bounded import CodedBpsk
 
 @pytest.fixture
 def received():
-    """The batches that reach the decoders "spy" and "spy2" of golay24 and z8, one after another."""
+    """The batches that reach the decoders "spy" and "spy2" of golay24 and z8, one after another.
+
+    The checks and probes that every plugin is put through are left out.
+    """
     seen = []
     golay = simlab.code("golay24")
     for name in ("spy", "spy2"):
@@ -26,7 +29,7 @@ def received():
 
             @simlab.register_decoder(name, exact=True, **target)
             def spy(_, x, closest=closest):
-                seen.extend([] if len(x) in (1, QUICK_ROWS) else [x.copy()])
+                seen.extend([] if len(x) in (1, QUICK_ROWS, 8000 // x.shape[1]) else [x.copy()])
                 return closest(x)
 
     return seen

@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 from running import blocks, measured, simulate
 
-import simlab
 from simlab.engine import trials
 from simlab.experiments.kinds import planned
 
@@ -120,17 +119,3 @@ def test_counts_are_never_mixed(batches, monkeypatch):
         assert simulates({"lattice": "custom", "basis": [[1, 0], [0, last]]})
     monkeypatch.setattr(planned, "STREAM_VERSION", planned.STREAM_VERSION + 1)
     assert simulates(code)
-
-
-def test_an_edited_plugin_is_other_work(batches, monkeypatch):
-    def biased(bias):
-        return lambda code, x: np.sign(x + bias)
-
-    for decode in (lambda code, x: np.sign(x), biased(0.1), biased(0.2)):
-        with monkeypatch.context() as program:
-            program.setattr(simlab.registry, "_decoders", list(simlab.registry._decoders))
-            simlab.register_decoder("mine", code="uncoded", exact=False)(decode)
-            for simulated in (True, False):
-                batches.clear()
-                again(schemes=[{"code": "uncoded", "decoder": "mine"}], ebn0_db=1)
-                assert bool(batches) == simulated

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from simlab import building, catalog, plugins
+from simlab import building, catalog
 from simlab.errors import InputError
 from simlab.experiments.document import parse_value
 
@@ -18,6 +18,6 @@ def subject(text: str, kind: str | None = None, decoder: str | None = None) -> A
     expected: Any = catalog.Lattice if kind == "lattice" else catalog.Codebook
     name = keys.pop(kind)
     built = building.build(expected, name, keys | ({"decoder": decoder} if decoder else {}))
-    if plugins.named_in(building.plain(built)):
+    if built._plugins:
         catalog.check_decoder(built, quick=True)
     return built

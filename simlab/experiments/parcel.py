@@ -15,6 +15,7 @@ from simlab.experiments.document import Document
 from simlab.experiments.kinds.planned import Planned
 from simlab.experiments.plan import Plan, make_plan
 from simlab.experiments.record import PointRecord
+from simlab.experiments.replay import surely_differs
 from simlab.version import __version__
 
 _building = threading.Lock()
@@ -26,6 +27,7 @@ class Parcel:
     experiment: str  # as JSON, with one scheme
     plugins: bytes
     point: str
+    probe: tuple[float, ...]  # How the scheme's plugins behave on the sender's machine.
 
     def __call__(self, batch: int, size: int) -> Any:
         with _building:
@@ -33,24 +35,24 @@ class Parcel:
         return trial(batch, size)
 
 
-def parcel(plan: Plan, index: int, point: PointRecord) -> Parcel:
+def parcel(plan: Plan, index: int, point: PointRecord, probe: list[float]) -> Parcel:
     import cloudpickle  # it comes with Dask
 
     data = plan.resolved()
     data["schemes"] = [{k: v for k, v in data["schemes"][index].items() if k != "theory"}]
     data.pop("theory", None)
-    needed = plugins.with_siblings(plugins.named_in(data))
+    needed = plugins.for_sending(plan.schemes[index].plugins)
     for plugin in needed:
         if plugin.module.startswith(installed.FILE_PREFIX):
             cloudpickle.register_pickle_by_value(sys.modules[plugin.module])
     try:
-        packed = cloudpickle.dumps([(plugin, plugins.source_digest(plugin)) for plugin in needed])
+        packed = cloudpickle.dumps(needed)
     except (pickle.PicklingError, TypeError) as error:
         raise InputError(
             f"the plugin {needed[0].name} cannot be sent to the workers ({error}); "
             "put it in a package, and install that on them"
         ) from None
-    return Parcel(__version__, json.dumps(data), packed, point.model_dump_json())
+    return Parcel(__version__, json.dumps(data), packed, point.model_dump_json(), tuple(probe))
 
 
 @functools.lru_cache(4)
@@ -59,7 +61,9 @@ def _trial(parcel: Parcel) -> Trial[Any]:
         raise InputError(f"a worker has simlab {__version__}, but this run needs {parcel.version}")
     planned = _planned(parcel.experiment, parcel.plugins)
     point = PointRecord.model_validate_json(parcel.point)
-    if planned.key(point) != point.key:
+    if planned.key(point) != point.key or (
+        parcel.probe and surely_differs(planned.probe, parcel.probe)
+    ):
         raise InputError(
             f"a worker built {planned.description.label} differently; "
             "give it the same data file, plugins and release of simlab"
@@ -70,8 +74,8 @@ def _trial(parcel: Parcel) -> Trial[Any]:
 @functools.lru_cache(4)
 def _planned(experiment: str, packed: bytes) -> Planned:
     keep_freed_memory()
-    for plugin, digest in pickle.loads(packed):
-        plugins.adopt(plugin, digest)
+    plugins.forget_adopted()
+    plugins.adopt(pickle.loads(packed))
     try:
         return make_plan(Document(json.loads(experiment))).schemes[0]
     except InputError as error:

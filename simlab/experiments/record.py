@@ -99,6 +99,9 @@ class PointRecord(BaseModel, frozen=True):
     key: str | None = None  # names the work by its content
     batches: NonNegativeInt = 0  # that are in the counts
     resume: "PointRecord | None" = None  # the state before the last batch, if that was cut short
+    replay: list[
+        float
+    ] = []  # With a plugin: the first batch's counts, and then the scheme's probe.
 
     @property
     def counts(self) -> Counts | None:

@@ -1,5 +1,6 @@
 """Simulates the points of a plan into a record, from wherever stored work left off."""
 
+import itertools
 import platform
 import time
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from simlab.experiments.parcel import parcel
 from simlab.experiments.plan import Plan
 from simlab.experiments.progress import Progress
 from simlab.experiments.record import PointRecord, RunRecord
+from simlab.experiments.replay import Replayer
 from simlab.experiments.schema import ErrorRateExperiment, RateDistortionExperiment
 
 _SAVE_SECONDS = 2.0
@@ -51,11 +53,34 @@ class Run:
     def __init__(self, plan: Plan, record: RunRecord, stored: RunRecord | None) -> None:
         self._plan, self._record = plan, record
         self._work = stored.work() if stored else {}  # the furthest state of each, by key
+        self._replayers = [Replayer(planned) for planned in plan.schemes]
         self._next_save = time.monotonic() + _SAVE_SECONDS
         for row, point in enumerate(record.points):
             planned = plan.schemes[point.scheme]
             point = planned.with_method(point)
             record.points[row] = point.but(key=planned.key(point))
+            self._set_stale_work_aside(record.points[row])
+
+    def _set_stale_work_aside(self, blank: PointRecord) -> None:
+        """Leave under the point's key only work that its plugins, as they are now, would repeat.
+
+        Other work is kept under the key and a suffix, and returns if the plugin is changed back.
+        """
+        key, replayer = blank.key or "", self._replayers[blank.scheme]
+        if not self._plan.schemes[blank.scheme].has_outside_code:
+            return
+        versions = [self._work.pop(key)] if key in self._work else []
+        for number in itertools.count():
+            if f"{key}-{number}" not in self._work:
+                break
+            versions.append(self._work.pop(f"{key}-{number}"))
+        current = next((version for version in versions if replayer.confirms(version)), None)
+        if current:
+            self._work[key] = current.but(key=key)
+        elif versions and versions[0].key == key:
+            replayer.warn("its plugin behaves differently now, so its stored counts are set aside")
+        for number, version in enumerate(v for v in versions if v is not current):
+            self._work[f"{key}-{number}"] = version.but(key=f"{key}-{number}")
 
     def snapshot(self) -> RunRecord:
         points = [self._current(point) for point in self._record.points]
@@ -98,12 +123,16 @@ class Run:
         trial = planned.trial(point)
         if not workers.remote:
             trial(0, 1)  # so that compiling is not timed
-        sent = parcel(self._plan, blank.scheme, point) if workers.remote else trial
+        replayer = self._replayers[blank.scheme]
+        probe = replayer.probe  # It is taken now, so that it is not timed.
+        sent = parcel(self._plan, blank.scheme, point, probe) if workers.remote else trial
         wanted = batches(trial.effort, planned.rule.most, first=point.batches)
         start = time.perf_counter() - (point.seconds or 0)
         with closing(workers.run(sent, wanted)) as outcomes:
             for counts in outcomes:
                 whole = is_whole(trial.effort, point.batches, counts.size)
+                if not point.batches:
+                    point = point.but(replay=replayer.evidence(counts))
                 point = point.plus(counts, round(time.perf_counter() - start, 6), whole)
                 self._work[key] = point
                 share, _ = planned.rule.progress(point.counts, point.seconds or 0)

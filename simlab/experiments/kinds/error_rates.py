@@ -6,6 +6,7 @@ import numpy as np
 
 from simlab.catalog import Code, Constellation, Lattice
 from simlab.codes.hard import is_hard
+from simlab.conformance import summed_up
 from simlab.engine.stopping import ErrorRule
 from simlab.engine.trials import ErrorTrial
 from simlab.errors import InputError
@@ -22,6 +23,7 @@ from simlab.theory.curves import limit_db
 
 # Importance sampling needs `total` times as many blocks as plain sampling, at twice the cost each.
 _PLAIN_IS_CHEAPER = 0.5
+_PROBED_VALUES = 1 << 16
 _LEAST_RATE = 1e-280  # below this, floats lose digits
 
 
@@ -46,6 +48,7 @@ class ErrorRates(Planned):
         if self._channel:
             if rare or names:
                 raise InputError(f"importance sampling and theory hold for awgn, not for {channel}")
+            self.plugins.append(channel.model)
             random = np.random.default_rng(0)
             self._channel(scheme.send(2, random)[1], 1, random)
         self._rare = _rare_noises(subject, scheme) if rare else None
@@ -103,6 +106,16 @@ class ErrorRates(Planned):
         return ErrorTrial(
             self._scheme, self._axis, point.value, self._experiment.seed, rare, self._channel
         )
+
+    def probe(self) -> list[float]:
+        numbers = super().probe()
+        if self._channel:
+            random = np.random.default_rng(0)
+            _, points = self._scheme.send(1 + _PROBED_VALUES // self._scheme.width, random)
+            for decibels in (0, 20):
+                sigma = self._scheme.sigma(self._axis, decibels)
+                numbers += summed_up(self._channel(points, sigma, random))
+        return numbers
 
     def ends_sweep(self, point: PointRecord) -> bool:
         assert point.errors

@@ -10,7 +10,8 @@ from typing import Any
 
 from simlab import building, plugins
 from simlab.codes.codebook import Codebook
-from simlab.conformance import check_decoder
+from simlab.conformance import check_decoder, probe_decoder
+from simlab.digests import code_digest
 from simlab.engine.stopping import Rule
 from simlab.engine.streams import STREAM_VERSION
 from simlab.engine.workers import Trial
@@ -30,7 +31,10 @@ class Planned(ABC):
 
     def __init__(self, subject: Subject, spec: SchemeSpec) -> None:
         self._subject, self._spec = subject, spec
-        if plugins.named_in(self.recipe):
+        self.plugins = subject._plugins  # A kind adds its channel or source, if that is a plugin.
+        # A subclass from outside can decode in its own way without being registered.
+        self._own_class = None if type(subject).__module__.startswith("simlab.") else type(subject)
+        if self.plugins or self._own_class:
             check_decoder(subject, quick=True)
 
     @abstractmethod
@@ -69,15 +73,22 @@ class Planned(ABC):
     def _identity(self) -> str:
         subject, described = self._subject, self.description
         # A plugin may build another matrix, or decode another way, under the same name.
-        basis = subject.basis if isinstance(subject, Lattice) and self._plugins else None
+        basis = subject.basis if isinstance(subject, Lattice) and self.has_outside_code else None
         matrices = [described.fingerprint, None if basis is None else fingerprint("", basis)]
-        sources = sorted(map(plugins.source_digest, self._plugins))
+        sources = sorted(map(plugins.digest, self.plugins))
+        if self._own_class and not self.plugins:
+            sources.append(code_digest(self._own_class.__module__, [self._own_class]))
         options = [described.receiver, described.coding]
         return _digest([STREAM_VERSION, self.recipe, options, matrices, sources, self._context])
 
-    @cached_property
-    def _plugins(self) -> list[plugins.Plugin]:
-        return plugins.named_in([self.recipe, self._context])
+    @property
+    def has_outside_code(self) -> bool:
+        """Whether its counts depend on code that is not simlab's, and so may have been edited."""
+        return bool(self.plugins or self._own_class)
+
+    def probe(self) -> list[float]:
+        """Return numbers that sum up how its outside code behaves on fixed inputs."""
+        return probe_decoder(self._subject) if self._subject._plugins or self._own_class else []
 
     def _describe(self, details: Sequence[str] = (), **facts: Any) -> SchemeRecord:
         """The default label is such as `golay24 (hard)` or `uncoded (length 12)`."""

@@ -4,7 +4,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from simlab import models
+from simlab.conformance import summed_up
 from simlab.engine.stopping import SampleRule
 from simlab.engine.streams import stream
 from simlab.engine.trials import DistortionTrial
@@ -61,6 +64,7 @@ class RateDistortion(Planned):
         self._context = [experiment.kind, experiment.seed, source.fingerprint]
         if isinstance(source, sources.NamedSource):
             self._context.append(source.chosen.keys)
+            self.plugins += [] if source.chosen.model.built_in else [source.chosen.model]
         if isinstance(subject, Lattice):
             coding, sweep = spec.coding or "entropy", experiment.sweep
             self._rates = spec.bits_per_dim or (sweep.bits_per_dim if sweep else [])
@@ -97,6 +101,12 @@ class RateDistortion(Planned):
     def trial(self, point: PointRecord) -> DistortionTrial:
         coder = self._coder(point)
         return DistortionTrial(coder, point.setting, self._source, self._name(point), self._seed)
+
+    def probe(self) -> list[float]:
+        if not isinstance(source := self._source, sources.NamedSource):
+            return super().probe()
+        values = source.chosen.sample(np.random.default_rng(0), (1 << 13, 8))
+        return super().probe() + summed_up(values)
 
     def _name(self, point: PointRecord) -> str:
         return f"{self.description.fingerprint} {self.description.coding} {point.value!r}"
