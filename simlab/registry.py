@@ -212,8 +212,8 @@ def replace(new: Entry | Decoder | Model) -> None:
 
 def remove(old: Plugin) -> None:
     """Unregister it, if it is still registered."""
-    items: list[Any]
-    for items in (_entries, _decoders, _models):
+    tables: list[list[Any]] = [_entries, _decoders, _models]
+    for items in tables:
         items[:] = [item for item in items if item is not old]
 
 

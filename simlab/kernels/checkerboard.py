@@ -12,7 +12,8 @@ from simlab.kernels.tiles import load_rows, store_rows, workspace
 @stage
 def parity(whole: Lanes) -> Lanes:
     """0 where a whole number is even, and 1 where it is odd."""
-    return abs(whole - 2 * rint(0.5 * whole))
+    odd: Lanes = abs(whole - 2 * rint(0.5 * whole))
+    return odd
 
 
 @stage

@@ -61,7 +61,7 @@ def round_and_select(_: Lattice, x: Floats) -> Floats:
 
 def a_glue(n: int, i: int) -> Floats:
     """The shortest vector of class i in A_n* / A_n."""
-    return np.repeat([i, i - n - 1], [n + 1 - i, i]) / (n + 1)
+    return np.repeat([i / (n + 1), (i - n - 1) / (n + 1)], [n + 1 - i, i])
 
 
 @register_lattice("d<n>*", aliases=["d<n>-dual"])

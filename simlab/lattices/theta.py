@@ -27,7 +27,8 @@ def construction_a(weights: Mapping[int, int], n: int) -> Series:
 
 def construction_b(weights: Mapping[int, int], n: int) -> Series:
     """Changing one odd coordinate's sign moves the sum by 2 mod 4, so half of those remain."""
-    return (construction_a(weights, n) + _power(_residue_class(0, 2, 33, signed=True), n)) // 2
+    signed = _power(_residue_class(0, 2, 33, signed=True), n)
+    return np.asarray((construction_a(weights, n) + signed) // 2)
 
 
 def leech(golay_weights: Mapping[int, int]) -> Series:

@@ -71,7 +71,7 @@ def fit_groups(values: Values, size: int, chunk: int) -> Groups:
 
 
 def _usual_codes() -> Integers:
-    return 2 * np.append(np.arange(_LEVELS - 1), _EXACT)
+    return np.append(2 * np.arange(_LEVELS - 1), 2 * _EXACT)
 
 
 def _rounded(codes: Integers, stride: int) -> Integers:

@@ -89,7 +89,7 @@ def _brackets(x: Floats, rates: Floats, target: float) -> list[_Bracket]:
     level, found = math.log(-math.log(target)), []
     for i in np.flatnonzero((y[:-1] <= level) & (level <= y[1:]) & (y[:-1] < y[1:])):
         value = x[i] + (level - y[i]) * (x[i + 1] - x[i]) / (y[i + 1] - y[i])
-        allowance = _bend(x, y, i) * (value - x[i]) * (x[i + 1] - value)
+        allowance = _bend(x, y, int(i)) * (value - x[i]) * (x[i + 1] - value)
         found.append(_Bracket(*map(float, (value, allowance, x[i], x[i + 1]))))
     return found
 

@@ -30,7 +30,8 @@ def distortion_plot(table: pd.DataFrame, source: SourceRecord, metric: str) -> F
         x, y, look = curve["bits_per_dim"], curve[metric], style(index)
         if len(curve):
             error_bars(axes, curve, "bits_per_dim", metric, look["color"])
-            handles += axes.plot(x, y, **look | ({} if len(curve) > 1 else _LONE))
+            look.update({} if len(curve) > 1 else _LONE)
+            handles += axes.plot(x, y, **look)
             labels.append(str(label))
     most = table["bits_per_dim"].max() * 1.04
     bound = [(rate, source.least_mse(rate)) for rate in (0, most)]

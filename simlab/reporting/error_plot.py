@@ -61,10 +61,11 @@ def _draw(axes: Axes, curve: pd.DataFrame, axis: str, metric: str, look: dict[st
     error_bars(axes, curve, axis, metric, look["color"])
     bound = curve["upper_bound"]
     if bound.any():
-        apart = look | {"linestyle": "none", "markersize": 6}
+        apart: dict[str, Any] = look | {"linestyle": "none", "markersize": 6}
         axes.plot(x[bound], high[bound], **apart, markerfacecolor="none")
         below = axes.transData + ScaledTranslation(0, -8 / 72, axes.figure.dpi_scale_trans)
-        axes.plot(x[bound], high[bound], **apart | _ARROW, transform=below)
+        apart.update(_ARROW)
+        axes.plot(x[bound], high[bound], **apart, transform=below)
     return line
 
 

@@ -19,7 +19,9 @@ def moment_plot(table: pd.DataFrame) -> Figure:
     axes = figure.add_subplot(xlabel="Normalized second moment $G$, with 95% intervals")
     nsm, low, high = table[["nsm", "nsm_low", "nsm_high"]].to_numpy(float).T
     places, spread = range(len(table)), [nsm - low, high - nsm]
-    axes.errorbar(nsm, places, xerr=spread, **style(1) | {"linestyle": "none"}, capsize=4)
+    look = style(1)
+    look["linestyle"] = "none"
+    axes.errorbar(nsm, places, xerr=spread, capsize=4, **look)
     axes.set_yticks(places, labels)
     for text in axes.get_yticklabels():
         keep_literal(text)
