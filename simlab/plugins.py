@@ -1,7 +1,9 @@
 """Plugins as another process sees them: what it must be sent, and how it takes them in."""
 
+import pickle
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from simlab import registry
@@ -23,22 +25,26 @@ def for_sending(plugins: Iterable[Plugin]) -> list[Plugin]:
     return [replace(plugin, sent_digest=digest(plugin)) for plugin in siblings]
 
 
-def adopt(plugins: Iterable[Plugin]) -> None:
-    """Register what another process sent.
+@contextmanager
+def adopting(packed: bytes) -> Iterator[None]:
+    """Register the pickled plugins that another process sent.
 
-    A function that arrived by name is this machine's own copy, whose digest must be taken here.
+    What earlier runs sent is hidden meanwhile, so that it cannot shadow anything that this run
+    builds. It comes back afterwards, since one of those runs may still be going.
     """
-    for plugin in plugins:
-        function = plugin.functions[0]
-        own = getattr(sys.modules.get(plugin.module), getattr(function, "__name__", ""), None)
-        if own is function:
-            registry.replace(replace(plugin, sent_digest=None))
-        else:
-            registry.replace(plugin)
-            _adopted.append(plugin)
-
-
-def forget_adopted() -> None:
-    """Unregister what earlier runs sent as code, so that it cannot affect the next run."""
-    while _adopted:
-        registry.remove(_adopted.pop())
+    earlier, _adopted[:] = list(_adopted), []
+    for plugin in earlier:
+        registry.remove(plugin)
+    try:
+        for plugin in pickle.loads(packed):
+            function = plugin.functions[0]
+            own = getattr(sys.modules.get(plugin.module), getattr(function, "__name__", ""), None)
+            # A function that arrived by name is this machine's copy, and is digested here.
+            _adopted.append(replace(plugin, sent_digest=None) if own is function else plugin)
+            registry.replace(_adopted[-1])
+        yield
+    finally:
+        for plugin in earlier:
+            if not registry.has_namesake(plugin):
+                registry.replace(plugin)
+                _adopted.append(plugin)

@@ -198,16 +198,20 @@ def everything() -> list[Entry | Decoder | Model]:
     return [*_entries, *_decoders, *_models]
 
 
-def replace(new: Entry | Decoder | Model) -> None:
+def has_namesake(plugin: Plugin) -> bool:
+    return any(_identity(item) == _identity(plugin) for item in everything())
+
+
+def replace(new: Plugin) -> None:
     """Register it, in place of any namesake."""
-
-    def identity(item: Entry | Decoder | Model) -> object:
-        return item.kind, item.name, getattr(item, "serves", None)
-
     items: list[Any] = (
         _entries if isinstance(new, Entry) else _models if isinstance(new, Model) else _decoders
     )
-    items[:] = [*(item for item in items if identity(item) != identity(new)), new]
+    items[:] = [*(item for item in items if _identity(item) != _identity(new)), new]
+
+
+def _identity(plugin: Plugin) -> object:
+    return plugin.kind, plugin.name, getattr(plugin, "serves", None)
 
 
 def remove(old: Plugin) -> None:

@@ -154,3 +154,25 @@ def test_without_the_extra_the_message_gives_the_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(simlab.InputError, match=r'pip install ".\[cluster\]"'):
         remotely({"sweep": {"ebn0_db": 1}, "schemes": [{"code": "uncoded"}]}, "unused")
+
+
+def test_a_worker_reads_a_rewritten_source_file_again(address):
+    keys = {"kind": "rate-distortion", "source": {"file": "x.npy"}, "theory": False}
+    for seed in (0, 1):
+        np.save("x.npy", np.random.default_rng(seed).laplace(size=9999))
+        local = simulate(["golay24"], **keys, out="local")
+        assert measured(remotely(local.experiment, address)).equals(measured(local))
+
+
+def test_workers_in_this_process_leave_its_plugins_as_they_are():
+    simlab.register_code("thrice")(lambda: simlab.Code([[1, 1, 1]]))
+    local, before = simulate(["thrice"], ebn0_db=1, out="local"), simlab.registry.everything()
+    options = {
+        "processes": False,
+        "protocol": "tcp",
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
+    with Client(n_workers=1, set_as_default=False, **options) as client:
+        assert measured(remotely(local.experiment, client)).equals(measured(local))
+    assert simlab.registry.everything() == before

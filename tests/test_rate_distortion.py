@@ -1,5 +1,7 @@
 """MSE against rate: known values, the bound, and rates that a real coder could reach."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from oracles import LatticeOracle
@@ -139,3 +141,13 @@ def test_refusals(scheme, keys, message):
     np.save("nan.npy", [0, np.nan])
     with pytest.raises(simlab.InputError, match=message):
         curves([scheme], **keys)
+
+
+def test_a_source_file_that_changes_during_a_run_ends_it():
+    random = np.random.default_rng(0)
+    np.save("x.npy", random.normal(size=9999))
+    source = FileSource(Path("x.npy"))
+    source.draw(range(10), 8, random, "scoring")
+    np.save("x.npy", random.normal(size=999))
+    with pytest.raises(simlab.InputError, match="was changed while it was being read"):
+        source.draw(range(10), 8, random, "scoring")

@@ -2,9 +2,12 @@
 
 import functools
 import json
+import os
 import pickle
 import sys
 import threading
+import uuid
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,11 +22,14 @@ from simlab.experiments.replay import surely_differs
 from simlab.version import __version__
 
 _building = threading.Lock()
+_IMPORT_ID = uuid.uuid4().hex
 
 
 @dataclass(frozen=True)
 class Parcel:
     version: str
+    run: str  # A worker builds everything anew for each run, since a data file may have changed.
+    sender: str
     experiment: str  # as JSON, with one scheme
     plugins: bytes
     point: str
@@ -35,7 +41,7 @@ class Parcel:
         return trial(batch, size)
 
 
-def parcel(plan: Plan, index: int, point: PointRecord, probe: list[float]) -> Parcel:
+def parcel(plan: Plan, index: int, point: PointRecord, probe: list[float], run: str) -> Parcel:
     import cloudpickle  # it comes with Dask
 
     data = plan.resolved()
@@ -52,31 +58,43 @@ def parcel(plan: Plan, index: int, point: PointRecord, probe: list[float]) -> Pa
             f"the plugin {needed[0].name} cannot be sent to the workers ({error}); "
             "put it in a package, and install that on them"
         ) from None
-    return Parcel(__version__, json.dumps(data), packed, point.model_dump_json(), tuple(probe))
+    return Parcel(
+        __version__,
+        run,
+        _this_process(),
+        json.dumps(data),
+        packed,
+        point.model_dump_json(),
+        tuple(probe),
+    )
 
 
 @functools.lru_cache(4)
 def _trial(parcel: Parcel) -> Trial[Any]:
     if parcel.version != __version__:
         raise InputError(f"a worker has simlab {__version__}, but this run needs {parcel.version}")
-    planned = _planned(parcel.experiment, parcel.plugins)
+    planned = _planned(parcel.run, parcel.sender, parcel.experiment, parcel.plugins)
     point = PointRecord.model_validate_json(parcel.point)
     if planned.key(point) != point.key or (
         parcel.probe and surely_differs(planned.probe, parcel.probe)
     ):
         raise InputError(
             f"a worker built {planned.description.label} differently; "
-            "give it the same data file, plugins and release of simlab"
+            "give it the same data file, plugins and release of simlab, and then restart it"
         )
     return planned.trial(point)
 
 
 @functools.lru_cache(4)
-def _planned(experiment: str, packed: bytes) -> Planned:
+def _planned(run: str, sender: str, experiment: str, packed: bytes) -> Planned:
     keep_freed_memory()
-    plugins.forget_adopted()
-    plugins.adopt(pickle.loads(packed))
-    try:
-        return make_plan(Document(json.loads(experiment))).schemes[0]
-    except InputError as error:
-        raise InputError(f"on a worker: {error}") from None
+    # Dask's workers may be threads of the sender, which has the plugins already.
+    with nullcontext() if sender == _this_process() else plugins.adopting(packed):
+        try:
+            return make_plan(Document(json.loads(experiment))).schemes[0]
+        except InputError as error:
+            raise InputError(f"on a worker: {error}") from None
+
+
+def _this_process() -> str:
+    return f"{_IMPORT_ID} {os.getpid()}"

@@ -3,6 +3,7 @@
 import itertools
 import platform
 import time
+import uuid
 from collections.abc import Callable
 from contextlib import closing
 from datetime import UTC, datetime
@@ -53,6 +54,7 @@ class Run:
     def __init__(self, plan: Plan, record: RunRecord, stored: RunRecord | None) -> None:
         self._plan, self._record = plan, record
         self._work = stored.work() if stored else {}  # the furthest state of each, by key
+        self._name = uuid.uuid4().hex
         self._replayers = [Replayer(planned) for planned in plan.schemes]
         self._next_save = time.monotonic() + _SAVE_SECONDS
         for row, point in enumerate(record.points):
@@ -125,7 +127,9 @@ class Run:
             trial(0, 1)  # so that compiling is not timed
         replayer = self._replayers[blank.scheme]
         probe = replayer.probe  # It is taken now, so that it is not timed.
-        sent = parcel(self._plan, blank.scheme, point, probe) if workers.remote else trial
+        sent = (
+            parcel(self._plan, blank.scheme, point, probe, self._name) if workers.remote else trial
+        )
         wanted = batches(trial.effort, planned.rule.most, first=point.batches)
         start = time.perf_counter() - (point.seconds or 0)
         with closing(workers.run(sent, wanted)) as outcomes:

@@ -59,6 +59,7 @@ class NpyFile:
         self.path = path
         with opened(path) as file:
             self.layout, self._start = read_layout(file, name or path), file.tell()
+        self._stamp = self._read_stamp()
         if path.stat().st_size < self._start + self.layout.size * self.layout.dtype.itemsize:
             raise not_whole(name or path, "it is cut short")
 
@@ -67,7 +68,17 @@ class NpyFile:
         values = np.fromfile(self.path, dtype, count, offset=self._start + first * dtype.itemsize)
         if len(values) < count:
             raise not_whole(self.path, "it is cut short")
+        self.check_unchanged()
         return values
+
+    def check_unchanged(self) -> None:
+        """Refuse to go on if the file has been written since it was opened."""
+        if self._read_stamp() != self._stamp:
+            raise InputError(f"{self.path}: was changed while it was being read; run this again")
+
+    def _read_stamp(self) -> tuple[int, int]:
+        status = self.path.stat()
+        return status.st_size, status.st_mtime_ns
 
     def mapped(self) -> NDArray[Any]:
         """For reading here and there."""

@@ -54,8 +54,15 @@ class Values:
     def pieces(self, size: int = PIECE) -> Iterator[Floats]:
         return (self.read(first, size) for first in range(0, self.layout.size, size))
 
-    @cached_property
+    @property
     def flat(self) -> NDArray[Any]:
+        """All the values, for reading here and there. A .npy file is mapped, and not loaded."""
+        if self._file:
+            self._file.check_unchanged()
+        return self._flat
+
+    @cached_property
+    def _flat(self) -> NDArray[Any]:
         return self._file.mapped() if self._file else self._array.reshape(-1)
 
     @cached_property
