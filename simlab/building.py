@@ -12,7 +12,7 @@ import numpy as np
 from simlab import registry
 from simlab.decodable import Decodable
 from simlab.errors import InputError, unknown
-from simlab.matrices import paths_recorded
+from simlab.matrices import files_named, paths_recorded
 
 _Built = TypeVar("_Built", bound=Decodable)
 # While an entry's factory runs, this collects the objects that it builds on.
@@ -99,6 +99,7 @@ def _from_registry(listing: registry.Listing, parameters: dict[str, Any]) -> Any
         raise InputError(message, key=entry.kind)
     named = built._registered_as(listing, plain(parameters, files))
     named._ingredients += (entry, *(plugin for each in parts_made for plugin in each._plugins))
+    named._files += (*files_named(*files), *(path for each in parts_made for path in each._files))
     return named
 
 

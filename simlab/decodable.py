@@ -2,6 +2,7 @@
 
 import copy
 from functools import cached_property
+from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -21,6 +22,7 @@ class Decodable:
         self._parameters: dict[str, Any] = {}
         self._own_closest: Closest | None = None  # an exact decoder from its construction
         self._ingredients: tuple[registry.Plugin, ...] = ()  # The plugins that built it.
+        self._files: tuple[Path, ...] = ()  # The matrix files that it was built from.
 
     def __repr__(self) -> str:
         return f"<{self._kind} {self.name}, decoder {self.decoder}>"

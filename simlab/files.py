@@ -1,15 +1,11 @@
-"""Reading text however it was saved, and writing files whole or not at all."""
+"""Reading text however it was saved."""
 
 import codecs
 import io
-import os
 import re
-import uuid
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
 
 from simlab.errors import InputError, InputWarning
 
@@ -52,38 +48,6 @@ def lines_of(file: io.BufferedReader, name: object) -> Iterator[str]:
             if len(line) == _MAX_LINE:
                 raise InputError(f"{name}:{number}: is longer than the limit of 16 MiB")
             yield line.rstrip("\n\x1a")
-
-
-@contextmanager
-def atomic_output(path: Path, source: object = None) -> Iterator[BinaryIO]:
-    """Replace `path` in one step at the end, so that no reader and no crash sees half of it.
-
-    It must not be the file that `source` names.
-    """
-    named = Path(source) if isinstance(source, str | os.PathLike) else None
-    if named and named.exists() and path.exists() and path.samefile(named):
-        raise InputError(f"{path}: is the input too; choose another name for the output")
-    if path.exists() and not path.is_file():
-        raise InputError(f"{path}: is not a plain file, so it cannot be replaced")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.tmp")
-    try:
-        with temporary.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        temporary.replace(path)
-    except OSError as error:
-        if error.filename not in (None, str(temporary)):
-            raise
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    finally:
-        temporary.unlink(missing_ok=True)
-
-
-def write_atomically(path: Path, data: bytes) -> None:
-    with atomic_output(path) as file:
-        file.write(data)
 
 
 def _marked(data: bytes) -> str | None:

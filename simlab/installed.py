@@ -23,6 +23,12 @@ def load_entry_points() -> None:
         _load(point.name, lambda: importlib.import_module(point.module))  # noqa: B023
 
 
+def loaded_files() -> list[Path]:
+    """Return the lone files that have been run as plugins."""
+    modules = (module for name, module in sys.modules.items() if name.startswith(FILE_PREFIX))
+    return [Path(str(module.__file__)) for module in modules]
+
+
 def load_file(path: Path) -> None:
     if not path.is_file():
         raise InputError(f"{path}: there is no such plugin file")

@@ -123,7 +123,7 @@ def plot(
     if output is not None:
         if formats:
             raise InputError("with -o, the file's ending gives the format; leave out --format")
-        figures.save(plots.plot(runs, metric, axis), output)
+        figures.save(plots.plot(runs, metric, axis), output, paths)
         print(output)
         return
     record = runs[str(paths[0])]

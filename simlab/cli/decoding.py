@@ -10,11 +10,13 @@ from numpy.typing import NDArray
 
 from simlab.catalog import Code, Codebook, Lattice
 from simlab.errors import InputError, choice
-from simlab.files import atomic_output
-from simlab.matrices import npy
+from simlab.installed import loaded_files
+from simlab.matrices import files_named, npy
 from simlab.matrices.vectors import Vectors
+from simlab.outputs import Input, atomic_output
 
 _Array = NDArray[Any]
+_STANDARD_INPUT = 0
 
 
 def decode_file(subject: Codebook | Lattice, source: str, out: str, write: str | None) -> None:
@@ -32,7 +34,8 @@ def decode_file(subject: Codebook | Lattice, source: str, out: str, write: str |
     elif suffix in (".mat", ".npz", ".xlsx"):
         raise InputError(f"{out}: that format is not written; use .npy, .csv or .txt")
     else:
-        with atomic_output(Path(out), source) as file:
+        read: list[Input] = [_STANDARD_INPUT] if source == "-" else [*files_named(source)]
+        with atomic_output(Path(out), [*read, *subject._files, *loaded_files()]) as file:
             if suffix == ".npy":
                 _write_npy(file, pieces, function(np.empty((0, width))), vectors)
             else:

@@ -10,7 +10,7 @@ from simlab.arrays import Bits, Closest, Floats, Integers, bit_vectors, read_onl
 from simlab.codes import gf2, weights
 from simlab.codes.codebook import MAX_LENGTH, Codebook
 from simlab.errors import InputError
-from simlab.matrices import Matrix, as_matrix
+from simlab.matrices import Matrix, as_matrix, files_named
 
 
 class Code(Codebook):
@@ -32,6 +32,7 @@ class Code(Codebook):
         super().__init__(matrix.shape[1], size=1 << len(matrix), energy=1.0, name=name)
         self._generator = read_only(matrix.copy())
         self._parameters = {"generator": self._generator}
+        self._files = files_named(generator)
         self._trellis_order: Integers | None = None  # of the places, if not their own
         self._pivots = gf2.echelon(matrix)[1]
         if len(self._pivots) < len(matrix):

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from simlab.errors import InputError
-from simlab.files import write_atomically
+from simlab.outputs import write_atomically
 
 _PACKAGE = Path(__file__).parent.parent
 

@@ -8,7 +8,8 @@ import filelock
 
 from simlab.errors import InputError
 from simlab.experiments.record import RunRecord, parse, serialize
-from simlab.files import read_text, write_atomically
+from simlab.files import read_text
+from simlab.outputs import write_atomically
 
 RECORD_NAME = "run.json"
 _LOCK_NAME = ".simlab.lock"

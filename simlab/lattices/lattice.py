@@ -15,7 +15,7 @@ from simlab.decodable import Decodable
 from simlab.errors import InputError
 from simlab.kernels.peak import peak as find_peak
 from simlab.lattices.geometry import Geometry, Structure, tidy
-from simlab.matrices import Matrix, as_matrix
+from simlab.matrices import Matrix, as_matrix, files_named
 from simlab.registry import Listing
 
 MAX_DIMENSION = 1024
@@ -47,6 +47,7 @@ class Lattice(Decodable):
         self._geometry = Geometry(matrix, _structure)
         self._own_closest = self._geometry.structure.closest
         self._parameters = {"basis": self._geometry.basis}
+        self._files = files_named(basis)
         self._scale = self._factory_scale = 1.0
 
     @property

@@ -45,6 +45,12 @@ def paths_recorded() -> Iterator[dict[str, NDArray[Any]]]:
         _records.reset(token)
 
 
+def files_named(*values: object) -> tuple[Path, ...]:
+    """Return the files that the paths among `values` name, without any `:NAME` of a variable."""
+    paths = (Path(value).expanduser() for value in values if isinstance(value, str | PathLike))
+    return tuple(matlab.with_variable((_folder.get() or Path()) / p)[0].absolute() for p in paths)
+
+
 def as_matrix(name: str, values: Matrix, *, bits: bool = False) -> NDArray[Any]:
     """A non-empty matrix of real numbers. A single vector is one row.
 

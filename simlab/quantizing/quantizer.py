@@ -16,9 +16,10 @@ from simlab import building
 from simlab.arrays import Bits, Floats, Integers, norms, real_vectors
 from simlab.codes.code import Code
 from simlab.errors import InputError, whole_number
-from simlab.files import atomic_output
+from simlab.installed import loaded_files
 from simlab.lattices.lattice import Lattice
-from simlab.matrices import Matrix
+from simlab.matrices import Matrix, files_named
+from simlab.outputs import atomic_output
 from simlab.quantizing import container
 from simlab.quantizing.fixed import BinaryCoder, VoronoiCoder, fixed_rate_coder
 from simlab.quantizing.groups import Groups, fit_groups
@@ -70,6 +71,7 @@ class Quantizer:
         coder = fixed_rate_coder(codebook, bits_per_dim)
         assert isinstance(coder, VoronoiCoder | BinaryCoder)
         self._coder, self.bits_per_dim = coder, coder.bits_per_dim
+        self._files = codebook._files
         most = container.MAX_CHUNK
         self._group = (
             None if group_size is None else whole_number("group_size", group_size, 1, most)
@@ -98,8 +100,8 @@ class Quantizer:
         """`data` is an array of any shape, or a file's path. A .npy file is read in pieces."""
         values = Values(data)
         header, groups = self._fit(values)
-        buffer = io.BytesIO()
-        with nullcontext(buffer) if out is None else atomic_output(Path(out), source=data) as file:
+        buffer, inputs = io.BytesIO(), [*files_named(data), *self._files, *loaded_files()]
+        with nullcontext(buffer) if out is None else atomic_output(Path(out), inputs) as file:
             size, squares = self._write(values, header, groups, file)
         count, summary = values.layout.size, values.summary
         sqnr_db = 10 * math.log10(count * summary.deviation**2 / squares) if squares else math.inf

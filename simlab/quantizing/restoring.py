@@ -14,10 +14,12 @@ from simlab import building, catalog  # noqa: F401  (catalog registers the named
 from simlab.arrays import Floats, Integers
 from simlab.codes.code import Code
 from simlab.errors import InputError
-from simlab.files import atomic_output, opened
+from simlab.files import opened
+from simlab.installed import loaded_files
 from simlab.lattices.lattice import Lattice
 from simlab.lattices.voronoi import VoronoiCode
-from simlab.matrices import npy, paths_relative_to
+from simlab.matrices import files_named, npy, paths_relative_to
+from simlab.outputs import atomic_output
 from simlab.quantizing.container import Header, Reader
 from simlab.quantizing.fixed import BinaryCoder, VoronoiCoder
 from simlab.quantizing.transform import Transform
@@ -39,7 +41,7 @@ def dequantize(source: _Source, out: str | PathLike[str] | None = None) -> Float
         reader = Reader(file, name)
         layout = reader.header.layout
         if out is not None:
-            with atomic_output(Path(out), source=source) as target:
+            with atomic_output(Path(out), [*files_named(source), *loaded_files()]) as target:
                 npy.write_layout(target, layout)
                 target.writelines(piece.tobytes() for piece in _pieces(reader))
             return None

@@ -20,7 +20,7 @@ from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
 from simlab.errors import InputWarning, choice
-from simlab.files import write_atomically
+from simlab.outputs import write_atomically
 
 FORMATS = ("png", "svg", "pdf")
 WIDTH = 6.0  # inches
@@ -129,9 +129,9 @@ def checked_formats(formats: str | Sequence[str]) -> list[str]:
     return [choice("plot format", name, FORMATS) for name in names]
 
 
-def save(figure: Figure, path: Path) -> None:
+def save(figure: Figure, path: Path, inputs: Sequence[Path] = ()) -> None:
     (kind,) = checked_formats(path.suffix.lstrip("."))
-    write_atomically(path, _render(figure, kind, dpi=300))
+    write_atomically(path, _render(figure, kind, dpi=300), inputs)
 
 
 def _render(figure: Figure, kind: str, dpi: int) -> bytes:

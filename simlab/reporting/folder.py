@@ -6,7 +6,7 @@ from pathlib import Path
 
 from simlab.errors import InputWarning
 from simlab.experiments.record import RunRecord
-from simlab.files import write_atomically
+from simlab.outputs import write_atomically
 from simlab.reporting import figures, plots, report, table
 
 DERIVED_NAMES = [
