@@ -2,12 +2,14 @@
 
 import hashlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+
+from simlab.kernels.caching import ForgivingCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -24,11 +26,10 @@ def kernel(function: _Function) -> _Function:
     written, each process compiles afresh.
     """
     function.__qualname__ += f"_{_DIGEST}"
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(_Function, numba.njit(function, cache=True, **options))
-    except RuntimeError:
-        return cast(_Function, numba.njit(function, **options))
+    compiled: Any = numba.njit(function, nogil=True, error_model="numpy")
+    with suppress(Exception):
+        compiled._cache = ForgivingCache(function)  # This is all that cache=True would do.
+    return cast(_Function, compiled)
 
 
 @contextmanager
