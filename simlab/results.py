@@ -131,17 +131,17 @@ def _run_plan(plan: Plan, options: RunOptions) -> Result:
     with ExitStack() as stack:
         # Its threads would compete with ours, and their number would change a sum's last digit.
         stack.enter_context(threadpool_limits(1, "blas"))
-        stored = stack.enter_context(store.claimed(place, folder.DERIVED_NAMES))
+        claim = stack.enter_context(store.claimed(place, folder.DERIVED_NAMES))
         progress = stack.enter_context(progress_bar(len(record.points), options.quiet))
         workers: Workers
         if options.scheduler is None:
             workers = stack.enter_context(threads(count))
         else:
             workers = stack.enter_context(cluster.connected(options.scheduler, progress.warn))
-        work = runner.Run(plan, record, None if options.fresh else stored)
+        work = runner.Run(plan, record, None if options.fresh else claim.stored)
 
         def save() -> None:
-            store.write(place, snapshot := work.snapshot())
+            claim.write(snapshot := work.snapshot())
             folder.write_tables(place, snapshot)
 
         save()

@@ -22,14 +22,35 @@ main()
 """
 
 
-def start(*arguments, limit=None):
+# As on a file system without locks, and on a machine of its own, where no process can be looked up.
+WITHOUT_LOCKS = """
+import errno, fcntl, os, socket
+def refuse(*_):
+    raise OSError(errno.{}, "no locks here")
+fcntl.flock, socket.gethostname = refuse, lambda: f"node-{{os.getpid()}}"
+from simlab.experiments import locking
+locking._LEASE_SECONDS = 2
+"""
+
+
+def start(*arguments, limit=None, opening=""):
     def prepare():
         signal.signal(signal.SIGINT, signal.SIG_DFL)
         if limit:
             resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
 
     return subprocess.Popen(
-        [sys.executable, "-c", EAGER, "run", "long.yaml", "--out", "out", "--quiet", *arguments],
+        [
+            sys.executable,
+            "-c",
+            opening + EAGER,
+            "run",
+            "long.yaml",
+            "--out",
+            "out",
+            "--quiet",
+            *arguments,
+        ],
         stderr=subprocess.PIPE,
         text=True,
         preexec_fn=prepare,
@@ -77,3 +98,22 @@ def test_a_second_run_on_the_folder_is_refused():
             process.kill()
     assert second.returncode == 2
     assert "another run is writing here" in second.stderr
+
+
+@pytest.mark.parametrize("failure", ["ENOSYS", "ENOLCK"])
+def test_without_locks_a_live_run_holds_its_folder_and_a_killed_one_does_not(failure):
+    Path("long.yaml").write_text(
+        "sweep: {ebn0_db: 20}\nstop: {max_blocks: 1e12}\nschemes: [code: uncoded]"
+    )
+    opening, brief = WITHOUT_LOCKS.format(failure), ("--set", "stop.max_blocks=1")
+    with start("--workers", "1", opening=opening) as first:
+        try:
+            wait_until(stored_blocks, first)
+            with start(*brief, opening=opening) as second:
+                assert "another run is writing here" in second.stderr.read()
+        finally:
+            first.kill()
+    assert Path("out/.simlab.lease").exists()
+    with start(*brief, opening=opening) as third:
+        assert third.stderr.read() == ""
+    assert third.returncode == 0

@@ -1,18 +1,17 @@
 """run.json in its folder."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
-import filelock
-
 from simlab.errors import InputError
+from simlab.experiments.locking import held
 from simlab.experiments.record import RunRecord, parse, serialize
 from simlab.files import read_text
 from simlab.outputs import write_atomically
 
 RECORD_NAME = "run.json"
-_LOCK_NAME = ".simlab.lock"
 _MAX_BYTES = 1 << 30
 
 
@@ -25,35 +24,28 @@ def read(path: Path) -> RunRecord:
     return parse(read_text(path, _MAX_BYTES), path)
 
 
-def write(folder: Path, record: RunRecord) -> None:
-    write_atomically(folder / RECORD_NAME, serialize(record).encode())
+@dataclass(frozen=True)
+class Claim:
+    """A folder that this run holds, and the run that was stored there before."""
+
+    folder: Path
+    stored: RunRecord | None
+    check_held: Callable[[], None]
+
+    def write(self, record: RunRecord) -> None:
+        self.check_held()
+        write_atomically(self.folder / RECORD_NAME, serialize(record).encode())
 
 
 @contextmanager
-def claimed(folder: Path, derived_names: Iterable[str]) -> Iterator[RunRecord | None]:
-    """Hold the folder against other runs, and give what is stored there.
-
-    The system frees the lock when this process ends, however it ends.
-    """
-    lock = filelock.FileLock(folder / _LOCK_NAME, blocking=False)
+def claimed(folder: Path, derived_names: Iterable[str]) -> Iterator[Claim]:
+    """Hold the folder against other runs, unless it has files that must not be replaced."""
     _stored(folder, derived_names)  # before the lock leaves a file in a folder that is not ours
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except filelock.Timeout:
-        raise InputError(
-            f"{folder}: another run is writing here; wait for it, or choose another folder"
-        ) from None
-    except OSError as error:
-        reason = "it is a file" if folder.is_file() else error.strerror
-        raise InputError(f"{folder}: cannot hold the results: {reason}") from None
-    try:
+    with held(folder) as check_held:
         for name in (RECORD_NAME, *derived_names):  # what a killed run was writing
             for path in folder.glob(f".{name}.{'[0-9a-f]' * 8}.tmp"):
                 path.unlink()
-        yield _stored(folder, derived_names)
-    finally:
-        lock.release()
+        yield Claim(folder, _stored(folder, derived_names), check_held)
 
 
 def _stored(folder: Path, derived_names: Iterable[str]) -> RunRecord | None:
