@@ -133,3 +133,22 @@ def test_a_crash_keeps_what_was_measured():
     table = simlab.load("out").table
     assert table["stopped_by"].tolist() == ["max_blocks", "interrupted"]
     assert table["blocks"].isna().tolist() == [False, True]
+
+
+@pytest.mark.parametrize("name", ["results.csv", "theory.csv", "report.md"])
+def test_a_derived_file_that_is_open_elsewhere_costs_only_a_warning(name, monkeypatch):
+    def replace(path, target, replace=Path.replace):
+        if target.name == name:  # As Windows answers while a spreadsheet has the file.
+            raise PermissionError(13, "Access is denied", str(path))
+        return replace(path, target)
+
+    simulate(["uncoded"], ebn0_db=0, theory=True)
+    before = Path("out", name).read_bytes()
+    with monkeypatch.context() as windows:
+        windows.setattr(Path, "replace", replace)
+        with pytest.warns(InputWarning, match=rf"{name}: cannot be replaced \(Access is denied"):
+            simulate(["uncoded"], ebn0_db=[0, 1], theory=True)
+    assert simlab.load("out").table["blocks"].notna().sum() == 2
+    assert Path("out", name).read_bytes() == before
+    simulate(["uncoded"], ebn0_db=[0, 1], theory=True, fresh=False)
+    assert Path("out", name).read_bytes() != before

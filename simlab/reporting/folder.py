@@ -1,10 +1,11 @@
 """The files that are derived from run.json, and kept in step with it."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
-from simlab.errors import InputWarning
+from simlab.errors import InputError, InputWarning
 from simlab.experiments.record import RunRecord
 from simlab.outputs import write_atomically
 from simlab.reporting import figures, plots, report, table
@@ -19,14 +20,16 @@ _MARKS = {".csv": b"scheme,curve,metric,", ".md": report.MARK.encode()}
 
 
 def write_tables(folder: Path, record: RunRecord) -> None:
-    write_atomically(folder / "results.csv", table.csv_bytes(table.rows(record)))
+    with _dispensable(path := folder / "results.csv"):
+        write_atomically(path, table.csv_bytes(table.rows(record)))
     theory = table.theory_rows(record)
-    if not _ours(path := folder / "theory.csv", wanted=bool(theory)):
-        return
-    if theory:
-        write_atomically(path, table.csv_bytes(theory))
-    else:
-        path.unlink(missing_ok=True)
+    with _dispensable(path := folder / "theory.csv"):
+        if not _ours(path, wanted=bool(theory)):
+            return
+        if theory:
+            write_atomically(path, table.csv_bytes(theory))
+        else:
+            path.unlink(missing_ok=True)
 
 
 def write_plots(folder: Path, record: RunRecord, formats: Sequence[str]) -> list[Path]:
@@ -35,26 +38,45 @@ def write_plots(folder: Path, record: RunRecord, formats: Sequence[str]) -> list
     The report, which shows them, is written too.
     """
     usual = plots.usual_metrics(record)
-    written, pictures = [], []
+    written: list[Path] = []
+    pictures: dict[str, str] = {}
     for metric in plots.METRICS:
-        paths = {folder / f"{metric}.{kind}": kind in formats for kind in figures.FORMATS}
-        wanted = [
-            path
-            for path, asked in paths.items()
-            if (asked or path.exists()) and _ours(path, wanted=asked and metric in usual)
-        ]
-        if metric not in usual:
-            for path in wanted:
-                path.unlink(missing_ok=True)
-        elif wanted:
-            figure = plots.plot({record.name: record}, metric)
-            for path in wanted:
-                figures.save(figure, path)
-            written += wanted
-            pictures.append(wanted[0].name)
-    if _ours(path := folder / "report.md", wanted=True):
-        write_atomically(path, report.report(record, pictures, usual).encode())
+        figure = None
+        for kind in figures.FORMATS:
+            path, asked = folder / f"{metric}.{kind}", kind in formats and metric in usual
+            if not (asked or path.exists()):
+                continue
+            if metric in usual:
+                figure = figure or plots.plot({record.name: record}, metric)
+            with _dispensable(path):
+                if not _ours(path, wanted=asked):
+                    continue
+                if figure:
+                    figures.save(figure, path)
+                    written.append(path)
+                    pictures.setdefault(metric, path.name)
+                else:
+                    path.unlink()
+    text = report.report(record, list(pictures.values()), usual)
+    with _dispensable(path := folder / "report.md"):
+        if _ours(path, wanted=True):
+            write_atomically(path, text.encode())
     return written
+
+
+@contextmanager
+def _dispensable(path: Path) -> Iterator[None]:
+    """Only warn if a derived file cannot be replaced, as when a spreadsheet has it open."""
+    try:
+        yield
+    except (OSError, InputError) as error:
+        reason = getattr(error, "strerror", None) or "it is read-only, or a folder"
+        warnings.warn(
+            f"{path}: cannot be replaced ({reason}), so it may be out of date. The counts are safe "
+            "in run.json; close or free the file, and run again to bring it up to date",
+            InputWarning,
+            stacklevel=3,
+        )
 
 
 def _ours(path: Path, wanted: bool) -> bool:
