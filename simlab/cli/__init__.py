@@ -5,9 +5,15 @@ import io
 import signal
 import sys
 import warnings
+from typing import Any
 
 from simlab.cli.commands import app
 from simlab.errors import InputError
+
+
+class _Discarding(io.BytesIO):
+    def write(self, data: Any) -> int:
+        return len(data)
 
 
 @functools.cache
@@ -17,6 +23,9 @@ def _warn_once(message: str) -> None:
 
 def main() -> None:
     """Exit with 0 when done, 2 on bad input, 130 when interrupted, and 1 otherwise."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # The stream was closed before the command began.
+            setattr(sys, name, io.TextIOWrapper(_Discarding()))
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a console may lack a label's characters
             stream.reconfigure(errors="backslashreplace")

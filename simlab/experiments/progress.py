@@ -32,7 +32,7 @@ class Progress:
 
     def announce(self, text: str) -> None:
         """In a log file, only the first of these takes a line of its own."""
-        if sys.stderr.isatty() or not self._done:
+        if _on_terminal() or not self._done:
             self.warn(text)
         else:
             self._advance(0, text)
@@ -54,12 +54,19 @@ class Progress:
 
 def say(text: str) -> None:
     """On a line of its own, above any bar."""
-    tqdm.write(text, file=sys.stderr)
+    if sys.stderr is not None:
+        tqdm.write(text, file=sys.stderr)
+
+
+def _on_terminal() -> bool:
+    """A windowed program has no standard error at all, and a logger's may lack `isatty`."""
+    return bool(getattr(sys.stderr, "isatty", lambda: False)())
 
 
 @contextmanager
 def progress_bar(points: int, quiet: bool) -> Iterator[Progress]:
-    pause = 0.1 if sys.stderr.isatty() else 5  # a log file needs few lines
+    pause = 0.1 if _on_terminal() else 5  # a log file needs few lines
+    quiet = quiet or sys.stderr is None
     with tqdm(
         total=points, disable=quiet, bar_format=_LAYOUT, mininterval=pause, miniters=0
     ) as bar:
