@@ -25,7 +25,10 @@ class Decodable:
         self._files: tuple[Path, ...] = ()  # The matrix files that it was built from.
 
     def __repr__(self) -> str:
-        return f"<{self._kind} {self.name}, decoder {self.decoder}>"
+        try:
+            return f"<{self._kind} {self.name}, decoder {self.decoder}>"
+        except InputError:
+            return f"<{self._kind} {self.name}, with no decoder>"
 
     @property
     def decoder(self) -> str:

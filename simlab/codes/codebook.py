@@ -2,12 +2,15 @@
 
 import math
 from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simlab import registry
 from simlab.arrays import Floats, real_vectors
 from simlab.decodable import Decodable
+from simlab.errors import InputError
 from simlab.kernels.peak import peak as find_peak
 
 MAX_LENGTH = 4096
@@ -17,6 +20,7 @@ class Codebook(Decodable, ABC):
     """`size` codewords of `length` reals, all of one norm, with mean square `energy`."""
 
     _kind = "code"
+    _general_name = ""
 
     def __init__(self, length: int, *, size: int, energy: float, name: str = "codebook") -> None:
         super().__init__(name)
@@ -39,6 +43,16 @@ class Codebook(Decodable, ABC):
     def rate(self) -> float:
         """Bits for each coordinate."""
         return math.log2(self._size) / self._length
+
+    def _prepare(self, name: str | None) -> tuple[registry.Decoder, Any]:
+        if self._listing is None and not self._general_name:
+            raise InputError(
+                f"{type(self).__name__} is a Codebook with no decoder; register it with "
+                "register_code(NAME, linear=False) and a decoder for it with register_decoder, "
+                "and then use it by that name",
+                key="code",
+            )
+        return super()._prepare(name)
 
     @abstractmethod
     def draw(self, count: int, random: np.random.Generator) -> Floats:
