@@ -83,3 +83,8 @@ def _decode(path: Path, data: bytes) -> str:
         stacklevel=2,
     )
     return text
+
+
+def printable(name: object) -> str:
+    """Return a path or command as text that can be stored, with an escape for each stray byte."""
+    return str(name).encode(errors="backslashreplace").decode()

@@ -24,6 +24,7 @@ from pydantic import (
 from simlab.engine.counts import Counts, Distortion, ErrorCounts, Moments
 from simlab.engine.stopping import Reason
 from simlab.errors import InputError
+from simlab.files import printable
 from simlab.schemes.channel import Axis
 
 FORMAT_VERSION = 1
@@ -169,10 +170,18 @@ class RunRecord(BaseModel):
 
 
 def serialize(record: RunRecord) -> str:
-    data = json.loads(record.model_dump_json())
-    text = json.dumps(data | {"checksum": _checksum(data)}, indent=1, ensure_ascii=False)
+    """Return the text of run.json.
+
+    The experiment bypasses pydantic, which would store an infinite parameter as null and refuse a
+    path that is not UTF-8.
+    """
+    data = json.loads(record.model_copy(update={"experiment": {}}).model_dump_json())
+    data |= {"experiment": record.experiment, "checksum": _checksum(data)}
+    text = json.dumps(data, indent=1, ensure_ascii=False)
+    # JSON has no word for infinity, but every reader takes 1e999 as that.
+    text = re.sub(r"(?<=[ -])Infinity(?=,?$)", "1e999", text, flags=re.MULTILINE)
     # A list of numbers goes on one line. No string can hold a line break, so none is touched.
-    return re.sub(r"\n +(?=[-\d])|(?<=\d)\n +(?=\])", "", text) + "\n"
+    return printable(re.sub(r"\n +(?=[-\d])|(?<=\d)\n +(?=\])", "", text)) + "\n"
 
 
 def _checksum(data: dict[str, Any]) -> str:

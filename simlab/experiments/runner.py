@@ -18,6 +18,7 @@ from simlab.experiments.progress import Progress
 from simlab.experiments.record import PointRecord, RunRecord
 from simlab.experiments.replay import Replayer
 from simlab.experiments.schema import ErrorRateExperiment, RateDistortionExperiment
+from simlab.files import printable
 
 _SAVE_SECONDS = 2.0
 _SAVING_SHARE = 0.05  # of the time, at most: a very large record is saved less often
@@ -35,7 +36,7 @@ def blank_record(plan: Plan, workers: int, command: str | None) -> RunRecord:
         stream_version=STREAM_VERSION,
         versions={**versions, "python": platform.python_version()},
         started=datetime.now(UTC).isoformat(timespec="seconds"),
-        command=command,
+        command=command and printable(command),
         workers=workers,
         name=experiment.name,
         kind=experiment.kind,

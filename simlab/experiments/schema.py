@@ -1,6 +1,7 @@
 """The keys of an experiment, their defaults, and validation."""
 
 import difflib
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
@@ -207,7 +208,8 @@ _WORDING = {
 
 def validate(document: Document) -> Experiment:
     """The experiment with its defaults filled in, or an error that names the first fault."""
-    data = {"name": document.path.stem if document.path else "experiment", **document.data}
+    stem = re.sub("[\ud800-\udfff]", "_", document.path.stem) if document.path else "experiment"
+    data = {"name": stem, **document.data}  # A byte of the stem that is not UTF-8 became "_".
     try:
         data["kind"] = kind = choice("kind", data.get("kind", "error-rate"), list(_KINDS))
     except InputError as error:

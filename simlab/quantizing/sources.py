@@ -9,6 +9,7 @@ import numpy as np
 
 from simlab.arrays import Floats, Integers
 from simlab.errors import InputError
+from simlab.files import printable
 from simlab.models import Chosen
 from simlab.quantizing.values import Values
 
@@ -96,7 +97,7 @@ class FileSource:
     bound: tuple[Bound, float] = ("gaussian", 1.0)
 
     def __init__(self, path: Path) -> None:
-        self.path, self.name, self._values = path, path.name, Values(path)
+        self.path, self.name, self._values = path, printable(path.name), Values(path)
         self._summary = summary = self._values.summary
         if not summary.deviation:
             raise InputError(f"{path}: holds no two different values, so there is no curve")

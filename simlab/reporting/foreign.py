@@ -11,7 +11,7 @@ import pandas as pd
 from simlab.engine.counts import ErrorCounts
 from simlab.engine.intervals import bler_interval
 from simlab.errors import InputError, InputWarning
-from simlab.files import read_text
+from simlab.files import printable, read_text
 from simlab.matrices import cells
 from simlab.schemes.channel import AXES
 
@@ -71,7 +71,7 @@ def _title(text: str, path: Path) -> str:
         return f"{found[1].strip()}, AFF3CT"
     if found := re.match(r"\s*(.+?) Code: ML Simulation", text):
         return f"{found[1]} ML, Kaiserslautern"
-    return path.stem
+    return printable(path.stem)
 
 
 def _channel(text: str) -> str:

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from simlab.errors import InputError, choice
 from simlab.experiments.record import RunRecord
+from simlab.files import printable
 from simlab.reporting.distortion_plot import distortion_plot
 from simlab.reporting.error_plot import error_plot
 from simlab.reporting.foreign import Foreign
@@ -70,7 +71,10 @@ def _legends(tables: Mapping[str, pd.DataFrame]) -> dict[tuple[str, str, str], s
         for name, label, channel in curves
     }
     uses = Counter(texts.values())
-    return {key: f"{text} [{key[0]}]" if uses[text] > 1 else text for key, text in texts.items()}
+    return {
+        key: f"{text} [{printable(key[0])}]" if uses[text] > 1 else text
+        for key, text in texts.items()
+    }
 
 
 def _measured(table: pd.DataFrame) -> list[str]:
