@@ -1,6 +1,5 @@
 """Builds an object from a registered name and parameters, which may name further objects."""
 
-import inspect
 from collections.abc import Mapping
 from contextvars import ContextVar
 from os import PathLike
@@ -106,7 +105,7 @@ def _from_registry(listing: registry.Listing, parameters: dict[str, Any]) -> Any
 def _check_parameters(entry: registry.Entry, given: dict[str, Any]) -> None:
     known = [p.name for p in entry.parameters]
     known += ["decoder", "scale"] if entry.kind == "lattice" else ["decoder"]
-    takes_any = inspect.getfullargspec(entry.factory).varkw
+    takes_any = registry.takes_any_key(entry.factory)
     for key in given:
         if key not in known and not takes_any:
             raise InputError(unknown(f"{entry.name} parameter", key, known), key=key)

@@ -82,6 +82,6 @@ def choose(kind: str, spec: str | Mapping[str, Any]) -> Chosen:
     model = known[choice(kind, parameters.pop("name"), list(known))]
     names = [p.name for p in parameters_of(model)]
     for key in parameters:
-        if key not in names and not inspect.getfullargspec(model.function).varkw:
+        if key not in names and not registry.takes_any_key(model.function):
             raise InputError(unknown(f"{model.name} parameter", key, names))
     return Chosen(model, parameters)

@@ -1,15 +1,20 @@
 """Plugins as another process sees them: what it must be sent, and how it takes them in."""
 
+import functools
+import io
 import pickle
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
-from simlab import registry
+from simlab import installed, registry
 from simlab.digests import code_digest
+from simlab.errors import InputError
 from simlab.registry import Plugin
 
+_CACHED: Any = type(functools.cache(print))
 _adopted: list[Plugin] = []
 
 
@@ -18,11 +23,42 @@ def digest(plugin: Plugin) -> str:
     return plugin.sent_digest or code_digest(plugin.module, plugin.functions)
 
 
-def for_sending(plugins: Iterable[Plugin]) -> list[Plugin]:
-    """Return the plugins with all that their modules registered, since they may build on that."""
+def pack(plugins: Iterable[Plugin]) -> bytes:
+    """Pickle the plugins with all that their modules registered, since they may build on that.
+
+    Code from a script, a notebook or a lone file travels as code. All else travels by name.
+    """
+    import cloudpickle  # It comes with Dask.
+
     modules = {plugin.module for plugin in plugins}
-    siblings = (plugin for plugin in registry.everything() if plugin.module in modules)
-    return [replace(plugin, sent_digest=digest(plugin)) for plugin in siblings]
+    needed = [
+        replace(p, sent_digest=digest(p)) for p in registry.everything() if p.module in modules
+    ]
+    lone_files = {name for name in modules if name.startswith(installed.FILE_PREFIX)}
+
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, value: Any) -> Any:
+            """Send a function under functools.cache as code too, which cloudpickle does not."""
+            if isinstance(value, _CACHED) and (
+                value.__module__ in {"__main__", *lone_files} or "<" in value.__qualname__
+            ):
+                return _cached, (value.__wrapped__, value.cache_parameters())
+            return super().reducer_override(value)
+
+    for name in lone_files:
+        cloudpickle.register_pickle_by_value(sys.modules[name])
+    try:
+        Pickler(packed := io.BytesIO()).dump(needed)
+    except Exception as error:
+        raise InputError(
+            f"the plugin {needed[0].name} cannot be sent to the workers ({error}); "
+            "put it in a package, and install that on them"
+        ) from None
+    return packed.getvalue()
+
+
+def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Callable[..., Any]:
+    return functools.lru_cache(options["maxsize"], options["typed"])(function)
 
 
 @contextmanager

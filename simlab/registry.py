@@ -190,6 +190,11 @@ def loading(on_clash: Callable[[str], None]) -> Iterator[None]:
         _clash_handlers.pop()
 
 
+def takes_any_key(function: Callable[..., Any]) -> bool:
+    """Whether the function, or the one that it wraps, has a `**parameters`."""
+    return any(p.kind == p.VAR_KEYWORD for p in inspect.signature(function).parameters.values())
+
+
 def models(kind: str) -> dict[str, Model]:
     return {model.name: model for model in _models if model.kind == kind}
 

@@ -3,15 +3,13 @@
 import functools
 import json
 import os
-import pickle
-import sys
 import threading
 import uuid
 from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
-from simlab import installed, plugins
+from simlab import plugins
 from simlab.engine.workers import Trial, keep_freed_memory
 from simlab.errors import InputError
 from simlab.experiments.document import Document
@@ -42,22 +40,10 @@ class Parcel:
 
 
 def parcel(plan: Plan, index: int, point: PointRecord, probe: list[float], run: str) -> Parcel:
-    import cloudpickle  # it comes with Dask
-
     data = plan.resolved()
     data["schemes"] = [{k: v for k, v in data["schemes"][index].items() if k != "theory"}]
     data.pop("theory", None)
-    needed = plugins.for_sending(plan.schemes[index].plugins)
-    for plugin in needed:
-        if plugin.module.startswith(installed.FILE_PREFIX):
-            cloudpickle.register_pickle_by_value(sys.modules[plugin.module])
-    try:
-        packed = cloudpickle.dumps(needed)
-    except (pickle.PicklingError, TypeError) as error:
-        raise InputError(
-            f"the plugin {needed[0].name} cannot be sent to the workers ({error}); "
-            "put it in a package, and install that on them"
-        ) from None
+    packed = plugins.pack(plan.schemes[index].plugins)
     return Parcel(
         __version__,
         run,
