@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from distributed import Client
-from running import blocks, long_run, measured, simulate, stored_blocks, wait_until
+from running import blocks, command, long_run, measured, simulate, stored_blocks, wait_until
 
 import simlab
 from simlab.experiments import runner
@@ -176,3 +176,43 @@ def test_workers_in_this_process_leave_its_plugins_as_they_are():
     with Client(n_workers=1, set_as_default=False, **options) as client:
         assert measured(remotely(local.experiment, client)).equals(measured(local))
     assert simlab.registry.everything() == before
+
+
+@pytest.mark.parametrize(
+    ("raised", "seen"), [(TimeoutError, TimeoutError), (ConnectionError, ChildProcessError)]
+)
+def test_a_tasks_own_error_ends_the_run_and_is_not_blamed_on_dask(address, raised, seen):
+    def decode(code, x):
+        if len(x) == 256:
+            raise raised("from the plugin")
+        return np.sign(x)
+
+    simlab.register_decoder("mine", code="uncoded", exact=False)(decode)
+    schemes = [{"code": "uncoded", "decoder": "mine"}]
+    with pytest.raises(seen, match="from the plugin"):
+        remotely({"sweep": {"ebn0_db": 1}, "schemes": schemes}, address)
+
+
+def test_a_lone_file_with_a_cache_travels_to_the_address_in_a_scheduler_file(address):
+    Path("scheduler.json").write_text(json.dumps({"type": "Scheduler", "address": address}))
+    Path("p.py").write_text(
+        "import functools, simlab\n"
+        "@functools.cache\ndef ones(n): return (*ones(n - 1), 1) if n else ()\n"
+        "@simlab.register_code('r<n>')\n@functools.lru_cache(4)\n"
+        "def repeat(n): return simlab.Code([ones(n)])"
+    )
+    Path("e.yaml").write_text("sweep: {ebn0_db: 1}\nschemes: [code: r3]")
+    for options in (["--out", "here"], ["--out", "there", "--scheduler", "scheduler.json"]):
+        assert command("run", "e.yaml", "--plugin", "p.py", *options).returncode == 0
+    assert measured(simlab.load("there")).equals(measured(simlab.load("here")))
+
+
+def test_a_scheduler_that_cannot_be_used_is_refused_with_the_reason(address):
+    Path("other.json").write_text("[]")
+    for scheduler, message in [
+        (address.replace("tcp:", "tls:"), "needs the certificates"),
+        (Path("missing.json"), "missing.json: cannot be read"),
+        ("other.json", "holds no address"),
+    ]:
+        with pytest.raises(simlab.InputError, match=message):
+            remotely({"sweep": {"ebn0_db": 1}, "schemes": [{"code": "uncoded"}]}, scheduler)

@@ -50,7 +50,8 @@ def run(
     plugins: Plugins = None,
     fresh: Annotated[bool, typer.Option("--fresh", help="Discard the stored work.")] = False,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Run on this Dask cluster. Or its scheduler file."),
     ] = None,
     formats: Formats = None,
     quiet: Annotated[bool, typer.Option("--quiet", help="Print only errors and warnings.")] = False,

@@ -5,6 +5,8 @@ stop a task that has begun, and it cancels every future when the scheduler is lo
 """
 
 import itertools
+import json
+import os
 import pickle
 import time
 import uuid
@@ -12,10 +14,12 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, nullcontext, suppress
+from pathlib import Path
 from typing import Any
 
 from simlab.engine.workers import Batch, Runnable
 from simlab.errors import InputError
+from simlab.files import read_text
 
 _TASK_SECONDS = 0.5  # against a millisecond or so for the scheduler
 _MOST_BATCHES = 4096  # in a task
@@ -76,6 +80,8 @@ class Cluster:
             try:
                 outcome = future.result(timeout=2)
             except TimeoutError:
+                if future.status == "error":  # It is the task's own error, and not our wait's.
+                    future.result()
                 self._thread_count()
                 continue
             if isinstance(outcome, str):
@@ -103,6 +109,8 @@ def _task() -> Callable[[bytes, list[tuple[int, int]]], Any]:
             return [trial(*batch) for batch in group], time.perf_counter() - start
         except ImportError as error:
             return f"a worker lacks the module {error.name}; install it there"
+        except (ConnectionError, CancelledError) as error:  # They would pass for a lost scheduler.
+            raise ChildProcessError(f"a task failed: {type(error).__name__}: {error}") from error
 
     return run_batches
 
@@ -119,7 +127,7 @@ def _scheduler_errors() -> Iterator[None]:
 
 @contextmanager
 def connected(scheduler: object, say: Callable[[str], None]) -> Iterator[Cluster]:
-    """`scheduler` is an address, or a client, which is left open."""
+    """`scheduler` is an address, a scheduler file, or a client, which is left open."""
     try:
         from distributed import Client
     except ImportError:
@@ -129,12 +137,32 @@ def connected(scheduler: object, say: Callable[[str], None]) -> Iterator[Cluster
         ) from None
     if isinstance(scheduler, Client):
         client: Any = nullcontext(scheduler)
-    elif not (isinstance(scheduler, str) and scheduler.strip()):
-        raise InputError(f"scheduler must be an address or a Client, not {scheduler!r:.60}")
     else:
+        address = _address(scheduler)
         try:
-            client = Client(scheduler, set_as_default=False)  # type: ignore[no-untyped-call]
-        except (OSError, ValueError) as error:
-            raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
+            client = Client(address, set_as_default=False)  # type: ignore[no-untyped-call]
+        except Exception as error:  # Dask's choice of type differs from one fault to the next.
+            if address.startswith(("tls://", "wss://")):
+                raise InputError(
+                    f"no secure connection to {address} could be made; it needs the certificates "
+                    f"in Dask's setting distributed.comm.tls, or a Client of your own. {error}"
+                ) from None
+            raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
     with client as opened:
         yield Cluster(opened, say)
+
+
+def _address(scheduler: object) -> str:
+    """Read a scheduler file here, since Dask would wait for ever for one that is missing."""
+    if not isinstance(scheduler, str | os.PathLike) or not (text := str(scheduler).strip()):
+        raise InputError(
+            f"scheduler must be an address, a scheduler file or a Client, not {scheduler!r:.60}"
+        )
+    path = Path(text).expanduser()
+    looks_like_a_file = not isinstance(scheduler, str) or text.endswith(".json") or "/" in text
+    if "://" in text or not (looks_like_a_file or os.path.isfile(path)):  # noqa: PTH113
+        return text
+    with suppress(json.JSONDecodeError, LookupError, TypeError):
+        if isinstance(address := json.loads(read_text(path, 1 << 26))["address"], str):
+            return address
+    raise InputError(f"{path}: holds no address, so it is not a Dask scheduler's file")
