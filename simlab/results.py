@@ -15,7 +15,8 @@ from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
 from simlab.engine import cluster
-from simlab.engine.workers import Workers, available_cores, threads
+from simlab.engine.cores import available_cores
+from simlab.engine.workers import Workers, threads
 from simlab.errors import InputError, whole_number
 from simlab.experiments import document, runner, store
 from simlab.experiments.overrides import with_setting
@@ -86,7 +87,8 @@ def run(
     """Simulate an experiment, given as a YAML file's path or as a dict, and store the result.
 
     It carries on from the work in `out`, by default results/<name>, unless that is to be `fresh`.
-    `workers` defaults to all cores; or `scheduler` is a Dask Client or a scheduler's address.
+    `workers` defaults to all cores; or `scheduler` is a Dask Client,
+    or a scheduler's address or file.
     `seed` replaces the experiment's. `formats` are those of the plots: any of png, svg and pdf.
     `quiet` hides the progress bar.
     """

@@ -1,21 +1,21 @@
 """Runs a trial's batches on several threads, and hands them back in order."""
 
-import ctypes
-import os
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
+
+import numpy as np
 
 from simlab.cancelling import until_set
 
 Batch = tuple[int, int]  # its number and its size
 Runnable = Callable[[int, int], Any]
 _Counts = TypeVar("_Counts", covariant=True)
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # in glibc's malloc.h
+_LARGER_THAN_A_BATCH = 12 << 20  # In bytes.
 
 
 class Trial(Protocol[_Counts]):
@@ -70,18 +70,10 @@ def threads(count: int) -> Iterator[Threads]:
 
 
 def keep_freed_memory() -> None:
-    """Else glibc hands a batch's arrays back to the system, and page faults take a third of a run.
+    """Allocate and free one array that is larger than any batch's.
 
-    These are the limits that it would reach by itself, once it had freed one large block.
+    Until a program has done that, glibc hands each batch's arrays back to the system, and page
+    faults take half of a run. Calling mallopt would work too, but it would override the host
+    program's own settings, and turn off glibc's adjustment of them for good.
     """
-    with suppress(AttributeError, OSError, TypeError):
-        mallopt = ctypes.CDLL(None).mallopt
-        mallopt(_MMAP_THRESHOLD, 32 << 20)
-        mallopt(_TRIM_THRESHOLD, 64 << 20)
-
-
-def available_cores() -> int:
-    """The cores that this process may use, which a batch system may have limited."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    np.empty(_LARGER_THAN_A_BATCH, np.uint8)

@@ -1,0 +1,26 @@
+"""A run leaves the program that calls it as it was."""
+
+import platform
+import subprocess
+import sys
+
+import pytest
+
+# The host asks glibc to map every block above 1 MiB by itself, and then counts such blocks.
+PROGRAM = """
+import ctypes, numpy as np, simlab
+class Info(ctypes.Structure):
+    _fields_ = [(f"field{i}", ctypes.c_int) for i in range(10)]
+libc = ctypes.CDLL(None)
+libc.mallinfo.restype = Info
+libc.mallopt(-3, 1 << 20)
+simlab.run({"sweep": {"ebn0_db": 0}, "schemes": [{"code": "uncoded"}]}, formats=[], quiet=True)
+before = libc.mallinfo().field3
+blocks = [np.empty(8 << 20, np.uint8) for _ in range(20)]
+print(libc.mallinfo().field3 - before)
+"""
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="the settings are glibc's")
+def test_the_hosts_malloc_settings_survive():
+    assert int(subprocess.check_output([sys.executable, "-c", PROGRAM])) >= 15
