@@ -58,7 +58,8 @@ def pack(plugins: Iterable[Plugin]) -> bytes:
 
 
 def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Callable[..., Any]:
-    return functools.lru_cache(options["maxsize"], options["typed"])(function)
+    cached: Callable[..., Any] = functools.lru_cache(**options)(function)
+    return cached
 
 
 @contextmanager
