@@ -3,7 +3,8 @@
 import pytest
 from hypothesis import settings
 
-from simlab import catalog, registry  # noqa: F401  (catalog registers the built-ins)
+from simlab import catalog  # noqa: F401  (catalog registers the built-ins)
+from simlab.plugins import registry
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")

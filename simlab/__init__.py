@@ -25,9 +25,9 @@ if TYPE_CHECKING:
         register_lattice,
         register_source,
     )
+    from simlab.experiments.running import Result, load, run
     from simlab.quantizing.quantizer import Quantized, Quantizer
     from simlab.quantizing.restoring import dequantize
-    from simlab.results import Result, load, run
 
 __all__ = [
     "Code",
@@ -53,7 +53,7 @@ __all__ = [
     "run",
 ]
 _HOMES = {
-    **dict.fromkeys(["Result", "load", "run"], "results"),
+    **dict.fromkeys(["Result", "load", "run"], "experiments.running"),
     **dict.fromkeys(["Quantized", "Quantizer"], "quantizing.quantizer"),
     "dequantize": "quantizing.restoring",
 }

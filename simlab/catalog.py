@@ -5,15 +5,15 @@ from typing import Any, Literal, overload
 import simlab.codes.builtin
 import simlab.lattices.builtin
 import simlab.models  # noqa: F401
-from simlab import installed, registry
-from simlab.building import build
 from simlab.codes.code import Code
 from simlab.codes.codebook import Codebook
 from simlab.conformance import check_decoder
 from simlab.errors import InputError, unknown
 from simlab.lattices.constellation import Constellation
 from simlab.lattices.lattice import Lattice
-from simlab.registry import (
+from simlab.plugins import loading, registry
+from simlab.plugins.building import build
+from simlab.plugins.registry import (
     register_channel,
     register_code,
     register_decoder,
@@ -83,4 +83,4 @@ def look_up(name: str) -> list[registry.Listing]:
     raise InputError(unknown("code or lattice", name, names))
 
 
-installed.load_entry_points()
+loading.load_entry_points()

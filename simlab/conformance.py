@@ -5,12 +5,12 @@ from contextlib import suppress
 
 import numpy as np
 
-from simlab import registry
-from simlab.arrays import Floats, norms
+from simlab.base.arrays import Floats, norms
 from simlab.codes.code import Code
 from simlab.codes.codebook import Codebook
 from simlab.errors import InputError
 from simlab.lattices.lattice import Lattice
+from simlab.plugins import registry
 
 QUICK_ROWS = 61
 _PROBED_VALUES = 8000

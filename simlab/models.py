@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from simlab import registry
-from simlab.arrays import Floats, read_only, real_vectors
+from simlab.base.arrays import Floats, read_only, real_vectors
 from simlab.errors import InputError, choice, unknown
-from simlab.kernels.gaussian import add_noise
+from simlab.kernels.links.gaussian import add_noise
+from simlab.plugins import registry
 
 
 @registry.register_channel("awgn")

@@ -7,8 +7,8 @@ An entry that needs no parameters is covered by being registered. One that needs
 import numpy as np
 
 import simlab
-from simlab import registry
 from simlab.lattices.niemeier import GLUE_CODES
+from simlab.plugins import registry
 
 _RANDOM = np.random.default_rng(0)
 _HAMMING = {"code": "hamming", "m": 3}

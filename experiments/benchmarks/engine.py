@@ -9,8 +9,8 @@ import simlab
 from benchmarks import peers
 from benchmarks.timing import duration, golay_run, seconds_per_vector, timed_run
 from simlab.engine.workers import keep_freed_memory
+from simlab.links.bounded import CodedBpsk
 from simlab.models import awgn
-from simlab.schemes.bounded import CodedBpsk
 
 
 def main() -> None:

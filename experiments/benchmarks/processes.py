@@ -5,7 +5,7 @@ import sys
 
 _PROGRAM = """
 import re, sys, time
-import simlab.results, simlab.quantizing.quantizer
+import simlab.experiments.running, simlab.quantizing.quantizer
 from simlab.cli.commands import app
 start = time.perf_counter()
 app(sys.argv[1:], standalone_mode=False)

@@ -9,9 +9,9 @@ from numba import njit
 
 import simlab
 from simlab.codes import gf2, golay
-from simlab.codes.golay_paper import Cosets
+from simlab.codes.decoders.golay_paper import Cosets
 from simlab.lattices import leech
-from simlab.lattices.cosets import frame_cosets
+from simlab.lattices.decoders.cosets import frame_cosets
 from simlab.lattices.e8 import rotate
 
 WORDS = gf2.signs(gf2.span(simlab.code("golay24").generator))

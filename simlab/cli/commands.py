@@ -57,8 +57,8 @@ def run(
     quiet: Annotated[bool, typer.Option("--quiet", help="Print only errors and warnings.")] = False,
 ) -> None:
     """Simulate an experiment, or carry on with it."""
+    from simlab.experiments.running import RunOptions, run_as
     from simlab.reporting.folder import DERIVED_NAMES
-    from simlab.results import RunOptions, run_as
 
     command = shlex.join(["simlab", *sys.argv[1:]])
     options = RunOptions(out, workers, fresh, scheduler, ["png", *(formats or [])], quiet, command)
@@ -81,7 +81,7 @@ def check(
 ) -> None:
     """Validate an experiment, and show what would run."""
     from simlab.cli import describe
-    from simlab.results import plan_for
+    from simlab.experiments.running import plan_for
 
     print(describe.plan(plan_for(file, seed, settings or [])))
 
@@ -109,16 +109,16 @@ def plot(
     formats: Formats = None,
 ) -> None:
     """Redraw a run's plots, or overlay runs and others' curves."""
-    from simlab.experiments import store
-    from simlab.reporting import figures, folder, foreign, plots
-    from simlab.schemes.channel import AXES
+    from simlab.experiments.storage import store
+    from simlab.links.snr import AXES
+    from simlab.reporting import figures, folder, imported_curves, plots
 
     kinds = figures.checked_formats(["png", *(formats or [])])
     axis = axis and choice("axis", axis, AXES)
     runs = {
         str(path): store.read(path)
         if path.is_dir() or path.suffix == ".json"
-        else foreign.read(path, axis)
+        else imported_curves.read(path, axis)
         for path in paths
     }
     if output is not None:
@@ -130,7 +130,7 @@ def plot(
     record = runs[str(paths[0])]
     if len(runs) > 1 or metric or axis or not paths[0].is_dir():
         raise InputError("name the picture with -o FILE; only one whole folder is redrawn in place")
-    assert not isinstance(record, foreign.Foreign)  # a folder is always a run
+    assert not isinstance(record, imported_curves.Foreign)  # a folder is always a run
     print(*folder.write_plots(paths[0], record, kinds), sep="\n")
 
 
@@ -147,8 +147,8 @@ def gain(
     ] = None,
 ) -> None:
     """Show the coding gains at a target error rate."""
+    from simlab.experiments.running import load
     from simlab.reporting import gains, text
-    from simlab.results import load
 
     table = load(folder).gain(bler=bler, ber=ber, bler_2d=bler_2d, baseline=baseline)
     print(*text.aligned(gains.cells(table)), sep="\n")
@@ -181,7 +181,7 @@ def info(
 @app.command()
 def examples(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("configs")) -> None:
     """Write out the bundled experiment files."""
-    from simlab.experiments.bundled import write_examples
+    from simlab.experiments.examples import write_examples
 
     for path, as_bundled in write_examples(folder).items():
         print(path if as_bundled else f"{path} (yours differs, and was kept)")
@@ -190,6 +190,6 @@ def examples(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("co
 @app.command()
 def schema() -> None:
     """Print the JSON Schema of experiment files, for editors."""
-    from simlab.experiments.schema import json_schema
+    from simlab.experiments.config.schema import json_schema
 
     print(json.dumps(json_schema(), indent=1))

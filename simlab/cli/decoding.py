@@ -8,12 +8,13 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from simlab.base.outputs import Input, atomic_output
 from simlab.catalog import Code, Codebook, Lattice
 from simlab.errors import InputError, choice
-from simlab.installed import loaded_files
-from simlab.matrices import files_named, npy
-from simlab.matrices.vectors import Vectors
-from simlab.outputs import Input, atomic_output
+from simlab.formats import npy
+from simlab.formats.matrices import files_named
+from simlab.formats.vectors import Vectors
+from simlab.plugins.loading import loaded_files
 
 _Array = NDArray[Any]
 _STANDARD_INPUT = 0

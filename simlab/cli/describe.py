@@ -3,8 +3,9 @@
 import inspect
 from typing import TYPE_CHECKING
 
-from simlab import catalog, models, registry
+from simlab import catalog, models
 from simlab.errors import InputError
+from simlab.plugins import registry
 from simlab.reporting.text import aligned
 
 if TYPE_CHECKING:

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from simlab import building, catalog
+from simlab import catalog
 from simlab.errors import InputError
-from simlab.experiments.document import parse_value
+from simlab.experiments.config.document import parse_value
+from simlab.plugins import building
 
 
 def subject(text: str, kind: str | None = None, decoder: str | None = None) -> Any:

@@ -8,9 +8,10 @@ import typer
 
 def _load_plugins(paths: list[Path] | None) -> list[Path]:
     for path in paths or []:
-        from simlab import catalog, installed  # noqa: F401  (catalog registers the built-ins)
+        from simlab import catalog  # noqa: F401  (catalog registers the built-ins)
+        from simlab.plugins import loading
 
-        installed.load_file(path)
+        loading.load_file(path)
     return paths or []
 
 

@@ -5,12 +5,12 @@ An element of GF(2^m) is an int whose bits are the coefficients of a polynomial.
 
 import numpy as np
 
-from simlab.arrays import Integers
+from simlab.base.arrays import Integers
 from simlab.codes import gf2
 from simlab.codes.code import Code
 from simlab.codes.codebook import MAX_LENGTH
 from simlab.errors import InputError, whole_number
-from simlab.registry import register_code
+from simlab.plugins.registry import register_code
 
 
 @register_code("hamming")

@@ -2,11 +2,12 @@
 
 # ruff: noqa: F401, I001
 import simlab.codes.golay
-import simlab.codes.golay_paper
+import simlab.codes.decoders.golay_paper
 import simlab.codes.reed_muller
 import simlab.codes.bch
 import simlab.codes.linear
-import simlab.codes.hard
+import simlab.codes.decoders.general
+import simlab.codes.decoders.hard
 import simlab.codes.permutation
 import simlab.codes.simple
 import simlab.codes.combinators

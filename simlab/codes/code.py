@@ -6,11 +6,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from simlab.arrays import Bits, Closest, Floats, Integers, bit_vectors, read_only
+from simlab.base.arrays import Bits, Closest, Floats, Integers, bit_vectors, read_only
 from simlab.codes import gf2, weights
 from simlab.codes.codebook import MAX_LENGTH, Codebook
 from simlab.errors import InputError
-from simlab.matrices import Matrix, as_matrix, files_named
+from simlab.formats.matrices import Matrix, as_matrix, files_named
 
 
 class Code(Codebook):

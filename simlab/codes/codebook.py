@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab import registry
-from simlab.arrays import Floats, real_vectors
-from simlab.decodable import Decodable
+from simlab.base.arrays import Floats, real_vectors
 from simlab.errors import InputError
 from simlab.kernels.peak import peak as find_peak
+from simlab.plugins import registry
+from simlab.plugins.decodable import Decodable
 
 MAX_LENGTH = 4096
 

@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 from scipy.linalg import block_diag
 
-from simlab import building
-from simlab.arrays import Floats, in_chunks, side_by_side
+from simlab.base.arrays import Floats, in_chunks, side_by_side
 from simlab.codes import gf2
 from simlab.codes.code import Code, bit_matrix, check_length
 from simlab.codes.codebook import MAX_LENGTH
 from simlab.errors import InputError, whole_number
-from simlab.matrices import Matrix
-from simlab.registry import register_code
+from simlab.formats.matrices import Matrix
+from simlab.plugins import building
+from simlab.plugins.registry import register_code
 
 _MAX_COSET_VALUES = 1 << 20  # the index times the length
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from simlab.arrays import Bits, Floats, Integers, read_only
-from simlab.kernels import binary
+from simlab.base.arrays import Bits, Floats, Integers, read_only
+from simlab.kernels.codes import binary
 
 
 def from_text(*rows: str) -> Bits:

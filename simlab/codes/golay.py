@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from simlab.arrays import Floats, read_only
+from simlab.base.arrays import Floats, read_only
 from simlab.codes import gf2
 from simlab.codes.code import Code
-from simlab.kernels import golay as kernel
-from simlab.registry import register_code, register_decoder
+from simlab.kernels.codes import golay as kernel
+from simlab.plugins.registry import register_code, register_decoder
 
 NAMES = ("golay24", "golay23")
 

@@ -13,11 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_ndtr, ndtr
 
-from simlab.arrays import Bits, Floats, Integers
-from simlab.codes import direct, gf2, trellis
+from simlab.base.arrays import Bits, Floats, Integers
+from simlab.codes import gf2
 from simlab.codes.code import Code
+from simlab.codes.decoders import direct, trellis
 from simlab.errors import InputError
-from simlab.kernels import binary
+from simlab.kernels.codes import binary
 
 
 class WordSampler(NamedTuple):

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from simlab.arrays import Floats, in_chunks, read_only, real_vectors
+from simlab.base.arrays import Floats, in_chunks, read_only, real_vectors
 from simlab.codes.code import check_length
 from simlab.codes.codebook import Codebook
-from simlab.codes.elementary import closest_even_weight, sign
+from simlab.codes.decoders.elementary import closest_even_weight, sign
 from simlab.errors import InputError, choice
-from simlab.matrices import Matrix, as_matrix
-from simlab.registry import register_code, register_decoder
+from simlab.formats.matrices import Matrix, as_matrix
+from simlab.plugins.registry import register_code, register_decoder
 
 
 class PermutationCode(Codebook):

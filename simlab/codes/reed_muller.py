@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from simlab.arrays import Floats
+from simlab.base.arrays import Floats
 from simlab.codes import gf2
 from simlab.codes.code import Code
 from simlab.errors import whole_number
-from simlab.kernels import hadamard
-from simlab.registry import register_code, register_decoder
+from simlab.kernels.codes import hadamard
+from simlab.plugins.registry import register_code, register_decoder
 
 
 @register_code("reed-muller")

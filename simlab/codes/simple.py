@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from simlab.arrays import Floats
+from simlab.base.arrays import Floats
 from simlab.codes.code import Code
 from simlab.codes.codebook import MAX_LENGTH
 from simlab.codes.combinators import repeated
-from simlab.codes.elementary import sign
+from simlab.codes.decoders.elementary import sign
 from simlab.errors import InputError, whole_number
-from simlab.kernels import wagner
-from simlab.registry import register_code, register_decoder
+from simlab.kernels.codes import wagner
+from simlab.plugins.registry import register_code, register_decoder
 
 
 @register_code("uncoded", aliases=["universe"])

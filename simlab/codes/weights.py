@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from simlab.arrays import Bits
+from simlab.base.arrays import Bits
 from simlab.codes import gf2
 from simlab.errors import InputError
-from simlab.kernels import binary
+from simlab.kernels.codes import binary
 
 _MAX_WORDS = 1 << 30  # 64-bit words visited: a few seconds
 

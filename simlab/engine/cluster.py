@@ -17,9 +17,9 @@ from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
+from simlab.base.text_files import read_text
 from simlab.engine.workers import Batch, Runnable
 from simlab.errors import InputError
-from simlab.files import read_text
 
 _TASK_SECONDS = 0.5  # against a millisecond or so for the scheduler
 _MOST_BATCHES = 4096  # in a task

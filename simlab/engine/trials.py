@@ -7,15 +7,15 @@ from typing import Protocol
 
 import numpy as np
 
-from simlab.arrays import Floats, norms
+from simlab.base.arrays import Floats, norms
 from simlab.engine.counts import Distortion, ErrorCounts, Moments
 from simlab.engine.streams import blocks_before, stream
+from simlab.links.importance_sampling import RareNoise
+from simlab.links.link import Scheme
+from simlab.links.snr import Axis
 from simlab.models import awgn
 from simlab.quantizing.coder import Coder, Setting
 from simlab.quantizing.sources import Source
-from simlab.schemes.channel import Axis
-from simlab.schemes.rare import RareNoise
-from simlab.schemes.scheme import Scheme
 
 Channel = Callable[[Floats, float, np.random.Generator], Floats]
 

@@ -10,7 +10,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from simlab.cancelling import until_set
+from simlab.base.cancelling import until_set
 
 Batch = tuple[int, int]  # its number and its size
 Runnable = Callable[[int, int], Any]

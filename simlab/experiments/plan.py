@@ -7,17 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from simlab import models
-from simlab.building import build
 from simlab.catalog import Codebook, Lattice
 from simlab.errors import InputError
-from simlab.experiments import schema
-from simlab.experiments.document import Document, Place
+from simlab.experiments.config import schema
+from simlab.experiments.config.document import Document, Place
 from simlab.experiments.kinds import theory
 from simlab.experiments.kinds.error_rates import ErrorRates
 from simlab.experiments.kinds.planned import Planned, Subject
 from simlab.experiments.kinds.rate_distortion import RateDistortion, open_source
 from simlab.experiments.kinds.second_moments import SecondMoment
-from simlab.matrices import paths_relative_to
+from simlab.formats.matrices import paths_relative_to
+from simlab.plugins.building import build
 from simlab.quantizing.sources import FileSource, Source
 
 _MAX_ROWS = 100_000

@@ -7,7 +7,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from simlab.experiments.record import PointRecord
+from simlab.experiments.storage.record import PointRecord
 
 _LAYOUT = "{percentage:3.0f}%|{bar:10}| {elapsed} {desc}"
 

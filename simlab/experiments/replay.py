@@ -14,7 +14,7 @@ import numpy as np
 from simlab.engine.counts import Counts
 from simlab.errors import InputWarning
 from simlab.experiments.kinds.planned import Planned
-from simlab.experiments.record import PointRecord
+from simlab.experiments.storage.record import PointRecord
 
 _TOLERANCE = 1e-6  # This allows for another processor's rounding in float32.
 

@@ -9,16 +9,16 @@ from contextlib import closing
 from datetime import UTC, datetime
 from importlib import metadata
 
+from simlab.base.text_files import printable
 from simlab.engine.streams import STREAM_VERSION, batches, is_whole
 from simlab.engine.workers import Workers
+from simlab.experiments.config.schema import ErrorRateExperiment, RateDistortionExperiment
 from simlab.experiments.kinds.rate_distortion import describe_source
-from simlab.experiments.parcel import parcel
 from simlab.experiments.plan import Plan
 from simlab.experiments.progress import Progress
-from simlab.experiments.record import PointRecord, RunRecord
+from simlab.experiments.remote_task import parcel
 from simlab.experiments.replay import Replayer
-from simlab.experiments.schema import ErrorRateExperiment, RateDistortionExperiment
-from simlab.files import printable
+from simlab.experiments.storage.record import PointRecord, RunRecord
 
 _SAVE_SECONDS = 2.0
 _SAVING_SHARE = 0.05  # of the time, at most: a very large record is saved less often

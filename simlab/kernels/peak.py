@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simlab.arrays import Floats, Integers
+from simlab.base.arrays import Floats, Integers
 from simlab.kernels.compiling import kernel
 
 

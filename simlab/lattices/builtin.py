@@ -8,3 +8,4 @@ import simlab.lattices.exceptional
 import simlab.lattices.constructions
 import simlab.lattices.niemeier
 import simlab.lattices.custom
+import simlab.lattices.decoders.general

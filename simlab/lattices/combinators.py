@@ -7,16 +7,16 @@ from functools import partial
 import numpy as np
 from scipy.linalg import block_diag
 
-from simlab import building
-from simlab.arrays import Floats, side_by_side
+from simlab.base.arrays import Floats, side_by_side
 from simlab.errors import InputError
-from simlab.kernels.product import Product
-from simlab.lattices.cosets import Cosets, frame_cosets
+from simlab.formats.matrices import Matrix
+from simlab.kernels.lattices.product import Product
+from simlab.lattices.decoders.cosets import Cosets, frame_cosets
 from simlab.lattices.frames import Frame
 from simlab.lattices.geometry import Structure
 from simlab.lattices.lattice import Lattice, check_dimension, real_matrix
-from simlab.matrices import Matrix
-from simlab.registry import register_lattice
+from simlab.plugins import building
+from simlab.plugins.registry import register_lattice
 
 _MAX_ORDER = 256
 _MAX_COSET_VALUES = 1 << 20  # the index times the length

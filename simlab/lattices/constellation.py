@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.arrays import Bits, Floats, Integers, bit_vectors, in_chunks, norms, read_only
+from simlab.base.arrays import Bits, Floats, Integers, bit_vectors, in_chunks, norms, read_only
 from simlab.codes import gf2
 from simlab.errors import InputError, choice, whole_number
-from simlab.lattices.candidates import nearest_candidate
+from simlab.lattices.decoders.candidates import nearest_candidate
 from simlab.lattices.lattice import Lattice
 from simlab.lattices.voronoi import MAX_BITS, VoronoiCode
 

@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from simlab import building
-from simlab.arrays import Floats, in_chunks
-from simlab.codes import gf2, trellis
+from simlab.base.arrays import Floats, in_chunks
+from simlab.codes import gf2
 from simlab.codes.code import Code
+from simlab.codes.decoders import trellis
 from simlab.errors import InputError
-from simlab.kernels.viterbi import States
+from simlab.kernels.codes.viterbi import States
 from simlab.lattices import theta
-from simlab.lattices.elementary import closest_construction_a
+from simlab.lattices.decoders.elementary import closest_construction_a
 from simlab.lattices.geometry import Structure
 from simlab.lattices.lattice import Lattice, check_dimension
-from simlab.registry import register_lattice
+from simlab.plugins import building
+from simlab.plugins.registry import register_lattice
 
 
 @register_lattice("construction-a")

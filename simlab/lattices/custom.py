@@ -1,4 +1,4 @@
-"""The user's own lattices, and the decoders that serve every lattice."""
+"""The user's own lattices, from a basis or a Gram matrix."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -6,13 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from simlab.arrays import Closest, Floats
+from simlab.base.arrays import Floats
 from simlab.errors import InputError
-from simlab.lattices import reduction, sphere
+from simlab.formats.matrices import Matrix
+from simlab.lattices import reduction
+from simlab.lattices.decoders import sphere
 from simlab.lattices.lattice import Lattice, real_matrix
 from simlab.lattices.rounding import of_gram
-from simlab.matrices import Matrix
-from simlab.registry import EVERY, register_decoder, register_lattice
+from simlab.plugins.registry import register_lattice
 
 
 @register_lattice("custom")
@@ -48,24 +49,3 @@ def _cholesky(gram: Floats) -> Floats:
         rest[:] = (pivot * rest - np.outer(column, column)) // last
         last = pivot
     return basis
-
-
-def _design_sphere(lattice: Lattice) -> Closest:
-    lattice._geometry.search.check_cost()
-    return lattice._geometry.search.closest
-
-
-def _design_fast(lattice: Lattice) -> Closest:
-    return lattice._own_closest or _design_sphere(lattice)
-
-
-@register_decoder("fast", lattice=EVERY, exact=True, design=_design_fast)
-def fast(closest: Closest, x: Floats) -> Floats:
-    """Through the parts that the lattice is built from; `sphere` if it has none."""
-    return closest(x.astype(np.float64, copy=False))
-
-
-@register_decoder("sphere", lattice=["custom", EVERY], exact=True, design=_design_sphere)
-def search(closest: Closest, x: Floats) -> Floats:
-    """LLL reduction, then Schnorr–Euchner search."""
-    return closest(x)

@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from simlab.arrays import Floats, in_chunks
-from simlab.codes.elementary import closest_reed_muller
-from simlab.kernels import e8 as kernel
-from simlab.lattices.elementary import (
+from simlab.base.arrays import Floats, in_chunks
+from simlab.codes.decoders.elementary import closest_reed_muller
+from simlab.kernels.lattices import e8 as kernel
+from simlab.lattices.decoders.elementary import (
     closest_checkerboard,
     closest_construction_a,
     closest_in_cosets,
@@ -16,7 +16,7 @@ from simlab.lattices.elementary import (
 from simlab.lattices.frames import Summand
 from simlab.lattices.geometry import Structure
 from simlab.lattices.lattice import WITH_PEAK, Lattice
-from simlab.registry import register_decoder, register_lattice
+from simlab.plugins.registry import register_decoder, register_lattice
 
 _HALVES = np.full(8, 0.5)
 

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from simlab.arrays import Floats
-from simlab.kernels import checkerboard, zero_sum
+from simlab.base.arrays import Floats
+from simlab.kernels.lattices import checkerboard, zero_sum
 from simlab.lattices import theta
 from simlab.lattices.combinators import glue_together
 from simlab.lattices.frames import Summand
 from simlab.lattices.geometry import Structure
 from simlab.lattices.lattice import Lattice, check_dimension
-from simlab.registry import register_decoder, register_lattice
+from simlab.plugins.registry import register_decoder, register_lattice
 
 
 def _whole(summand: Summand, min_norm: float, kissing_number: int) -> Lattice:

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy.linalg import block_diag, helmert
 
-from simlab.arrays import Floats
+from simlab.base.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,11 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from simlab import arrays
-from simlab.arrays import Closest, Floats, read_only
-from simlab.lattices import reduction, rounding, sphere
-from simlab.lattices.candidates import UNEVEN_RATIO
+from simlab.base import arrays
+from simlab.base.arrays import Closest, Floats, read_only
+from simlab.lattices import reduction, rounding
+from simlab.lattices.decoders import sphere
+from simlab.lattices.decoders.candidates import UNEVEN_RATIO
 from simlab.lattices.frames import Frame
 from simlab.lattices.rounding import Rounding
 from simlab.lattices.theta import Series

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simlab.arrays import Integers
+from simlab.base.arrays import Integers
 
 
 def triangular_basis(generators: Integers) -> Integers:

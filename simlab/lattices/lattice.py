@@ -10,13 +10,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from simlab.arrays import Floats, float_vectors, read_only, real_vectors
-from simlab.decodable import Decodable
+from simlab.base.arrays import Floats, float_vectors, read_only, real_vectors
 from simlab.errors import InputError
+from simlab.formats.matrices import Matrix, as_matrix, files_named
 from simlab.kernels.peak import peak as find_peak
 from simlab.lattices.geometry import Geometry, Structure, tidy
-from simlab.matrices import Matrix, as_matrix, files_named
-from simlab.registry import Listing
+from simlab.plugins.decodable import Decodable
+from simlab.plugins.registry import Listing
 
 MAX_DIMENSION = 1024
 # Decoders so quick that a pass to check the input would show, in a form that checks as it goes.

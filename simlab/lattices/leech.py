@@ -4,19 +4,19 @@ from functools import partial
 
 import numpy as np
 
-from simlab.arrays import Closest, Floats, in_chunks
+from simlab.base.arrays import Closest, Floats, in_chunks
 from simlab.codes import gf2
 from simlab.codes.golay import golay24
-from simlab.kernels.leech import LeechKernel
+from simlab.kernels.lattices.leech import LeechKernel
 from simlab.lattices import theta
-from simlab.lattices.cosets import frame_cosets
+from simlab.lattices.decoders.cosets import frame_cosets
+from simlab.lattices.decoders.elementary import near_origin
 from simlab.lattices.e8 import closest_translated, e8, rotate
-from simlab.lattices.elementary import near_origin
 from simlab.lattices.frames import Summand
 from simlab.lattices.geometry import Structure
 from simlab.lattices.integer import triangular_basis
 from simlab.lattices.lattice import Lattice
-from simlab.registry import register_decoder, register_lattice
+from simlab.plugins.registry import register_decoder, register_lattice
 
 # Modulo Λ8, the sums of subsets of these rows are the sixteen a and the sixteen t of Table IV.
 _A = np.array(

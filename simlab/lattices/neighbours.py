@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from simlab.arrays import Floats, Integers
+from simlab.base.arrays import Floats, Integers
 from simlab.errors import InputError
 from simlab.lattices.lattice import Lattice
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simlab.arrays import Floats
+from simlab.base.arrays import Floats
 from simlab.errors import InputError
 
 _DELTA = 0.99

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlab.arrays import Floats
+from simlab.base.arrays import Floats
 from simlab.errors import InputWarning
 
 _FEWEST_DIGITS = 3  # Shorter numbers, such as 0.3 and 0.95, are taken to be meant exactly.

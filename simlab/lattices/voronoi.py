@@ -4,8 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from simlab.arrays import Floats, Integers, norms
-from simlab.lattices import reduction, sphere
+from simlab.base.arrays import Floats, Integers, norms
+from simlab.lattices import reduction
+from simlab.lattices.decoders import sphere
 from simlab.lattices.lattice import Lattice
 
 MAX_BITS = 16

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from simlab.arrays import Floats
+from simlab.base.arrays import Floats
 from simlab.lattices.lattice import Lattice
 
 Setting = dict[str, float]

@@ -12,9 +12,9 @@ from typing import Annotated, Any, BinaryIO, Literal, Self
 import numpy as np
 from pydantic import BaseModel, Field, FiniteFloat, NonNegativeInt, ValidationError, model_validator
 
-from simlab.arrays import Bits, Integers
+from simlab.base.arrays import Bits, Integers
 from simlab.errors import InputError
-from simlab.matrices.npy import Layout
+from simlab.formats.npy import Layout
 
 FORMAT_VERSION = 2
 MAX_CHUNK = 1 << 21

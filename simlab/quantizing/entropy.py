@@ -6,13 +6,13 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
-from simlab.arrays import Floats
-from simlab.lattices import sphere
+from simlab.base.arrays import Floats
+from simlab.lattices.decoders import sphere
 from simlab.lattices.lattice import Lattice
+from simlab.links.link import lattice_effort
 from simlab.quantizing.coder import Coder, Setting, own_axes
 from simlab.quantizing.grid_model import GridModel, grid_model
 from simlab.quantizing.plane_model import PlaneModel
-from simlab.schemes.scheme import lattice_effort
 
 Model = GridModel | PlaneModel
 

@@ -6,15 +6,15 @@ from abc import abstractmethod
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from simlab.arrays import Floats, Integers, norms
+from simlab.base.arrays import Floats, Integers, norms
 from simlab.codes import gf2
 from simlab.codes.code import Code
 from simlab.codes.codebook import Codebook
 from simlab.errors import InputError, whole_number
 from simlab.lattices.lattice import Lattice
 from simlab.lattices.voronoi import MAX_BITS, VoronoiCode
+from simlab.links.link import lattice_effort
 from simlab.quantizing.coder import Coder, Setting, own_axes
-from simlab.schemes.scheme import lattice_effort
 
 _MARGIN = 0.08  # how far inside a wall an overload is put, in lengths of the wall's lattice vector
 _PATIENT_MOVES, _MOST_MOVES = 40, 100

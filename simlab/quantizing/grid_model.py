@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import gamma, gammaincc
 
-from simlab.arrays import Floats, Integers
+from simlab.base.arrays import Floats, Integers
 from simlab.lattices.integer import triangular_basis
 from simlab.quantizing.coder import Setting
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from simlab.arrays import Bits, Floats, Integers
-from simlab.quantizing.values import Values
+from simlab.base.arrays import Bits, Floats, Integers
+from simlab.formats.flat_arrays import Values
 
 USUAL_SCALES = np.append(2 ** (-np.arange(255) / 8), 0)
 _LEVELS = 256

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from simlab.arrays import Floats
+from simlab.base.arrays import Floats
 from simlab.quantizing.coder import Setting
 
 _FITTED_VALUES = 1 << 15

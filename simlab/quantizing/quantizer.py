@@ -12,19 +12,19 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab import building
-from simlab.arrays import Bits, Floats, Integers, norms, real_vectors
+from simlab.base.arrays import Bits, Floats, Integers, norms, real_vectors
+from simlab.base.outputs import atomic_output
 from simlab.codes.code import Code
 from simlab.errors import InputError, whole_number
-from simlab.installed import loaded_files
+from simlab.formats.flat_arrays import PIECE, Values
+from simlab.formats.matrices import Matrix, files_named
 from simlab.lattices.lattice import Lattice
-from simlab.matrices import Matrix, files_named
-from simlab.outputs import atomic_output
+from simlab.plugins import building
+from simlab.plugins.loading import loaded_files
 from simlab.quantizing import container
 from simlab.quantizing.fixed import BinaryCoder, VoronoiCoder, fixed_rate_coder
 from simlab.quantizing.groups import Groups, fit_groups
 from simlab.quantizing.transform import Transform
-from simlab.quantizing.values import PIECE, Values
 
 _TUNING_VALUES = 1 << 17
 

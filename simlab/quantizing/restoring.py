@@ -10,16 +10,18 @@ from typing import BinaryIO, overload
 
 import numpy as np
 
-from simlab import building, catalog  # noqa: F401  (catalog registers the named lattices)
-from simlab.arrays import Floats, Integers
+from simlab import catalog  # noqa: F401  (catalog registers the named lattices)
+from simlab.base.arrays import Floats, Integers
+from simlab.base.outputs import atomic_output
+from simlab.base.text_files import opened
 from simlab.codes.code import Code
 from simlab.errors import InputError
-from simlab.files import opened
-from simlab.installed import loaded_files
+from simlab.formats import npy
+from simlab.formats.matrices import files_named, paths_relative_to
 from simlab.lattices.lattice import Lattice
 from simlab.lattices.voronoi import VoronoiCode
-from simlab.matrices import files_named, npy, paths_relative_to
-from simlab.outputs import atomic_output
+from simlab.plugins import building
+from simlab.plugins.loading import loaded_files
 from simlab.quantizing.container import Header, Reader
 from simlab.quantizing.fixed import BinaryCoder, VoronoiCoder
 from simlab.quantizing.transform import Transform

@@ -7,11 +7,11 @@ from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
-from simlab.arrays import Floats, Integers
+from simlab.base.arrays import Floats, Integers
+from simlab.base.text_files import printable
 from simlab.errors import InputError
-from simlab.files import printable
+from simlab.formats.flat_arrays import Values
 from simlab.models import Chosen
-from simlab.quantizing.values import Values
 
 Purpose = Literal["tuning", "scoring"]
 Bound = Literal["rate-distortion", "shannon-lower", "gaussian"]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from simlab.arrays import Bits, Floats
+from simlab.base.arrays import Bits, Floats
 from simlab.quantizing.container import Header
 from simlab.quantizing.groups import USUAL_SCALES
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from simlab.arrays import Floats
+from simlab.base.arrays import Floats
 
 # The widest bracket, in dB, whose bend can be judged from no, one or two points outside it.
 _WIDEST_BRACKET = (1.0, 3.0, math.inf)

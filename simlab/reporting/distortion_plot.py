@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from simlab.experiments.record import SourceRecord
+from simlab.experiments.storage.record import SourceRecord
 from simlab.reporting.figures import PaperFigure, error_bars, keep_literal, legend_below, style
 from simlab.reporting.table import BOUND_NAMES
 

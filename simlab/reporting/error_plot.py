@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator
 from matplotlib.transforms import ScaledTranslation
 
-from simlab.experiments.record import SchemeRecord
+from simlab.experiments.storage.record import SchemeRecord
 from simlab.reporting.figures import PaperFigure, error_bars, legend_below, style
 from simlab.reporting.theory_plot import draw_theory
 

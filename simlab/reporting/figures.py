@@ -19,8 +19,8 @@ from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
+from simlab.base.outputs import write_atomically
 from simlab.errors import InputWarning, choice
-from simlab.outputs import write_atomically
 
 FORMATS = ("png", "svg", "pdf")
 WIDTH = 6.0  # inches

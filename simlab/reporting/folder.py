@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from simlab.base.outputs import write_atomically
 from simlab.errors import InputError, InputWarning
-from simlab.experiments.record import RunRecord
-from simlab.outputs import write_atomically
+from simlab.experiments.storage.record import RunRecord
 from simlab.reporting import figures, plots, report, table
 
 DERIVED_NAMES = [

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from simlab.errors import InputError, unknown
-from simlab.experiments.record import RunRecord, SchemeRecord
+from simlab.experiments.storage.record import RunRecord, SchemeRecord
 from simlab.reporting.crossing import Crossing, crossing
 from simlab.reporting.table import data_frame
 from simlab.theory import baselines

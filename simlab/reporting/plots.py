@@ -6,12 +6,12 @@ from collections.abc import Mapping
 import pandas as pd
 from matplotlib.figure import Figure
 
+from simlab.base.text_files import printable
 from simlab.errors import InputError, choice
-from simlab.experiments.record import RunRecord
-from simlab.files import printable
+from simlab.experiments.storage.record import RunRecord
 from simlab.reporting.distortion_plot import distortion_plot
 from simlab.reporting.error_plot import error_plot
-from simlab.reporting.foreign import Foreign
+from simlab.reporting.imported_curves import Foreign
 from simlab.reporting.moment_plot import moment_plot
 from simlab.reporting.table import data_frame
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from simlab.experiments.record import RunRecord
+from simlab.experiments.storage.record import RunRecord
 from simlab.reporting import gains, summary
 from simlab.reporting.table import rows
 

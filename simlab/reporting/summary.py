@@ -1,6 +1,6 @@
 """A run as a short table for the terminal."""
 
-from simlab.experiments.record import RunRecord, SchemeRecord, receiver_name
+from simlab.experiments.storage.record import RunRecord, SchemeRecord, receiver_name
 from simlab.reporting.table import BOUND_NAMES, Row, rows
 from simlab.reporting.text import aligned
 

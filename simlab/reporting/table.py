@@ -9,7 +9,7 @@ import pandas as pd
 
 from simlab.engine.counts import Distortion, ErrorCounts, Moments
 from simlab.engine.intervals import ber_interval, bler_interval, gap_half_width, mean_interval
-from simlab.experiments.record import PointRecord, RunRecord, SchemeRecord, SourceRecord
+from simlab.experiments.storage.record import PointRecord, RunRecord, SchemeRecord, SourceRecord
 from simlab.theory.formulas import any_of
 
 Row = dict[str, Any]

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from simlab.experiments.record import SchemeRecord
+from simlab.experiments.storage.record import SchemeRecord
 
 _CURVES: dict[str, tuple[str, Any]] = {
     "exact": ("closed form", "-"),

@@ -7,7 +7,7 @@ from functools import partial
 
 from scipy.optimize import brentq
 
-from simlab.schemes import channel
+from simlab.links import snr
 from simlab.theory import formulas
 from simlab.theory.curves import pam
 
@@ -31,7 +31,7 @@ def cubic(n: int) -> Baseline:
         "bler": partial(formulas.cubic_block_errors, n, 1),
         "bler_2d": partial(formulas.cubic_block_errors, 2, 1),
     }
-    return Baseline(f"Z^{n}", 0, partial(channel.sigma_at_vnr, unit_area=1), rates)
+    return Baseline(f"Z^{n}", 0, partial(snr.sigma_at_vnr, unit_area=1), rates)
 
 
 def uncoded(bits: int, symbols: float, per_2d: float) -> Baseline:
@@ -41,6 +41,6 @@ def uncoded(bits: int, symbols: float, per_2d: float) -> Baseline:
     return Baseline(
         name="uncoded BPSK" if bits == 1 else f"uncoded {2**bits}-PAM",
         nominal_db=10 * math.log10(bits / (4 * energy)),
-        sigma=partial(channel.sigma_at_ebn0, energy_per_dim=energy, bits_per_dim=bits),
+        sigma=partial(snr.sigma_at_ebn0, energy_per_dim=energy, bits_per_dim=bits),
         rates=rates,
     )

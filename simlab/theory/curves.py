@@ -7,18 +7,18 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from simlab.arrays import norms
-from simlab.codes import direct, hard
+from simlab.base.arrays import norms
+from simlab.codes.decoders import direct, hard
 from simlab.codes.neighbours import ListedWords
 from simlab.errors import InputError
 from simlab.lattices.lattice import Lattice
 from simlab.lattices.neighbours import spectrum
 from simlab.lattices.voronoi import is_rectangular
-from simlab.schemes.bounded import CodedBpsk, LatticeModulation, Unlabelled
-from simlab.schemes.channel import Axis
-from simlab.schemes.rare import union_terms
-from simlab.schemes.scheme import Scheme
-from simlab.schemes.unbounded import UnboundedLattice
+from simlab.links.bounded import CodedBpsk, LatticeModulation, Unlabelled
+from simlab.links.importance_sampling import union_terms
+from simlab.links.link import Scheme
+from simlab.links.snr import Axis
+from simlab.links.unbounded import UnboundedLattice
 from simlab.theory import formulas
 
 Name = Literal["exact", "union", "sphere", "sphere-packing", "limit"]

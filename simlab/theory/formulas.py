@@ -17,7 +17,7 @@ from scipy.special import (
     ndtr,
 )
 
-from simlab.arrays import Integers
+from simlab.base.arrays import Integers
 
 
 def any_of(count: float, chance: float) -> float:

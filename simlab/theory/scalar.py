@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simlab.arrays import Floats
+from simlab.base.arrays import Floats
 
 
 class ScalarLaw:

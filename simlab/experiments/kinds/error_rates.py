@@ -5,20 +5,20 @@ from contextlib import suppress
 import numpy as np
 
 from simlab.catalog import Code, Constellation, Lattice
-from simlab.codes.hard import is_hard
+from simlab.codes.decoders.hard import is_hard
 from simlab.conformance import summed_up
 from simlab.engine.stopping import ErrorRule
 from simlab.engine.trials import ErrorTrial
 from simlab.errors import InputError
+from simlab.experiments.config.schema import ErrorRateExperiment, TransmissionSpec
 from simlab.experiments.kinds import theory
 from simlab.experiments.kinds.planned import Planned, Subject
-from simlab.experiments.record import PointRecord, receiver_name
-from simlab.experiments.schema import ErrorRateExperiment, TransmissionSpec
+from simlab.experiments.storage.record import PointRecord, receiver_name
+from simlab.links.bounded import CodedBpsk, LatticeModulation, Unlabelled
+from simlab.links.importance_sampling import RareNoises
+from simlab.links.link import Scheme, lattice_fingerprint
+from simlab.links.unbounded import UnboundedLattice
 from simlab.models import Chosen
-from simlab.schemes.bounded import CodedBpsk, LatticeModulation, Unlabelled
-from simlab.schemes.rare import RareNoises
-from simlab.schemes.scheme import Scheme, lattice_fingerprint
-from simlab.schemes.unbounded import UnboundedLattice
 from simlab.theory.curves import limit_db
 
 # Importance sampling needs `total` times as many blocks as plain sampling, at twice the cost each.

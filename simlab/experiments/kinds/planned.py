@@ -8,17 +8,17 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from simlab import building, plugins
 from simlab.codes.codebook import Codebook
 from simlab.conformance import check_decoder, probe_decoder
-from simlab.digests import code_digest
 from simlab.engine.stopping import Rule
 from simlab.engine.streams import STREAM_VERSION
 from simlab.engine.workers import Trial
-from simlab.experiments.record import PointRecord, SchemeRecord
-from simlab.experiments.schema import SchemeSpec
+from simlab.experiments.config.schema import SchemeSpec
+from simlab.experiments.storage.record import PointRecord, SchemeRecord
 from simlab.lattices.lattice import Lattice
-from simlab.schemes.scheme import fingerprint
+from simlab.links.link import fingerprint
+from simlab.plugins import building, sending
+from simlab.plugins.digests import code_digest
 
 Subject = Codebook | Lattice
 
@@ -75,7 +75,7 @@ class Planned(ABC):
         # A plugin may build another matrix, or decode another way, under the same name.
         basis = subject.basis if isinstance(subject, Lattice) and self.has_outside_code else None
         matrices = [described.fingerprint, None if basis is None else fingerprint("", basis)]
-        sources = sorted(map(plugins.digest, self.plugins))
+        sources = sorted(map(sending.digest, self.plugins))
         if self._own_class and not self.plugins:
             sources.append(code_digest(self._own_class.__module__, [self._own_class]))
         options = [described.receiver, described.coding]

@@ -12,15 +12,15 @@ from simlab.engine.stopping import SampleRule
 from simlab.engine.streams import stream
 from simlab.engine.trials import DistortionTrial
 from simlab.errors import InputError
+from simlab.experiments.config.schema import QuantizerSpec, RateDistortionExperiment
 from simlab.experiments.kinds.planned import Planned, Subject
-from simlab.experiments.record import PointRecord, SourceRecord
-from simlab.experiments.schema import QuantizerSpec, RateDistortionExperiment
+from simlab.experiments.storage.record import PointRecord, SourceRecord
 from simlab.lattices.lattice import Lattice
+from simlab.links.bounded import Unlabelled
+from simlab.links.link import lattice_fingerprint
 from simlab.quantizing import entropy, sources
 from simlab.quantizing.coder import Coder
 from simlab.quantizing.fixed import fixed_rate_coder, whole_rate
-from simlab.schemes.bounded import Unlabelled
-from simlab.schemes.scheme import lattice_fingerprint
 from simlab.theory.scalar import ScalarLaw
 
 _TUNING_VALUES = 1 << 18

@@ -3,11 +3,11 @@
 from simlab.engine.stopping import SampleRule
 from simlab.engine.trials import SecondMomentTrial
 from simlab.errors import InputError
+from simlab.experiments.config.schema import SchemeSpec, SecondMomentExperiment
 from simlab.experiments.kinds.planned import Planned, Subject
-from simlab.experiments.record import PointRecord
-from simlab.experiments.schema import SchemeSpec, SecondMomentExperiment
+from simlab.experiments.storage.record import PointRecord
 from simlab.lattices.lattice import Lattice
-from simlab.schemes.unbounded import UnboundedLattice
+from simlab.links.unbounded import UnboundedLattice
 
 
 class SecondMoment(Planned):

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from simlab.errors import InputError
-from simlab.experiments.record import TheoryRecord
-from simlab.experiments.schema import Sweep
-from simlab.schemes.scheme import Scheme
+from simlab.experiments.config.schema import Sweep
+from simlab.experiments.storage.record import TheoryRecord
+from simlab.links.link import Scheme
 from simlab.theory.curves import NAMES, Name, curves, limit_db
 
 _SMOOTH_POINTS = 81

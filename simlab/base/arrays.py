@@ -1,0 +1,120 @@
+"""Checks that turn a user's array-like into the batches that decoders are promised."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from simlab.base.cancelling import checkpoint
+from simlab.errors import InputError
+
+Floats = NDArray[np.floating[Any]]
+Bits = NDArray[np.uint8]
+Integers = NDArray[np.integer[Any]]
+Closest = Callable[[Floats], Floats]  # takes each row to a point
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+_WORKING_VALUES = 1 << 17
+_STEPS_AT_ONCE = 1 << 28
+
+
+def read_only(array: _Array) -> _Array:
+    """A view that cannot be written through."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def norms(rows: Floats) -> Floats:
+    """Squared lengths."""
+    return np.asarray(np.einsum("ij,ij->i", rows, rows))
+
+
+def real_array(name: str, values: ArrayLike) -> NDArray[Any]:
+    """`values` as an array of booleans, integers or floats, without conversion."""
+    if type(values) is not np.ndarray and np.ma.is_masked(values):
+        raise InputError(f"{name} has masked entries; fill them first", key=name)
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} has rows of different lengths", key=name) from None
+    if array.dtype.kind == "c":
+        raise InputError(f"{name} is complex; give I and Q as two real coordinates", key=name)
+    if array.dtype.kind not in "biuf":
+        found = "text" if array.dtype.kind in "SU" else f"values of type {array.dtype}"
+        raise InputError(f"{name} must hold real numbers, not {found}", key=name)
+    return array
+
+
+def float_vectors(name: str, values: ArrayLike, width: int) -> Floats:
+    """Contiguous and read-only. float32 stays float32, and everything else becomes float64."""
+    array = _with_width(name, real_array(name, values), width)
+    single = array.dtype.kind == "f" and array.dtype.itemsize == 4
+    array = np.ascontiguousarray(array, np.float32 if single else np.float64)
+    return read_only(array if array.flags.aligned else array.copy())
+
+
+def _plain_peak(array: Floats) -> float:
+    return max(float(array.max(initial=0)), -float(array.min(initial=0)))
+
+
+def real_vectors(
+    name: str, values: ArrayLike, width: int, find_peak: Callable[[Floats], float] = _plain_peak
+) -> tuple[Floats, float]:
+    """Finite `float_vectors`, and their largest magnitude."""
+    array = float_vectors(name, values, width)
+    if not math.isfinite(peak := find_peak(array)):
+        raise InputError(f"{name} must be finite, but {_first(name, array, ~np.isfinite(array))}")
+    return array, peak
+
+
+def bit_vectors(name: str, values: ArrayLike, width: int | None = None) -> Bits:
+    """Contiguous, read-only vectors of zeros and ones, of `width` bits if that is given."""
+    array = real_array(name, values)
+    if width is not None:
+        array = _with_width(name, array, width)
+    plainly_bits = array.dtype.kind in "bu" and array.max(initial=0) <= 1
+    if not plainly_bits and (wrong := (array != 0) & (array != 1)).any():
+        message = f"{name} must hold only 0 and 1, but {_first(name, array, wrong)}"
+        raise InputError(message, key=name)
+    return read_only(np.require(array, np.uint8, ["C"]))
+
+
+def in_chunks(
+    function: Closest, rows: Floats, values_per_row: int, steps_per_row: int = 1
+) -> Floats:
+    """Apply a shape-preserving function to a few rows at a time.
+
+    That bounds its working memory, and lets Ctrl-C through. Kernels take rows in eights.
+    """
+    most = min(_WORKING_VALUES // values_per_row, _STEPS_AT_ONCE // steps_per_row)
+    step = max(8, most - most % 8)
+    result = np.empty_like(rows)
+    for start in range(0, len(rows), step):
+        checkpoint()
+        result[start : start + step] = function(read_only(rows[start : start + step]))
+    return result
+
+
+def side_by_side(parts: Sequence[tuple[Closest, int]], rows: Floats) -> Floats:
+    """Apply each function to its own run of columns, of the width that stands beside it."""
+    result, start = np.empty_like(rows), 0
+    for function, width in parts:
+        columns = slice(start, start := start + width)
+        result[:, columns] = function(np.ascontiguousarray(rows[:, columns]))
+    return result
+
+
+def _with_width(name: str, array: NDArray[Any], width: int) -> NDArray[Any]:
+    if array.shape == (0,):
+        return array.reshape(0, width)
+    if array.shape[-1:] != (width,):
+        raise InputError(f"{name} must have shape (..., {width}), not {array.shape}", key=name)
+    return array
+
+
+def _first(name: str, array: NDArray[Any], wrong: NDArray[np.bool_]) -> str:
+    index = np.unravel_index(wrong.argmax(), wrong.shape)
+    return f"{name}[{', '.join(map(str, index))}] is {array[index]}"

@@ -1,0 +1,69 @@
+"""Complete hard-decision decoding, which uses only the signs of what was received."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simlab.base.arrays import Closest, Floats, Integers
+from simlab.codes import gf2
+from simlab.codes.code import Code
+from simlab.codes.decoders.elementary import sign
+from simlab.errors import InputError
+from simlab.kernels.codes import binary
+from simlab.kernels.links import signalling
+from simlab.plugins.registry import EVERY, register_decoder
+
+_MAX_REDUNDANCY = 24  # a table of 2^24 syndromes takes 64 MiB
+
+
+def _design(code: Code) -> Closest:
+    if code.length - code.dimension <= _MAX_REDUNDANCY:
+        return _by_syndrome(code)
+    try:
+        soft = code.with_decoder("fast")
+    except InputError as error:
+        message = f"hard decoding needs n − k ≤ {_MAX_REDUNDANCY} or an exact decoder, but {error}"
+        raise InputError(message, key="decoder") from None
+    return lambda received: soft._search(sign(received))
+
+
+def leader_weights(code: Code) -> Integers | None:
+    """How many error patterns of each weight are corrected, if the syndromes can be listed."""
+    if code.length - code.dimension > _MAX_REDUNDANCY:
+        return None
+    columns, flips = _table(code)
+    counts, syndromes = [], np.arange(len(flips), dtype=np.int32)
+    while len(syndromes):
+        counts.append(np.count_nonzero(syndromes == 0))
+        syndromes = syndromes[syndromes != 0]
+        syndromes ^= columns[flips[syndromes]]
+    return np.array(counts)
+
+
+def _table(code: Code) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    columns = gf2.as_numbers(code.parity_check.T).astype(np.int32)
+    flips = np.full(1 << len(code.parity_check), -1, np.int32)
+    binary.find_leaders(columns, flips)
+    return columns, flips
+
+
+def _by_syndrome(code: Code) -> Closest:
+    columns, flips = _table(code)
+    checker = signalling.tables(gf2.digits(columns, _MAX_REDUNDANCY))
+
+    def correct(received: Floats) -> Floats:
+        codewords = np.empty_like(received)
+        signalling.correct_signs(received, checker, columns, flips, codewords)
+        return codewords
+
+    return correct
+
+
+@register_decoder("hard", code=EVERY, exact=False, design=_design)
+def hard(correct: Closest, received: Floats) -> Floats:
+    """Take signs, then correct the lightest error pattern that has their syndrome."""
+    return correct(received)
+
+
+def is_hard(code: Code) -> bool:
+    """Whether the code uses this decoder, and not a plugin's of the same name."""
+    return code._decoding[0].function is hard

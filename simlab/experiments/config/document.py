@@ -1,0 +1,147 @@
+"""An experiment as plain data, and where in its file each value stands."""
+
+import re
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+from ruamel.yaml.composer import Composer
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
+
+from simlab.base.text_files import read_text
+from simlab.errors import InputError
+
+Place = tuple[str | int, ...]
+Source = str | PathLike[str] | Mapping[str, Any]
+
+_MAX_BYTES = 1 << 20
+_MAX_VALUES = 25_000  # keys too, and with aliases expanded
+_MAX_DEPTH = 40
+_TEXT_KEYS = ("name", "label")  # `label: 1.10` is the text 1.10, not the number 1.1
+_TAG = "tag:yaml.org,2002:"
+# Text copied from a web page has no-break spaces where YAML needs plain ones.
+_PASTED_SPACES = re.compile(r"^[ \xa0-]+|:\xa0+", re.MULTILINE)
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Document:
+    data: dict[Any, Any]
+    path: Path | None = None
+    lines: dict[Place, int] = field(default_factory=dict)
+    overridden: tuple[Place, ...] = ()
+
+    def error(self, place: Place, message: str) -> InputError:
+        """An error such as `golay.yaml:7: schemes[1].code: unknown code ...`."""
+        parts = ["".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in place).lstrip(".")]
+        new = place not in self.lines
+        if any(place[: len(o)] == o or (new and o[: len(place)] == place) for o in self.overridden):
+            parts[0] = f"--set {parts[0]}"
+        elif self.path:
+            while place and place not in self.lines:
+                place = place[:-1]
+            parts.insert(0, f"{self.path}:{self.lines[place]}" if place else str(self.path))
+        return InputError(": ".join(part for part in [*parts, message] if part))
+
+
+def read(source: Source) -> Document:
+    if isinstance(source, Mapping):
+        return Document(dict(source))
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"an experiment is a path or a dict, not {type(source).__name__}")
+    outline = Document({}, path := Path(source))
+    data = _load(_PASTED_SPACES.sub(_plain_spaces, read_text(path, _MAX_BYTES)), (), outline)
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: expected an experiment, with keys such as sweep and schemes")
+    return Document(data, path, outline.lines)
+
+
+def parse_value(text: str, place: Place = ()) -> Any:
+    """One value in YAML, as typed on the command line."""
+    return text if place and place[-1] in _TEXT_KEYS else _load(text, place, Document({}))
+
+
+def _load(text: str, place: Place, outline: Document) -> Any:
+    yaml, where = YAML(typ="safe", pure=True), f"{outline.path}:" if outline.path else ""
+    yaml.Composer = _BoundedComposer
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of an anchor that is used again
+            if (root := yaml.compose(text)) is None:
+                return None
+            _survey(root, place, outline)
+            return yaml.constructor.construct_document(root)
+    except MarkedYAMLError as error:
+        problem = ", ".join(part for part in (error.context, error.problem) if part)
+        hint = " (indent with spaces, not tabs)" if "'\\t'" in problem else ""
+        line = f"{where}{error.problem_mark.line + 1}: " if where else ""
+        raise InputError(f"{line}{' '.join(problem.split())}{hint}") from None
+    except InputError:
+        raise
+    except (YAMLError, ValueError, TypeError, LookupError, AssertionError, OverflowError) as error:
+        reason = str(error).partition("\n")[0]
+        raise InputError(f"{where} is not valid YAML: {reason}".strip()) from None
+
+
+class _BoundedComposer(Composer):
+    """Gives up while it is still parsing, which is the slow part."""
+
+    _values = _depth = 0
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        self._values, self._depth = self._values + 1, self._depth + 1
+        if problem := _excess(self._values, self._depth):
+            raise MarkedYAMLError(problem=problem, problem_mark=self.parser.peek_event().start_mark)
+        node = super().compose_node(parent, index)
+        self._depth -= 1
+        return node
+
+
+def _excess(values: int, depth: int) -> str | None:
+    if values > _MAX_VALUES:
+        return f"holds more than {_MAX_VALUES:,} values; put a large matrix in a file of its own"
+    if depth > _MAX_DEPTH:
+        return f"is nested more than {_MAX_DEPTH} deep, or an alias refers to itself"
+    return None
+
+
+def _plain_spaces(found: re.Match[str]) -> str:
+    return found[0].replace("\xa0", " ")
+
+
+def _survey(node: Node, place: Place, outline: Document) -> None:
+    """Note the line of every value, refuse repeated keys, and read scalars as they were meant."""
+    if problem := _excess(len(outline.lines), len(place)):
+        raise outline.error((), problem)
+    if isinstance(node, ScalarNode):
+        _retag(node, is_text=bool(place) and place[-1] in _TEXT_KEYS)
+    elif isinstance(node, SequenceNode):
+        for index, item in enumerate(node.value):
+            outline.lines[*place, index] = item.start_mark.line + 1
+            _survey(item, (*place, index), outline)
+    elif isinstance(node, MappingNode):
+        for key, value in node.value:
+            if not isinstance(key, ScalarNode):
+                raise outline.error(place, "a key must be a plain word")
+            here = (*place, key.value)
+            earlier, outline.lines[here] = outline.lines.get(here), key.start_mark.line + 1
+            if earlier:
+                raise outline.error(here, f"is given twice, first on line {earlier}")
+            _survey(value, here, outline)
+
+
+def _retag(node: ScalarNode, is_text: bool) -> None:
+    # YAML 1.1 reads 1:2:10 in base 60, and any YAML drops the zeros that begin a row of bits.
+    bits_or_range = ":" in node.value or re.fullmatch("0[01]+", node.value)
+    if node.value and (is_text or (bits_or_range and node.tag in (f"{_TAG}int", f"{_TAG}float"))):
+        node.tag = f"{_TAG}str"
+    elif (
+        "−" in node.value
+        and not node.style
+        and _NUMBER.fullmatch(n := node.value.replace("−", "-"))
+    ):
+        node.value, node.tag = n, f"{_TAG}int" if n[1:].isdigit() else f"{_TAG}float"

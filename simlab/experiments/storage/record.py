@@ -1,0 +1,214 @@
+"""The contents of run.json: everything that tables and plots are derived from.
+
+A stored run must open in every later release. To change what a field means, raise FORMAT_VERSION
+and migrate older records in `parse`. Loading needs no plugin, and does not revalidate `experiment`.
+"""
+
+import hashlib
+import json
+import math
+import re
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    Field,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    ValidationError,
+    model_validator,
+)
+
+from simlab.base.text_files import printable
+from simlab.engine.counts import Counts, Distortion, ErrorCounts, Moments
+from simlab.engine.stopping import Reason
+from simlab.errors import InputError
+from simlab.links.snr import Axis
+
+FORMAT_VERSION = 1
+
+
+def receiver_name(receiver: str, exact: bool) -> str:
+    """Name a constellation's receiver. The nearest point is ML only if the whole link is exact."""
+    names = {"lattice": "lattice decoding", "mmse": "MMSE lattice decoding"}
+    return names.get(receiver, "ML" if exact else "nearest point")
+
+
+class TheoryRecord(BaseModel):
+    """A limit has one value and no rates. A rate too small for a float is None."""
+
+    name: Literal["exact", "union", "sphere", "sphere-packing", "limit"]
+    metric: Literal["bler", "ber"] | None = None
+    values: list[float] = Field(min_length=1)
+    rates: list[float | None] = []
+
+    @model_validator(mode="after")
+    def _check_lengths(self) -> Self:
+        if len(self.rates) != (0 if self.name == "limit" else len(self.values)):
+            raise ValueError("the rates do not match the values")
+        return self
+
+
+class SchemeRecord(BaseModel):
+    label: str
+    name: str
+    decoder: str
+    exact: bool
+    dimensions: PositiveInt
+    message_bits: PositiveInt | None = None
+    fingerprint: str
+    bits_per_dim: PositiveFloat | None = None
+    receiver: str | None = None
+    coding: str | None = None
+    nominal_db: float | None = None
+    limit_db: float | None = None
+    theory: list[TheoryRecord] = []
+
+
+class SourceRecord(BaseModel):
+    """The bound on the MSE at R bits is factor × variance / 4^R. A baseline lists (R, MSE)."""
+
+    name: str
+    variance: PositiveFloat
+    bound: Literal["rate-distortion", "shannon-lower", "gaussian"]
+    factor: PositiveFloat
+    baselines: dict[str, list[tuple[float, PositiveFloat]]] = {}
+
+    def least_mse(self, rate: float) -> float:
+        return float(self.factor * self.variance * 4.0**-rate)
+
+    def gap_db(self, rate: float, mse: float) -> float:
+        return 10 * (math.log10(mse / (self.factor * self.variance)) + rate * math.log10(4))
+
+
+class PointRecord(BaseModel, frozen=True):
+    """One row of the table. It has one of the three kinds of counts, or none."""
+
+    scheme: NonNegativeInt
+    value: float | None = None
+    sigma: float | None = None
+    method: str = "monte-carlo"
+    weight: PositiveFloat = 1  # times the share of errors gives the rate
+    setting: dict[str, float] = {}  # of a quantizer, once tuned
+    errors: ErrorCounts | None = None
+    moments: Moments | None = None
+    distortion: Distortion | None = None
+    stopped_by: Reason = "interrupted"
+    seconds: float | None = None
+    key: str | None = None  # names the work by its content
+    batches: NonNegativeInt = 0  # that are in the counts
+    resume: "PointRecord | None" = None  # the state before the last batch, if that was cut short
+    replay: list[
+        float
+    ] = []  # With a plugin: the first batch's counts, and then the scheme's probe.
+
+    @property
+    def counts(self) -> Counts | None:
+        return self.errors or self.moments or self.distortion
+
+    def but(self, **changes: Any) -> Self:
+        return self.model_copy(update=changes)
+
+    def plus(self, counts: Any, seconds: float, whole: bool) -> Self:
+        """After one more batch."""
+        name = {ErrorCounts: "errors", Moments: "moments", Distortion: "distortion"}[type(counts)]
+        total = {name: self.counts + counts if self.counts else counts}
+        resume = None if whole else self
+        return self.but(**total, seconds=seconds, batches=self.batches + 1, resume=resume)
+
+    @model_validator(mode="after")
+    def _check_counts(self) -> Self:
+        errors, moments = self.errors, self.moments or self.distortion
+        if errors and not (errors.blocks > 0 and 0 <= errors.block_errors <= errors.blocks):
+            raise ValueError("impossible error counts")
+        if errors and not 0 <= errors.bit_errors <= errors.bit_error_squares:
+            raise ValueError("impossible bit counts")
+        if moments and not (moments.samples > 1 and moments.total >= 0):
+            raise ValueError("impossible moments")
+        if bool(self.counts) != bool(self.batches):
+            raise ValueError("the counts do not match the batches")
+        return self
+
+
+class RunRecord(BaseModel):
+    format_version: int = FORMAT_VERSION
+    checksum: str = ""  # of the points, so that damage which still parses is noticed
+    stream_version: int
+    versions: dict[str, str]
+    started: str
+    command: str | None
+    workers: PositiveInt
+    name: str
+    kind: Literal["error-rate", "second-moment", "rate-distortion"]
+    axis: Axis | None
+    experiment: dict[str, Any]
+    source: SourceRecord | None = None
+    channel: str | None = None  # if not AWGN
+    schemes: list[SchemeRecord]
+    points: list[PointRecord]
+    kept: list[PointRecord] = []  # work that the experiment no longer asks for
+
+    @model_validator(mode="after")
+    def _check_points(self) -> Self:
+        if {point.scheme for point in self.points} != set(range(len(self.schemes))):
+            raise ValueError("the points do not match the schemes")
+        valued = {point.value is not None for point in self.points}
+        found = valued, self.axis is not None, self.source is not None
+        if found != (
+            {self.kind != "second-moment"},
+            self.kind == "error-rate",
+            self.kind == "rate-distortion",
+        ):
+            raise ValueError("the sweep does not match the kind")
+        return self
+
+    def work(self) -> dict[str, PointRecord]:
+        """All that has been measured, by key."""
+        return {p.key: p for p in (*self.kept, *self.points) if p.key and p.counts}
+
+
+def serialize(record: RunRecord) -> str:
+    """Return the text of run.json.
+
+    The experiment bypasses pydantic, which would store an infinite parameter as null and refuse a
+    path that is not UTF-8.
+    """
+    data = json.loads(record.model_copy(update={"experiment": {}}).model_dump_json())
+    data |= {"experiment": record.experiment, "checksum": _checksum(data)}
+    text = json.dumps(data, indent=1, ensure_ascii=False)
+    # JSON has no word for infinity, but every reader takes 1e999 as that.
+    text = re.sub(r"(?<=[ -])Infinity(?=,?$)", "1e999", text, flags=re.MULTILINE)
+    # A list of numbers goes on one line. No string can hold a line break, so none is touched.
+    return printable(re.sub(r"\n +(?=[-\d])|(?<=\d)\n +(?=\])", "", text)) + "\n"
+
+
+def _checksum(data: dict[str, Any]) -> str:
+    """Of the points as they are stored, so that fields which are added later do not change it."""
+    text = json.dumps([data.get("points"), data.get("kept")], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def parse(text: str, path: Path) -> RunRecord:
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: is damaged or is not a stored run: {error}") from None
+    version = data.get("format_version") if isinstance(data, dict) else None
+    if not isinstance(version, int) or version < 1:
+        raise InputError(f"{path}: is not a stored run, as it has no format_version")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: has format version {version}, and this simlab reads up to "
+            f"{FORMAT_VERSION}; upgrade simlab"
+        )
+    try:
+        record = RunRecord.model_validate(data)
+    except ValidationError as errors:
+        fault = errors.errors()[0]
+        place = ".".join(map(str, fault["loc"])) or "as a whole"
+        raise InputError(f"{path}: is damaged ({place}: {fault['msg']})") from None
+    if record.checksum != _checksum(data):
+        raise InputError(f"{path}: is damaged (its counts do not match their checksum)")
+    return record

@@ -1,0 +1,108 @@
+"""A user's array, in memory or in a file, as a flat run of values that is read in pieces."""
+
+import hashlib
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simlab.base.arrays import Floats, real_array
+from simlab.base.cancelling import checkpoint
+from simlab.errors import InputError
+from simlab.formats import npy
+from simlab.formats.matrices import Matrix, as_matrix
+
+PIECE = 1 << 18
+
+
+@dataclass(frozen=True)
+class Summary:
+    """In units of 2^exponent, in which no value reaches 1 and no square overflows."""
+
+    exponent: int = 0
+    mean: float = 0.0
+    deviation: float = 0.0
+    reach: float = 0.0  # the farthest that a value lies from the mean
+
+
+class Values:
+    def __init__(self, data: Matrix) -> None:
+        self.name, self._file = "the array", None
+        if isinstance(data, str | PathLike):
+            self.name = str(data)
+            if npy.is_npy(path := Path(data).expanduser()):
+                self._file = npy.NpyFile(path)
+                self.layout = self._file.layout
+                real_array(self.name, np.empty(0, self.layout.dtype))
+                return
+            data = as_matrix("data", path)
+        self._array = real_array(self.name, data)
+        self.layout = npy.Layout(self._array.shape, self._array.dtype, fortran_order=False)
+
+    def read(self, first: int, count: int) -> Floats:
+        checkpoint()
+        if self._file:
+            return self._file.read(first, count).astype(np.float64)
+        flat = self._array.reshape(-1) if self._array.flags.c_contiguous else self._array.flat
+        return np.asarray(flat[first : first + count]).astype(np.float64)
+
+    def pieces(self, size: int = PIECE) -> Iterator[Floats]:
+        return (self.read(first, size) for first in range(0, self.layout.size, size))
+
+    @property
+    def flat(self) -> NDArray[Any]:
+        """All the values, for reading here and there. A .npy file is mapped, and not loaded."""
+        if self._file:
+            self._file.check_unchanged()
+        return self._flat
+
+    @cached_property
+    def _flat(self) -> NDArray[Any]:
+        return self._file.mapped() if self._file else self._array.reshape(-1)
+
+    @cached_property
+    def digest(self) -> str:
+        digest = hashlib.sha256()
+        for piece in self.pieces():
+            digest.update(piece.astype("<f8").tobytes())
+        return digest.hexdigest()[:16]
+
+    @cached_property
+    def summary(self) -> Summary:
+        """Also refuses NaN and infinity."""
+        if not self.layout.size:
+            return Summary()
+        least, most = self._range()
+        exponent = math.frexp(max(-least, most))[1]
+        least, most = math.ldexp(least, -exponent), math.ldexp(most, -exponent)
+        if least == most:
+            return Summary(exponent, least)
+        count, mean, squares = 0, 0.0, 0.0
+        for piece in self.pieces():  # Chan's pairwise update, which does not cancel
+            x = np.ldexp(piece, -exponent)
+            step, share = float(x.mean()) - mean, len(x) / (count + len(x))
+            squares += float(x.var()) * len(x) + step**2 * count * share
+            count, mean = count + len(x), mean + step * share
+        return Summary(exponent, mean, math.sqrt(squares / count), max(most - mean, mean - least))
+
+    def _range(self) -> tuple[float, float]:
+        least, most = math.inf, -math.inf
+        for number, piece in enumerate(self.pieces()):
+            if not (finite := np.isfinite(piece)).all():
+                place = np.unravel_index(
+                    number * PIECE + finite.argmin(),
+                    self.layout.shape or (1,),
+                    "F" if self.layout.fortran_order else "C",
+                )
+                raise InputError(
+                    f"{self.name} must be finite, but the value at "
+                    f"[{', '.join(map(str, place))}] is {piece[finite.argmin()]}"
+                )
+            least, most = min(least, float(piece.min())), max(most, float(piece.max()))
+        return least, most

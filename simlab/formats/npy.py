@@ -1,0 +1,95 @@
+"""NumPy's .npy files, read and written a piece at a time. Nothing is ever unpickled."""
+
+import math
+import os
+import tokenize
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simlab.base.text_files import opened
+from simlab.errors import InputError
+
+MAGIC = b"\x93NUMPY"
+
+
+@dataclass(frozen=True)
+class Layout:
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    fortran_order: bool
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+
+def read_layout(file: BinaryIO, name: object) -> Layout:
+    """Leaves the file at the first value."""
+    try:
+        major, _ = np.lib.format.read_magic(file)
+        read = np.lib.format.read_array_header_1_0 if major == 1 else None
+        with warnings.catch_warnings(action="ignore"):  # of headers from Python 2
+            shape, fortran_order, dtype = (read or np.lib.format.read_array_header_2_0)(file)
+    except (ValueError, TypeError, EOFError, SyntaxError, tokenize.TokenError) as error:
+        raise not_whole(name, str(error)[:80]) from None
+    if dtype.kind not in "biufc" or min(shape, default=0) < 0:
+        raise not_whole(name, f"it holds values of type {dtype} in shape {shape}")
+    return Layout(shape, dtype, fortran_order)
+
+
+def write_layout(file: BinaryIO, layout: Layout) -> None:
+    """The header's length does not change with the first axis, so it can be rewritten in place."""
+    header = {"descr": layout.dtype.str, "fortran_order": layout.fortran_order}
+    np.lib.format.write_array_header_1_0(file, header | {"shape": layout.shape})
+
+
+def not_whole(name: object, reason: str) -> InputError:
+    return InputError(f"{name}: is not a whole .npy file of numbers: {reason}")
+
+
+class NpyFile:
+    """The values in the order that they are stored."""
+
+    def __init__(self, path: Path, name: object = None) -> None:
+        self.path = path
+        with opened(path) as file:
+            self.layout, self._start = read_layout(file, name or path), file.tell()
+        self._stamp = self._read_stamp()
+        if path.stat().st_size < self._start + self.layout.size * self.layout.dtype.itemsize:
+            raise not_whole(name or path, "it is cut short")
+
+    def read(self, first: int, count: int) -> NDArray[Any]:
+        dtype, count = self.layout.dtype, min(count, self.layout.size - first)
+        values = np.fromfile(self.path, dtype, count, offset=self._start + first * dtype.itemsize)
+        if len(values) < count:
+            raise not_whole(self.path, "it is cut short")
+        self.check_unchanged()
+        return values
+
+    def check_unchanged(self) -> None:
+        """Refuse to go on if the file has been written since it was opened."""
+        if self._read_stamp() != self._stamp:
+            raise InputError(f"{self.path}: was changed while it was being read; run this again")
+
+    def _read_stamp(self) -> tuple[int, int]:
+        status = self.path.stat()
+        return status.st_size, status.st_mtime_ns
+
+    def mapped(self) -> NDArray[Any]:
+        """For reading here and there."""
+        if not self.layout.size:
+            return np.empty(0, self.layout.dtype)
+        return np.memmap(self.path, self.layout.dtype, "r", self._start, (self.layout.size,))
+
+
+def is_npy(path: Path) -> bool:
+    """A pipe is not looked into, since that would use it up."""
+    if not os.path.isfile(path):  # noqa: PTH113  (Path's raises on a name that is too long)
+        return False
+    with opened(path) as file:
+        return path.suffix.lower() == ".npy" or file.read(len(MAGIC)) == MAGIC

@@ -1,0 +1,1 @@
+"""Kernels that decode binary codes, and do arithmetic over GF(2)."""

@@ -1,0 +1,76 @@
+"""Loops over GF(2): matrix products, weight counts and coset leaders."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simlab.base.arrays import Bits
+from simlab.kernels.compiling import kernel, stage
+
+Words = NDArray[np.uint64]
+
+
+def packed(matrix: Bits) -> Words:
+    """Each row as 64-bit words, with column j in bit j % 64 of word j // 64."""
+    padded = np.zeros((len(matrix), -(-matrix.shape[1] // 64) * 64), np.uint8)
+    padded[:, : matrix.shape[1]] = matrix
+    return np.packbits(padded, axis=1, bitorder="little").view("<u8").astype(np.uint64)
+
+
+@stage
+def lowest_bit(number: int) -> int:
+    """The place of the lowest 1, which is the bit that a Gray code flips at that step."""
+    place = 0
+    while not number >> place & 1:
+        place += 1
+    return place
+
+
+@stage
+def weight(word: np.uint64) -> int:
+    count = 0
+    while word:
+        word &= word - np.uint64(1)
+        count += 1
+    return count
+
+
+@kernel
+def multiply(vectors: Bits, words: Words, products: Bits) -> None:
+    """products = vectors @ matrix mod 2, where words = packed(matrix).T."""
+    for row in range(len(vectors)):
+        for part in range(len(words)):
+            word = np.uint64(0)
+            for i in range(vectors.shape[1]):
+                word ^= words[part, i] * np.uint64(vectors[row, i])
+            for j in range(min(64, products.shape[1] - 64 * part)):
+                products[row, 64 * part + j] = word >> np.uint64(j) & np.uint64(1)
+
+
+@kernel
+def count_weights(rows: Words, counts: NDArray[np.int64]) -> None:
+    """Add to counts[w] the number of non-empty sums of packed rows that have weight w."""
+    word = np.zeros(rows.shape[1], np.uint64)
+    for step in range(1, 1 << len(rows)):
+        row, ones = lowest_bit(step), 0
+        for part in range(len(word)):
+            word[part] ^= rows[row, part]
+            ones += weight(word[part])
+        counts[ones] += 1
+
+
+@kernel
+def find_leaders(columns: NDArray[np.int32], flips: NDArray[np.int32]) -> None:
+    """For each syndrome, one position of a lightest error pattern, by breadth-first search.
+
+    `columns[i]` is the syndrome of position i. Flipping `flips[s]` leaves a syndrome whose
+    lightest pattern is lighter by one. `flips` comes filled with −1.
+    """
+    queue = np.zeros(len(flips), np.int32)
+    flips[0], head, tail = 0, 0, 1
+    while tail < len(flips):
+        for position in range(len(columns)):
+            syndrome = queue[head] ^ columns[position]
+            if flips[syndrome] < 0:
+                flips[syndrome], queue[tail] = position, syndrome
+                tail += 1
+        head += 1

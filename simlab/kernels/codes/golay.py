@@ -1,0 +1,158 @@
+"""Closest Golay codewords, eight vectors at a time.
+
+This is the trio decomposition of §3.2, in Turyn's form. Up to complement, the three blocks of eight
+of a codeword are a + t, b + t and c + t with a + b + c = 0, where each of a, b, c and t is one of
+eight patterns. They are numbered so that addition is XOR, and a + t has the number 8t + a. The
+metric is the cost of `simlab.kernels.codes.costs`.
+"""
+
+import functools
+import operator
+
+import numpy as np
+
+from simlab.base.arrays import Floats
+from simlab.kernels.compiling import kernel
+from simlab.kernels.simd.lane_types import LANES
+from simlab.kernels.simd.lanes import (
+    Lanes,
+    Tile,
+    load_block,
+    look_up,
+    maximum,
+    minimum,
+    new_tile,
+    prefetch,
+    store_block,
+    where,
+)
+from simlab.kernels.simd.unrolling import unrolled
+
+# With coordinate i as the bit 2^i. The a are Reed–Muller words; a codeword's blocks sum to its t.
+_A = (0b10101010, 0b11001100, 0b11110000)
+_T = (0b10110010, 0b01110100, 0b11011000)
+PATTERNS = [
+    functools.reduce(operator.xor, (row for i, row in enumerate(_A + _T) if number >> i & 1), 0)
+    for number in range(64)
+]
+_SIGNS = {
+    size: (1 - 2 * (np.array(PATTERNS)[:, None] >> np.arange(8) & 1)).astype(f"f{size}")
+    for size in (4, 8)
+}
+
+
+def _least(values: list[Lanes]) -> Lanes:
+    """As a tree, whose branches the processor works on at once."""
+    half = len(values) // 2
+    return minimum(_least(values[:half]), _least(values[half:])) if half else values[0]
+
+
+def _first_least(values: list[Lanes]) -> tuple[Lanes, Lanes]:
+    """The least, and its index."""
+    record, index = values[0], values[0] * 0
+    for i, value in enumerate(values[1:], 1):
+        record, index = minimum(value, record), where(value < record, i, index)
+    return record, index
+
+
+def _pattern_costs(x: list[Lanes]) -> list[Lanes]:
+    if len(x) == 1:
+        return [maximum(-x[0], 0), maximum(x[0], 0)]
+    low, high = _pattern_costs(x[: len(x) // 2]), _pattern_costs(x[len(x) // 2 :])
+    return [u + v for v in high for u in low]
+
+
+@unrolled
+def _block_costs(x: Tile, costs: Tile) -> None:
+    """For each pattern, the lesser of its cost and its complement's."""
+    left, right = (_pattern_costs([x[start + i] for i in range(4)]) for start in (0, 4))
+    # In this order, the few values that neighbouring patterns share stay in registers.
+    for number in sorted(
+        range(64), key=lambda n: ((PATTERNS[n] & 15).bit_count() & 1, PATTERNS[n] & 15)
+    ):
+        u, v = PATTERNS[number] & 15, PATTERNS[number] >> 4
+        costs[number] = minimum(left[u] + right[v], left[15 - u] + right[15 - v])
+
+
+@unrolled
+def _search_one_t(costs: Tile, best: Tile) -> None:
+    """For the t at which `costs` begins: the least total, and its a."""
+    totals = [
+        costs[a] + _least([costs[64 + b] + costs[128 + (a ^ b)] for b in range(8)])
+        for a in range(8)
+    ]
+    best[0], best[1] = _first_least(totals)
+
+
+@unrolled
+def _trace_back(costs: Tile, best: Tile, numbers: Tile) -> None:
+    """Pick out each lane's own t and a, by selecting rather than indexing, and find b again."""
+    _, t = _first_least([best[2 * t] for t in range(8)])
+    a = _picked(_bits(t), [best[2 * t + 1] for t in range(8)])
+    second, third = (
+        [_picked(_bits(t), [costs[start + 8 * u + b] for u in range(8)]) for b in range(8)]
+        for start in (64, 128)
+    )
+    third, c_of_b = _xored(_bits(a), third), [a * 0 + b for b in range(8)]
+    _, b = _first_least([u + v for u, v in zip(second, third, strict=True)])
+    c = _picked(_bits(b), _xored(_bits(a), c_of_b))
+    numbers[0], numbers[1], numbers[2] = t * 8 + a, t * 8 + b, t * 8 + c
+
+
+def _bits(index: Lanes) -> list[Lanes]:
+    """Of a number below 8, as masks, lowest first."""
+    masks: list[Lanes] = []
+    for value in (4, 2, 1):
+        masks.insert(0, index > value - 0.5)
+        index = where(masks[0], index - value, index)
+    return masks
+
+
+def _picked(bits: list[Lanes], values: list[Lanes]) -> Lanes:
+    for mask in bits:
+        values = [
+            where(mask, odd, even) for even, odd in zip(values[::2], values[1::2], strict=True)
+        ]
+    return values[0]
+
+
+def _xored(bits: list[Lanes], values: list[Lanes]) -> list[Lanes]:
+    """values[i ^ index] for each i."""
+    for place, mask in enumerate(bits):
+        values = [where(mask, values[i ^ 1 << place], values[i]) for i in range(8)]
+    return values
+
+
+@unrolled
+def _orient(x: Tile, signs: Tile) -> None:
+    """Complement a pattern of ±1 where that brings it closer to x."""
+    product = functools.reduce(operator.add, (x[i] * signs[i] for i in range(8)))
+    turn = where(product < 0, -1, product * 0 + 1)
+    for i in range(8):
+        signs[i] = signs[i] * turn
+
+
+@kernel
+def _closest(received: Floats, patterns: Floats, codewords: Floats) -> None:
+    x, costs, best = new_tile(received, 24), new_tile(received, 192), new_tile(received, 16)
+    numbers, signs = new_tile(received, 3), new_tile(received, 8)
+    for first in range(0, len(received), LANES):
+        for block in range(3):
+            load_block(received, first, 8 * block, x[8 * block :])
+            _block_costs(x[8 * block :], costs[64 * block :])
+        for t in range(8):
+            _search_one_t(costs[8 * t :], best[2 * t :])
+            for column in range(0, 24, 8):  # so that memory works while the search does
+                prefetch(received, min(first + LANES + t, len(received) - 1), column)
+                prefetch(codewords, min(first + t, len(received) - 1), column)
+        _trace_back(costs, best, numbers)
+        for block in range(3):
+            look_up(patterns, numbers[block], signs)
+            _orient(x[8 * block :], signs)
+            store_block(codewords, first, 8 * block, signs)
+
+
+def closest(received: Floats) -> Floats:
+    codewords = np.empty_like(received)
+    _closest(received, _SIGNS[received.itemsize], codewords)
+    return codewords

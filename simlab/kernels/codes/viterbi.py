@@ -1,0 +1,113 @@
+"""The Viterbi algorithm (§2.5), eight vectors at a time.
+
+Rows `starts[i]` to `starts[i + 1]` of `previous` are the states after coordinate i. Column s holds
+the state from which symbol s leads there, counted from 1; state 0 is no state, at infinite cost.
+A decision is one byte for all lanes: whether that symbol beat the ones before it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simlab.base.arrays import Bits, Floats
+from simlab.kernels.codes.costs import pattern_costs
+from simlab.kernels.compiling import kernel, stage
+from simlab.kernels.simd.lane_types import LANES
+from simlab.kernels.simd.lanes import Lanes, Tile, as_byte, as_tile, filled, minimum, new_tile, rint
+from simlab.kernels.simd.tiles import load_rows, store_rows, workspace
+
+States = NDArray[np.uint32]
+
+
+@stage
+def _forward(previous: States, starts: States, symbols: int, costs: Tile, decisions: Bits) -> None:
+    """The metrics of two successive sections are interleaved, in the room after the costs."""
+    n = len(starts) - 1
+    old, new = costs[symbols * n :], costs[symbols * n + 1 :]
+    old[0], new[0], old[2] = filled(costs, np.inf), filled(costs, np.inf), filled(costs, 0)
+    cost = new_tile(costs, 4)
+    for i in range(n):
+        for symbol in range(symbols):
+            cost[symbol] = costs[symbols * i + symbol]
+        slot = new
+        for row in range(starts[i], starts[i + 1]):
+            best = old[2 * previous[row, 0]] + cost[0]
+            for symbol in range(1, symbols):
+                rival = old[2 * previous[row, symbol]] + cost[symbol]
+                decisions[row, symbol - 1] = as_byte(rival < best)
+                best = minimum(rival, best)
+            slot = slot[2:]
+            slot[0] = best
+        old, new = new, old
+
+
+@stage
+def _trace_back(
+    previous: States, starts: States, symbols: int, decisions: Bits, path: Floats
+) -> None:
+    for lane in range(LANES):
+        state = 1
+        for i in range(len(starts) - 2, -1, -1):
+            row, chosen = starts[i] + state - 1, 0
+            for symbol in range(1, symbols):
+                chosen = symbol if decisions[row, symbol - 1] >> lane & 1 else chosen
+            path[i, lane], state = chosen, previous[row, chosen]
+
+
+@stage
+def _nearest_congruent(x: Lanes, residue: Lanes) -> Lanes:
+    nearest: Lanes = residue + 4 * rint(0.25 * (x - residue))
+    return nearest
+
+
+@kernel
+def _closest_codewords(
+    received: Floats, previous: States, starts: States, room: Floats, decisions: Bits, found: Floats
+) -> None:
+    n = received.shape[1]
+    path, x, costs = as_tile(room), as_tile(room)[n:], as_tile(room)[2 * n :]
+    for first in range(0, len(received), LANES):
+        load_rows(received, first, x)
+        for i in range(n):
+            pattern_costs(x[i:], 1, costs[2 * i :])
+        _forward(previous, starts, 2, costs, decisions)
+        _trace_back(previous, starts, 2, decisions, room)
+        for i in range(n):
+            x[i] = 1 - 2 * path[i]
+        store_rows(found, first, x)
+
+
+@kernel
+def _closest_points(
+    targets: Floats, previous: States, starts: States, room: Floats, decisions: Bits, found: Floats
+) -> None:
+    n = targets.shape[1]
+    path, x, costs = as_tile(room), as_tile(room)[n:], as_tile(room)[2 * n :]
+    for first in range(0, len(targets), LANES):
+        load_rows(targets, first, x)
+        for entry in range(4 * n):
+            error = x[entry // 4] - _nearest_congruent(x[entry // 4], filled(x, entry % 4))
+            costs[entry] = error * error
+        _forward(previous, starts, 4, costs, decisions)
+        _trace_back(previous, starts, 4, decisions, room)
+        for i in range(n):
+            x[i] = _nearest_congruent(x[i], path[i])
+        store_rows(found, first, x)
+
+
+@dataclass(frozen=True)
+class Viterbi:
+    """With two symbols, finds codewords as ±1. With four, finds integer points by residue mod 4."""
+
+    previous: States
+    starts: States
+
+    def __call__(self, rows: Floats) -> Floats:
+        states, symbols = self.previous.shape
+        widest = int(np.diff(self.starts).max())
+        room = workspace(rows, (2 + symbols) * rows.shape[1] + 2 * (1 + widest))
+        decisions, found = np.empty((states, symbols - 1), np.uint8), np.empty_like(rows)
+        search = _closest_codewords if symbols == 2 else _closest_points
+        search(rows, self.previous, self.starts, room, decisions, found)
+        return found

@@ -1,0 +1,1 @@
+"""Kernels that find the closest points of lattices."""

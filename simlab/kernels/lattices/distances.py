@@ -1,0 +1,29 @@
+"""Which rows of two matrices differ by more than rounding."""
+
+import numpy as np
+
+from simlab.base.arrays import Floats, Integers, read_only
+from simlab.kernels.compiling import kernel
+from simlab.kernels.simd.lanes import as_byte, load_eight
+
+
+@kernel
+def _far_apart(first: Floats, second: Floats, least: float, apart: Integers) -> None:
+    width = first.shape[1]
+    for row in range(len(first)):
+        found = 0
+        for column in range(0, width - 7, 8):
+            found |= as_byte(
+                abs(load_eight(first, row, column) - load_eight(second, row, column)) > least
+            )
+        for column in range(width - width % 8, width):
+            found |= abs(first[row, column] - second[row, column]) > least
+        apart[row] = found != 0
+
+
+def far_apart(first: Floats, second: Floats, distance: float) -> Integers:
+    """1 where they are `distance` apart or more, and 0 where they are all but equal."""
+    apart = np.empty(len(first), np.int32)
+    same_type = np.ascontiguousarray(second, first.dtype)
+    _far_apart(read_only(first), read_only(same_type), distance / 2 / first.shape[1] ** 0.5, apart)
+    return apart

@@ -1,0 +1,75 @@
+"""Closest points of E8 = D8 ∪ (D8 + ½), eight vectors at a time."""
+
+import numpy as np
+
+from simlab.base.arrays import Floats, read_only
+from simlab.kernels.compiling import kernel, stage
+from simlab.kernels.lattices.checkerboard import parity
+from simlab.kernels.simd.lane_types import LANES
+from simlab.kernels.simd.lanes import (
+    Lanes,
+    Tile,
+    as_tile,
+    copysign,
+    filled,
+    maximum,
+    minimum,
+    new_tile,
+    rint,
+    transpose,
+    where,
+)
+
+
+@stage
+def round_to_e8(x: Tile) -> Lanes:
+    """Replace x[:8] by the closest point, choosing between the two cosets before rounding.
+
+    A coordinate at distance e from an integer is at distance ½ − e from a half-integer. So the
+    squared distance to Z^8 + ½ exceeds that to Z^8 by 2 − Σe. If its sum is odd, the first costs
+    a further 1 − 2·max e to reach D8, and the second 2·min e to reach D8 + ½. The sum
+    of the coordinates must be exact, as it is within the limits of `Lattice.closest`. Returns Σe.
+    """
+    whole, side, error = new_tile(x, 8), new_tile(x, 8), new_tile(x, 8)
+    total, most, least = filled(x, 0), filled(x, 0), filled(x, 1)
+    whole_sum, side_sum = filled(x, 0), filled(x, 0)
+    for i in range(8):
+        whole[i] = rint(x[i])
+        side[i], error[i] = copysign(0.5, x[i] - whole[i]), abs(x[i] - whole[i])
+        total += error[i]
+        most, least = maximum(error[i], most), minimum(error[i], least)
+        whole_sum += whole[i]
+        side_sum += side[i]
+    whole_odd = parity(whole_sum)
+    half_odd = abs(whole_odd - parity(side_sum))
+    use_half = 2 - total + half_odd * (2 * least) < whole_odd * (1 - 2 * most)
+    # Half steps away from its side: the usual number, and the one that mends the parity.
+    usual, mending = where(use_half, filled(x, -1), 0), where(use_half, filled(x, 1), -2)
+    worst = where(where(use_half, half_odd, whole_odd) > 0, where(use_half, least, most), -1)
+    for i in range(8):
+        mends = error[i] == worst
+        x[i] = whole[i] - side[i] * where(mends, mending, usual)
+        worst = where(mends, -1, worst)  # among equally bad coordinates, only the first moves
+    return total
+
+
+@kernel
+def _closest(x: Floats, points: Floats, peaks: Floats) -> None:
+    """For at least eight rows. A row is as long as a register, so the arrays are tiles already."""
+    tile, peak, sums = new_tile(x, 8), filled(x, 0), filled(x, 0)
+    for start in range(0, len(x), LANES):
+        first = min(start, len(x) - LANES)  # the last tile may overlap the one before
+        transpose(as_tile(x)[first:], tile)
+        for i in range(8):
+            peak = maximum(abs(tile[i]), peak)
+        sums += round_to_e8(tile)
+        transpose(tile, as_tile(points)[first:])
+    as_tile(peaks)[0] = peak + 0 * sums
+
+
+def closest_and_peak(x: Floats) -> tuple[Floats, float]:
+    """The closest points, and the largest magnitude in x: NaN, if a value is not finite."""
+    rows = x if len(x) >= LANES else read_only(np.concatenate([x, np.zeros((LANES, 8), x.dtype)]))
+    points, peaks = np.empty(rows.shape, x.dtype), np.empty((1, LANES), x.dtype)
+    _closest(rows, points, peaks)
+    return points[: len(x)], float(peaks.max())

@@ -1,0 +1,1 @@
+"""Kernels for the steps around a decoder: encoding, noise and the counting of errors."""

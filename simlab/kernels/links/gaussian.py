@@ -1,0 +1,96 @@
+"""Gaussian noise by the Box–Muller transform, in loops that compile to vector instructions.
+
+The bits come from 64 copies of Doty-Humphrey's SFC64, the generator that NumPy has under that name.
+A pair of values takes 62 bits for its radius and 26 for its angle, so the tail reaches 9.35σ, and
+what is cut off has a chance of 1e-19. All arithmetic is plain float32, the same on any machine.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simlab.base.arrays import Floats, read_only
+from simlab.kernels.codes.binary import Words
+from simlab.kernels.compiling import kernel, stage
+
+GENERATORS = 64
+PAIRS = 256  # that are made at a time
+TURNS = 3 * PAIRS // 2 // GENERATORS
+Halves = NDArray[np.uint32]
+_F, _I, _U = np.float32, np.int32, np.uint64
+
+# Taylor's series, whose first terms left out are below the rounding of a float32.
+_LOG = tuple(_F(2 / k) for k in (9, 7, 5, 3, 1))  # log m = 2·atanh s, with s = (m − 1) / (m + 1)
+_SINE = tuple(_F((-1) ** k / math.factorial(2 * k + 1)) for k in range(4, -1, -1))
+_COSINE = tuple(_F((-1) ** k / math.factorial(2 * k)) for k in range(4, -1, -1))
+_ROOT_HALF = int(_F(0.5**0.5).view(_I))
+
+
+@stage
+def draw_words(state: Words, counter: int, words: Words) -> int:
+    """Fill `words` from the generators in turn. `state` holds their a, then b, then c."""
+    for i in range(GENERATORS):
+        a, b, c = state[i], state[GENERATORS + i], state[2 * GENERATORS + i]
+        for turn in range(TURNS):
+            word = words[turn * GENERATORS + i] = a + b + _U(counter + turn)
+            a, b, c = b ^ b >> _U(11), c + (c << _U(3)), (c << _U(24) | c >> _U(40)) + word
+        state[i], state[GENERATORS + i], state[2 * GENERATORS + i] = a, b, c
+    return counter + TURNS
+
+
+@stage
+def _polynomial(terms: tuple[np.float32, ...], x: np.float32) -> np.float32:
+    return (((terms[0] * x + terms[1]) * x + terms[2]) * x + terms[3]) * x + terms[4]
+
+
+@stage
+def _log(u: np.float32) -> np.float32:
+    """u = m·2^e, with m between √½ and √2."""
+    bits = _F(u).view(_I)
+    exponent = _I(_I(bits - _ROOT_HALF) >> 23)
+    m = _I(bits - _I(exponent << 23)).view(_F)
+    s = (m - _F(1)) / (m + _F(1))
+    return _F(exponent) * _F(math.log(2)) + s * _polynomial(_LOG, s * s)
+
+
+@stage
+def transform(halves: Halves, normals: Floats) -> None:
+    """3·PAIRS random halves of words become 2·PAIRS standard normal values.
+
+    Two halves, less a bit each, give a u in (0, 1] and the radius √(−2·log u). The top 24 bits of
+    the third give a direction within 45° of the first axis, and its lowest two reflect that into
+    any quarter of the circle. Short loops let the processor overlap many turns of each.
+    """
+    for i in range(PAIRS):
+        high, low = _F(_I(halves[i] >> 1)), _F(_I(halves[PAIRS + i] >> 1))
+        normals[i] = _log(high * _F(2.0**-31) + (low + _F(0.5)) * _F(2.0**-62))
+    for i in range(PAIRS):
+        normals[i] = np.sqrt(abs(_F(2) * normals[i]))
+    for i in range(PAIRS):
+        radius, bits = normals[i], _I(halves[2 * PAIRS + i])
+        angle = (_F(_I(bits >> 8)) + _F(0.5)) * _F(math.pi / 2**25)
+        along = _polynomial(_COSINE, angle * angle) * (-radius if bits & 2 else radius)
+        across = _polynomial(_SINE, angle * angle) * angle * radius
+        normals[i] = along if bits & 1 else across
+        normals[PAIRS + i] = across if bits & 1 else along
+
+
+@kernel
+def _add_noise(points: Floats, sigma: float, state: Words, received: Floats) -> None:
+    words, normals = np.empty(3 * PAIRS // 2, _U), np.empty(2 * PAIRS, _F)
+    counter, scale = 1, points.dtype.type(sigma)
+    for start in range(0, len(points), 2 * PAIRS):
+        counter = draw_words(state, counter, words)
+        transform(words.view(np.uint32), normals)
+        sent, out = points[start : start + 2 * PAIRS], received[start : start + 2 * PAIRS]
+        for i in range(len(out)):
+            out[i] = sent[i] + scale * normals[i]
+
+
+def add_noise(points: Floats, sigma: float, random: np.random.Generator) -> Floats:
+    """In the type of `points`. Fewer points get the first part of the same noise."""
+    received = np.empty(points.shape, points.dtype)
+    state = random.bit_generator.random_raw(3 * GENERATORS)
+    _add_noise(read_only(np.ravel(points)), float(sigma), state, received.reshape(-1))
+    return received

@@ -1,0 +1,96 @@
+"""A binary code on the channel, with its words packed 64 bits to an integer.
+
+A linear map is a table for each 64 bits of its output and each 4 of its input: see `tables`.
+"""
+
+import numpy as np
+
+from simlab.base.arrays import Bits, Floats, Integers
+from simlab.kernels.codes.binary import Words, packed, weight
+from simlab.kernels.compiling import kernel, stage
+from simlab.kernels.simd.lanes import as_byte, load_eight, store_eight
+
+_U = np.uint64
+SIGNS = (1 - 2 * (np.arange(256)[:, None] >> np.arange(8) & 1)).astype(np.float32)
+
+
+def tables(matrix: Bits) -> Words:
+    """[part, group, pattern]: that part of the sum of the rows that the pattern picks."""
+    rows = packed(np.pad(matrix, ((0, -len(matrix) % 4), (0, 0)))).T
+    groups = rows.reshape(len(rows), -1, 4)
+    sums = np.zeros((*groups.shape[:2], 1), _U)
+    for i in range(4):
+        sums = np.concatenate([sums, sums ^ groups[:, :, i, None]], axis=2)
+    return np.ascontiguousarray(sums)
+
+
+@stage
+def _mapped(words: Words, row: int, table: Words, part: int) -> np.uint64:
+    word = _U(0)
+    for group in range(table.shape[1]):
+        word ^= table[part, group, words[row, group >> 4] >> _U(4 * (group & 15)) & _U(15)]
+    return word
+
+
+@stage
+def _negatives(rows: Floats, row: int, column: int, end: int) -> np.uint64:
+    word = _U(0)
+    while column + 8 <= end:
+        word |= _U(as_byte(load_eight(rows, row, column) < 0)) << _U(column & 63)
+        column += 8
+    while column < end:
+        word |= _U(rows[row, _U(column)] < 0) << _U(column & 63)
+        column += 1
+    return word
+
+
+@kernel
+def modulate(messages: Words, encoder: Words, signs: Floats, words: Words, points: Floats) -> None:
+    """Encode into `words`, and put them in `points` as ±1. Spare bits of a message are ignored."""
+    n = points.shape[1]
+    for part in range(len(encoder)):
+        end = min(n, 64 * part + 64)
+        for row in range(len(messages)):
+            word = words[row, part] = _mapped(messages, row, encoder, part)
+            column = 64 * part
+            while column + 8 <= end:
+                store_eight(points, row, column, load_eight(signs, word & _U(255), 0))
+                word, column = word >> _U(8), column + 8
+            while column < end:
+                points[row, _U(column)] = signs[word & _U(1), 0]
+                word, column = word >> _U(1), column + 1
+
+
+@kernel
+def count_wrong_bits(words: Words, decided: Floats, unencoder: Words, wrong: Integers) -> None:
+    """The message bits in which each decided word differs from the one sent."""
+    n, difference = decided.shape[1], np.empty((1, words.shape[1]), _U)
+    for row in range(len(words)):
+        anywhere = _U(0)
+        for part in range(words.shape[1]):
+            word = words[row, part] ^ _negatives(decided, row, 64 * part, min(n, 64 * part + 64))
+            difference[0, part] = word
+            anywhere |= word
+        wrong[row] = 0
+        if anywhere:
+            for part in range(len(unencoder)):
+                wrong[row] += weight(_mapped(difference, 0, unencoder, part))
+
+
+@kernel
+def correct_signs(
+    received: Floats, checker: Words, columns: Integers, flips: Integers, codewords: Floats
+) -> None:
+    """Take the sign of each value, then flip the pattern that `find_leaders` chose."""
+    n, word = received.shape[1], np.empty((1, -(-received.shape[1] // 64)), _U)
+    values, signs = received.reshape(-1), codewords.reshape(-1)
+    for i in range(len(values)):
+        signs[i] = -1 if values[i] < 0 else 1
+    for row in range(len(received)):
+        for part in range(word.shape[1]):
+            word[0, part] = _negatives(received, row, 64 * part, min(n, 64 * part + 64))
+        syndrome = np.int64(_mapped(word, 0, checker, 0))
+        while syndrome:
+            position = flips[syndrome]
+            codewords[row, position] = -codewords[row, position]
+            syndrome ^= columns[position]

@@ -1,0 +1,201 @@
+"""Numba types for eight floats in a vector register, and their Python operators in LLVM IR.
+
+LLVM maps these vectors onto whatever the processor has: one AVX register for float32, two for
+float64, more with SSE or NEON. Kernels use them through `simlab.kernels.simd.lanes`.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.core.datamodel import models
+from numba.core.datamodel.registry import register_default
+from numba.core.imputils import lower_builtin
+from numba.core.typing.templates import AbstractTemplate, infer_global, signature
+
+LANES = 8
+_INDEX = ir.IntType(32)
+# Rows that differ in one bit of their number are shuffled together: that bit, and the lower row.
+_PAIRS, _HALVES = (2, (0, 1, 8, 9, 4, 5, 12, 13)), (4, (0, 1, 2, 3, 8, 9, 10, 11))
+_SINGLE_ROUNDS = [(1, (0, 8, 1, 9, 4, 12, 5, 13)), _PAIRS, _HALVES]
+_DOUBLE_ROUNDS = [_HALVES, _PAIRS, (1, (0, 8, 2, 10, 4, 12, 6, 14))]
+
+
+class LanesType(types.Type):
+    """Eight floats, or eight truth values."""
+
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(f"Lanes({dtype})")
+
+
+class TileType(types.Type):
+    """A pointer to consecutive `LanesType` values."""
+
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(f"Tile({dtype})")
+
+
+@register_default(LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: LanesType) -> None:
+        element = manager.lookup(kind.dtype).get_value_type()
+        models.PrimitiveModel.__init__(self, manager, kind, ir.VectorType(element, LANES))
+
+
+@register_default(TileType)
+class _TileModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: TileType) -> None:
+        lanes = manager.lookup(LanesType(kind.dtype)).get_value_type()
+        models.PrimitiveModel.__init__(self, manager, kind, lanes.as_pointer())
+
+
+class Emitter:
+    """The IR idioms that lane operations are built from, for one call in a kernel."""
+
+    def __init__(self, context: Any, builder: Any, call: Any) -> None:
+        self.context, self.builder, self.call = context, builder, call
+
+    def vector(self, position: int, value: Any, dtype: Any = None) -> Any:
+        """The argument at `position` as a vector: a number is repeated in every lane."""
+        kind = self.call.args[position]
+        if isinstance(kind, LanesType):
+            return value
+        dtype = dtype or next(arg.dtype for arg in self.call.args if isinstance(arg, LanesType))
+        return self.pack([self.context.cast(self.builder, value, kind, dtype)] * LANES)
+
+    def pack(self, scalars: list[Any]) -> Any:
+        vector = ir.Constant(ir.VectorType(scalars[0].type, LANES), ir.Undefined)
+        for lane, scalar in enumerate(scalars):
+            vector = self.builder.insert_element(vector, scalar, _INDEX(lane))
+        return vector
+
+    def integers(self, vector: Any) -> Any:
+        return self.builder.fptosi(vector, ir.VectorType(_INDEX, LANES))
+
+    def indices(self, vector: Any) -> list[Any]:
+        """The whole numbers that a vector of floats holds, one scalar for each lane."""
+        whole = self.integers(vector)
+        lanes = (self.builder.extract_element(whole, _INDEX(lane)) for lane in range(LANES))
+        return [self.builder.zext(lane, cgutils.intp_t) for lane in lanes]
+
+    def index(self, position: int, value: Any) -> Any:
+        return self.context.cast(self.builder, value, self.call.args[position], types.intp)
+
+    def intrinsic(self, name: str, *vectors: Any) -> Any:
+        like = vectors[0].type
+        kind, suffix = ir.FunctionType(like, [like] * len(vectors)), like.element.intrinsic_name
+        module = self.builder.module
+        function = cgutils.get_or_insert_function(module, kind, f"{name}.v{LANES}{suffix}")
+        return self.builder.call(function, vectors)
+
+    def address(self, position: int, array: Any, row: Any, column: Any) -> Any:
+        """A pointer to the eight values from `array[row, column]` on, in a C-ordered array."""
+        fields = self.context.make_array(self.call.args[position])(
+            self.context, self.builder, array
+        )
+        width = self.builder.extract_value(fields.shape, 1)
+        offset = self.builder.add(self.builder.mul(row, width), column)
+        start = self.builder.gep(fields.data, [offset], inbounds=True)
+        return self.builder.bitcast(start, ir.VectorType(start.type.pointee, LANES).as_pointer())
+
+    def rows_from(self, position: int, array: Any, first: Any) -> list[Any]:
+        """Eight row numbers from `first` on, with the array's last row repeated past its end."""
+        fields = self.context.make_array(self.call.args[position])(
+            self.context, self.builder, array
+        )
+        last = self.builder.sub(self.builder.extract_value(fields.shape, 0), cgutils.intp_t(1))
+        rows = (self.builder.add(first, cgutils.intp_t(lane)) for lane in range(LANES))
+        return [self.builder.select(self.builder.icmp_signed("<", r, last), r, last) for r in rows]
+
+    def slot(self, tile: Any, index: Any) -> Any:
+        index = cgutils.intp_t(index) if isinstance(index, int) else index
+        return self.builder.gep(tile, [index], inbounds=True)
+
+    def load(self, pointer: Any) -> Any:
+        return self.builder.load(pointer, align=4)
+
+    def store(self, vector: Any, pointer: Any) -> None:
+        self.builder.store(vector, pointer, align=4)
+
+    def transposed(self, vectors: list[Any]) -> list[Any]:
+        """An 8 × 8 transpose, in three rounds of shuffles that are one instruction each on AVX."""
+        single = isinstance(vectors[0].type.element, ir.FloatType)
+        for block, picks in _SINGLE_ROUNDS if single else _DOUBLE_ROUNDS:
+            up = 2 if single and block < 4 else block
+            masks = [ir.VectorType(_INDEX, LANES)([i + shift for i in picks]) for shift in (0, up)]
+            vectors = [
+                self.builder.shuffle_vector(
+                    vectors[row & ~block], vectors[row | block], masks[bool(row & block)]
+                )
+                for row in range(LANES)
+            ]
+        return [vectors[i] for i in (0, 2, 1, 3, 4, 6, 5, 7)] if single else vectors
+
+
+def define(
+    function: Any, patterns: list[tuple[Any, ...]], returns: Callable[..., Any], emit: Any
+) -> None:
+    """Teach Numba a call: which argument types it takes, what it returns, and its IR."""
+
+    class Template(AbstractTemplate):
+        key = function
+
+        def generic(self, args: Any, _: Any) -> Any:
+            for pattern in patterns:
+                if len(args) == len(pattern) and all(map(isinstance, args, pattern)):
+                    return signature(returns(*args), *args)
+            return None
+
+    def lower(context: Any, builder: Any, call: Any, args: Any) -> Any:
+        value = emit(Emitter(context, builder, call), *args)
+        return context.get_dummy_value() if value is None else value
+
+    infer_global(function, types.Function(Template))
+    for pattern in patterns:
+        lower_builtin(function, *pattern)(lower)
+
+
+def lanes_like(*args: Any) -> LanesType:
+    """The type of the last argument that is lanes."""
+    return next(arg for arg in reversed(args) if isinstance(arg, LanesType))
+
+
+PAIRS = [(LanesType, LanesType), (LanesType, types.Number), (types.Number, LanesType)]
+
+
+def _arithmetic(name: str) -> Any:
+    return lambda e, a, b: getattr(e.builder, name)(e.vector(0, a), e.vector(1, b))
+
+
+def _comparison(sign: str) -> Any:
+    return lambda e, a, b: e.builder.fcmp_ordered(sign, e.vector(0, a), e.vector(1, b))
+
+
+def _tail(e: Emitter, tile: Any, span: Any) -> Any:
+    return e.slot(tile, e.context.make_helper(e.builder, e.call.args[1], span).start)
+
+
+for _name in ("add", "sub", "mul"):
+    for _operator in (_name, f"i{_name}"):
+        define(getattr(operator, _operator), PAIRS, lanes_like, _arithmetic(f"f{_name}"))
+for _name, _sign in (("lt", "<"), ("gt", ">"), ("eq", "==")):
+    define(getattr(operator, _name), PAIRS, lambda *_: LanesType(types.boolean), _comparison(_sign))
+define(operator.neg, [(LanesType,)], lanes_like, lambda e, a: e.builder.fneg(a))
+define(abs, [(LanesType,)], lanes_like, lambda e, a: e.intrinsic("llvm.fabs", a))
+define(
+    operator.getitem,
+    [(TileType, types.Integer)],
+    lambda tile, _: LanesType(tile.dtype),
+    lambda e, tile, index: e.load(e.slot(tile, e.index(1, index))),
+)
+define(operator.getitem, [(TileType, types.SliceType)], lambda tile, _: tile, _tail)
+define(
+    operator.setitem,
+    [(TileType, types.Integer, LanesType)],
+    lambda *_: types.none,
+    lambda e, tile, index, value: e.store(value, e.slot(tile, e.index(1, index))),
+)

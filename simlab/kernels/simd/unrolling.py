@@ -1,0 +1,78 @@
+"""Stages whose Python runs once, while compiling, and leaves straight-line code.
+
+Such a stage takes tiles and returns nothing. Its loops, lists and tables cost nothing at run time,
+and every index becomes a constant. It may use operators, `minimum`, `maximum` and `where`.
+"""
+
+from collections.abc import Callable
+from typing import Any, Self, TypeVar
+
+from llvmlite import ir
+from numba.core import types
+
+from simlab.kernels.simd.lane_types import LANES, Emitter, TileType, define
+
+_Function = TypeVar("_Function", bound=Callable[..., None])
+
+
+def unrolled(function: _Function) -> _Function:
+    def emit(e: Emitter, *tiles: Any) -> None:
+        # Eight float64 fill two registers, so there are too few. Each half is then done by itself.
+        parts = e.call.args[0].dtype.bitwidth // 32
+        for part in range(parts):
+            function(*(_Tile(e, tile, part, parts) for tile in tiles))
+
+    pattern = (TileType,) * function.__code__.co_argcount
+    define(function, [pattern], lambda *_: types.none, emit)
+    return function
+
+
+class _Lanes:
+    """Stands for a register of floats, and emits each operation that is done to it."""
+
+    def __init__(self, e: Emitter, value: Any) -> None:
+        self.e, self.value = e, value
+
+    def __add__(self, other: Self | float) -> Self:
+        return self._new(self.e.builder.fadd(self.value, self._of(other)))
+
+    def __sub__(self, other: Self | float) -> Self:
+        return self._new(self.e.builder.fsub(self.value, self._of(other)))
+
+    def __mul__(self, other: Self | float) -> Self:
+        return self._new(self.e.builder.fmul(self.value, self._of(other)))
+
+    def __neg__(self) -> Self:
+        return self._new(self.e.builder.fneg(self.value))
+
+    def __lt__(self, other: Self | float) -> Self:
+        return self._new(self.e.builder.fcmp_ordered("<", self.value, self._of(other)))
+
+    def __gt__(self, other: Self | float) -> Self:
+        return self._new(self.e.builder.fcmp_ordered(">", self.value, self._of(other)))
+
+    def __array_function__(self, function: Any, _: Any, arguments: Any, __: Any) -> Self:
+        """np.where, in which `minimum`, `maximum` and `where` are written."""
+        assert function.__name__ == "where"
+        mask, a, b = arguments
+        like = a if isinstance(a, _Lanes) else b
+        return self._new(self.e.builder.select(mask.value, like._of(a), like._of(b)))
+
+    def _new(self, value: Any) -> Self:
+        return type(self)(self.e, value)
+
+    def _of(self, other: Self | float) -> Any:
+        return other.value if isinstance(other, _Lanes) else self.value.type(float(other))
+
+
+class _Tile:
+    def __init__(self, e: Emitter, pointer: Any, part: int, parts: int) -> None:
+        register = ir.VectorType(pointer.type.pointee.element, LANES // parts)
+        self._e, self._parts = e, parts
+        self._start = e.slot(e.builder.bitcast(pointer, register.as_pointer()), part)
+
+    def __getitem__(self, index: int) -> _Lanes:
+        return _Lanes(self._e, self._e.load(self._e.slot(self._start, index * self._parts)))
+
+    def __setitem__(self, index: int, lanes: _Lanes) -> None:
+        self._e.store(lanes.value, self._e.slot(self._start, index * self._parts))

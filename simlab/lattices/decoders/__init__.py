@@ -1,0 +1,1 @@
+"""Decoders that serve many lattices, and the paper's algorithms in plain NumPy."""

@@ -1,0 +1,113 @@
+"""Sphere decoding, and short vectors, by enumeration on a reduced basis."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import gammaln, logsumexp
+
+from simlab.base.arrays import Floats, Integers, in_chunks, read_only
+from simlab.base.cancelling import checkpoint
+from simlab.errors import InputError
+from simlab.kernels.lattices import enumeration
+from simlab.kernels.lattices.product import Product
+
+MAX_DIMENSION = 80  # past this even Z^n takes more than _MAX_NODES
+_MAX_NODES = 1e10  # for one vector: a minute or two
+_NODES_AT_ONCE = 1 << 22
+_PROBE_NODES = 1 << 25
+
+
+class Sphere:
+    def __init__(self, reduced: Floats) -> None:
+        frame, triangle = np.linalg.qr(reduced.T)
+        lengths = triangle.diagonal()
+        self._basis, self._norms = reduced, lengths**2
+        self._mu = np.ascontiguousarray(triangle / lengths[:, None])
+        self._to_frame, self._to_points = Product(frame / lengths), Product(reduced)
+        self._to_coefficients = Product(frame / lengths @ np.linalg.inv(self._mu.T))
+        self._origin = np.zeros((1, len(reduced)))
+
+    def closest(self, x: Floats) -> Floats:
+        return in_chunks(self._closest, x, x.shape[1])
+
+    def check_cost(self) -> None:
+        """Refuse a lattice whose closest points would take too long."""
+        n = len(self._norms)
+        # A target typically lies no farther than Babai's point, nor than one cell's worth of ball.
+        ball = math.exp(np.log(self._norms).mean() - 2 * _log_ball_volume(np.array(n)) / n)
+        radius = min(self._norms.sum() / 12, ball)
+        typical = np.random.default_rng(0).random((3, n))
+        self._check_cost("one closest point", radius, typical, enumeration.CLOSEST, math.inf)
+
+    def min_norm(self) -> float:
+        radius = 1.000001 * float((self._basis**2).sum(axis=1).min())
+        self._check_cost("the shortest vector", radius, self._origin, enumeration.SHORTEST, radius)
+        vector = self._best(self._origin, enumeration.SHORTEST, radius)[0] @ self._basis
+        return float(vector @ vector)
+
+    def within(self, max_norm: float, most_values: int) -> Floats:
+        """All non-zero vectors shorter than the root of `max_norm`."""
+        self._check_cost("listing the vectors", max_norm, self._origin, enumeration.LIST, max_norm)
+        found = np.empty((4096, len(self._norms)))
+        batches, most = [], most_values // self._basis.shape[1]
+        for listed, _ in self._walk(self._origin, enumeration.LIST, max_norm, found):
+            batches.append(self._to_points(found[:listed]))
+            if sum(map(len, batches)) > most:
+                raise InputError(f"more than {most:,} vectors are that short, which is too many")
+        return np.concatenate(batches)
+
+    def _closest(self, x: Floats) -> Floats:
+        """The search runs near the origin, where turning a target into the frame rounds least."""
+        nearby = np.rint(self._to_coefficients(wide := x.astype(np.float64, copy=False)))
+        targets = self._to_frame(wide - self._to_points(nearby))
+        return self._to_points(nearby + self._best(targets, enumeration.CLOSEST, math.inf))
+
+    def _best(self, targets: Floats, mode: int, radius: float) -> Floats:
+        found = np.empty_like(targets)
+        for _ in self._walk(targets, mode, radius, found):
+            pass
+        return found
+
+    def _walk(
+        self, targets: Floats, mode: int, radius: float, found: Floats
+    ) -> Iterator[tuple[int, int]]:
+        """At each pause: how many rows of `found` were just listed, and the nodes so far."""
+        walk, nodes, done = enumeration.new_walk(self._mu, self._norms), 0, False
+        while not done:
+            checkpoint()
+            done = enumeration.advance(
+                walk, read_only(targets), mode, radius, _NODES_AT_ONCE, found
+            )
+            nodes += _NODES_AT_ONCE
+            yield int(walk.cursor[enumeration.LISTED]), nodes
+
+    def _check_cost(
+        self, job: str, typical: float, probes: Floats, mode: int, radius: float
+    ) -> None:
+        """The Gaussian heuristic can be far too gloomy, so a short trial may overrule it.
+
+        It counts the nodes at each depth as a ball's volume over that of a projected cell.
+        """
+        depth = np.arange(1, len(self._norms) + 1)
+        cells = np.log(self._norms[::-1]).cumsum() / 2
+        log_nodes = logsumexp(_log_ball_volume(depth) + depth / 2 * math.log(typical) - cells)
+        if log_nodes < math.log(_MAX_NODES):
+            return
+        found = np.empty((_PROBE_NODES >> 9, len(depth)))
+        if any(nodes > _PROBE_NODES for _, nodes in self._walk(probes, mode, radius, found)):
+            raise InputError(
+                f"{job} would take about 1e{log_nodes / math.log(10):.0f} nodes of search in "
+                f"this {len(depth)}-dimensional lattice; the limit is 1e10, a minute or two"
+            )
+
+
+def check_dimension(n: int) -> None:
+    if n > MAX_DIMENSION:
+        raise InputError(
+            f"a search in {n} dimensions would take hours; the limit is {MAX_DIMENSION}"
+        )
+
+
+def _log_ball_volume(dimension: Integers) -> Floats:
+    return np.asarray(dimension / 2 * math.log(math.pi) - gammaln(dimension / 2 + 1))

@@ -1,0 +1,1 @@
+"""The registry, and all that follows from it: building by name, loading, digests and checks."""
