@@ -3,7 +3,7 @@
 import pytest
 from hypothesis import settings
 
-from simlab import catalog  # noqa: F401  (catalog registers the built-ins)
+import simlab.catalog  # noqa: F401  (Importing it registers the built-ins.)
 from simlab.plugins import registry
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
@@ -14,6 +14,10 @@ settings.load_profile("seeded")
 def _isolated(tmp_path, monkeypatch):
     """Each test has its own working folder, and its registrations end with it."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(registry, "_entries", list(registry._entries))
-    monkeypatch.setattr(registry, "_decoders", list(registry._decoders))
-    monkeypatch.setattr(registry, "_models", list(registry._models))
+    monkeypatch.setattr(registry, "_table", registry.everything())
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _examples_run_as_a_users_script(doctest_namespace):
+    """Otherwise, what a docstring's example registers would count as built in."""
+    doctest_namespace["__name__"] = "__main__"

@@ -10,22 +10,21 @@ from simlab.errors import InputError, InputWarning
 from simlab.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from simlab.catalog import (
-        Code,
-        Codebook,
-        Constellation,
-        Lattice,
-        check_decoder,
-        code,
-        decoders,
-        lattice,
+    from simlab.catalog import code, decoders, lattice
+    from simlab.codes.code import Code
+    from simlab.codes.codebook import Codebook
+    from simlab.experiments.result import Result, load
+    from simlab.experiments.running import run
+    from simlab.lattices.constellation import Constellation
+    from simlab.lattices.lattice import Lattice
+    from simlab.plugins.conformance import check_decoder
+    from simlab.plugins.registering import (
         register_channel,
         register_code,
         register_decoder,
         register_lattice,
         register_source,
     )
-    from simlab.experiments.running import Result, load, run
     from simlab.quantizing.quantizer import Quantized, Quantizer
     from simlab.quantizing.restoring import dequantize
 
@@ -52,20 +51,29 @@ __all__ = [
     "register_source",
     "run",
 ]
-_HOMES = {
-    **dict.fromkeys(["Result", "load", "run"], "experiments.running"),
-    **dict.fromkeys(["Quantized", "Quantizer"], "quantizing.quantizer"),
-    "dequantize": "quantizing.restoring",
+_NAMES_BY_MODULE = {
+    "catalog": ["code", "decoders", "lattice"],
+    "codes.code": ["Code"],
+    "codes.codebook": ["Codebook"],
+    "experiments.result": ["Result", "load"],
+    "experiments.running": ["run"],
+    "lattices.constellation": ["Constellation"],
+    "lattices.lattice": ["Lattice"],
+    "plugins.conformance": ["check_decoder"],
+    "plugins.registering": [name for name in __all__ if name.startswith("register_")],
+    "quantizing.quantizer": ["Quantized", "Quantizer"],
+    "quantizing.restoring": ["dequantize"],
 }
 
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that `simlab --help` waits for neither Numba nor pandas."""
-    if name not in __all__:
-        raise AttributeError(f"module 'simlab' has no attribute {name!r}")
-    home = _HOMES.get(name, "catalog")
-    globals()[name] = getattr(importlib.import_module(f"simlab.{home}"), name)
-    return globals()[name]
+    for module, names in _NAMES_BY_MODULE.items():
+        if name in names:
+            importlib.import_module("simlab.catalog")  # It registers all that can be named.
+            globals()[name] = getattr(importlib.import_module(f"simlab.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'simlab' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

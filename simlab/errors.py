@@ -3,14 +3,37 @@
 import difflib
 import math
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """Something the user supplied is wrong. The command line exits with status 2.
+    """Something that the user supplied is wrong. The command line then exits with status 2.
 
-    `key` names the argument at fault, so that an experiment file can point at its line.
+    A plugin may raise it too, to refuse a parameter or a code that it cannot handle.
+
+    Parameters
+    ----------
+    message : str
+        What is wrong, and if possible what to do about it.
+    key : str, optional
+        The name of the argument at fault, so that an experiment file can point at its line.
+
+    Attributes
+    ----------
+    key : str or None
+        That name.
+
+    Examples
+    --------
+    >>> import simlab
+    >>> simlab.code("goley24")
+    Traceback (most recent call last):
+    simlab.errors.InputError: unknown code "goley24"; did you mean "golay24"?
     """
+
+    key: str | None
+    """The name of the argument at fault, if there is just one."""
 
     def __init__(self, message: str, *, key: str | None = None) -> None:
         super().__init__(message)
@@ -18,7 +41,18 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """Something the user supplied was usable, but perhaps not as meant."""
+    """Something that the user supplied was usable, but perhaps not in the way that was meant.
+
+    Examples
+    --------
+    To treat every such doubt as an error:
+
+    >>> import warnings, simlab
+    >>> with warnings.catch_warnings(action="error", category=simlab.InputWarning):
+    ...     simlab.Lattice([[1, 0], [0.5, 0.866]]).kissing_number  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    simlab.errors.InputWarning: the squared lengths 0.999956 and 1 agree as far as ...
+    """
 
 
 def unknown(what: str, given: object, known: Iterable[str]) -> str:
@@ -50,3 +84,12 @@ def whole_number(name: str, value: object, low: int, high: float = math.inf) -> 
         return int(number)
     span = f"of at least {low}" if high == math.inf else f"from {low} to {high:,}"
     raise InputError(f"{name} must be a whole number {span}, not {value!r}", key=name)
+
+
+@contextmanager
+def blamed_on(key: str) -> Iterator[None]:
+    """Make any InputError in the block name `key` as the argument at fault."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(error), key=key) from error.__cause__

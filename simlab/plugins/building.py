@@ -1,4 +1,4 @@
-"""Builds an object from a registered name and parameters, which may name further objects."""
+"""Builds a code or lattice from a registered name and parameters, which may name further ones."""
 
 from collections.abc import Mapping
 from contextvars import ContextVar
@@ -8,19 +8,23 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from simlab.errors import InputError, unknown
+from simlab.errors import InputError
 from simlab.formats.matrices import files_named, paths_recorded
 from simlab.plugins import registry
-from simlab.plugins.decodable import Decodable
+from simlab.plugins.decodable import Core, Decodable, core_of, kind_of
+from simlab.plugins.records import Listing
 
 _Built = TypeVar("_Built", bound=Decodable)
 # While an entry's factory runs, this collects the objects that it builds on.
-_parts_made: ContextVar[list[Decodable] | None] = ContextVar("parts_made", default=None)
+_parts_made: ContextVar[list[Core] | None] = ContextVar("parts_made", default=None)
 
 
 def build(expected: type[_Built], subject: object, keys: Mapping[str, Any]) -> _Built:
-    """`subject` is a name or a built object. `keys` may hold `decoder`, and a lattice's `scale`."""
-    kind, parameters = expected._kind, dict(keys)
+    """Build an object of the `expected` class from a name, or adapt one that is already built.
+
+    `keys` holds the entry's parameters. It may also hold `decoder`, and for a lattice `scale`.
+    """
+    kind, parameters = kind_of(expected), dict(keys)
     decoder = parameters.pop("decoder", None)
     scale = parameters.pop("scale", 1) if kind == "lattice" else None
     built: Any
@@ -39,13 +43,17 @@ def build(expected: type[_Built], subject: object, keys: Mapping[str, Any]) -> _
         built = built.with_decoder(decoder)
     result: _Built = built if kind == "code" else built.scaled(scale)
     if (parts_made := _parts_made.get()) is not None:
-        parts_made.append(result)
+        parts_made.append(core_of(result))
     return result
 
 
 def part(expected: type[_Built], key: str, value: object, **parameters: Any) -> _Built:
-    """An ingredient of a construction: a name, an object, or keys like those of a scheme."""
-    kind = expected._kind
+    """Build one ingredient of a construction, which must have an exact decoder.
+
+    `value` is a name, a built object, or keys like those of a scheme. `key` is the parameter of
+    the construction that holds it, for error messages.
+    """
+    kind = kind_of(expected)
     try:
         if isinstance(value, Mapping):
             if kind not in value:
@@ -61,17 +69,21 @@ def part(expected: type[_Built], key: str, value: object, **parameters: Any) -> 
 
 
 def parts(expected: type[_Built], values: object) -> list[_Built]:
+    """Build each ingredient in the list that a construction takes as `parts`."""
     if not isinstance(values, list | tuple) or not values:
-        raise InputError(f"parts must be a list of {expected._kind}s", key="parts")
+        raise InputError(f"parts must be a list of {kind_of(expected)}s", key="parts")
     return [part(expected, "parts", value) for value in values]
 
 
 def plain(value: object, files: Mapping[str, Any] = MappingProxyType({})) -> Any:
-    """As JSON data: objects as the keys that build them, and paths as what `files` holds."""
+    """Return a value as JSON data.
+
+    A code or lattice becomes the keys that build it, and a path in `files` becomes its contents.
+    """
     if isinstance(value, str | PathLike):
         value = files.get(str(value), str(value))
     if isinstance(value, Decodable):
-        value = value._recipe()
+        value = core_of(value).recipe()
     if isinstance(value, Mapping):
         return {str(key): plain(item, files) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
@@ -81,34 +93,23 @@ def plain(value: object, files: Mapping[str, Any] = MappingProxyType({})) -> Any
     return value if isinstance(value, str | int | float | None) else repr(value)
 
 
-def _from_registry(listing: registry.Listing, parameters: dict[str, Any]) -> Any:
+def _from_registry(listing: Listing, parameters: dict[str, Any]) -> Any:
     entry = listing.entry
     if entry.numbered and listing.number is None:
         raise InputError(f'put a number in place of <n> in "{entry.name}"', key=entry.kind)
-    _check_parameters(entry, parameters)
-    parts_made: list[Decodable] = []
+    shared_keys = ["decoder", "scale"] if entry.kind == "lattice" else ["decoder"]
+    entry.parameters.check(entry.name, parameters, key=entry.kind, also=shared_keys)
+    parts_made: list[Core] = []
     token = _parts_made.set(parts_made)
     try:
         with paths_recorded() as files:
-            built = entry.factory(*([listing.number] if entry.numbered else []), **parameters)
+            built = entry.function(*([listing.number] if entry.numbered else []), **parameters)
     finally:
         _parts_made.reset(token)
-    if not isinstance(built, Decodable) or built._kind != entry.kind:
+    if not isinstance(built, Decodable) or core_of(built).kind != entry.kind:
         message = f'"{entry.name}" must return a {entry.kind.title()}, not {type(built).__name__}'
         raise InputError(message, key=entry.kind)
-    named = built._registered_as(listing, plain(parameters, files))
-    named._ingredients += (entry, *(plugin for each in parts_made for plugin in each._plugins))
-    named._files += (*files_named(*files), *(path for each in parts_made for path in each._files))
-    return named
-
-
-def _check_parameters(entry: registry.Entry, given: dict[str, Any]) -> None:
-    known = [p.name for p in entry.parameters]
-    known += ["decoder", "scale"] if entry.kind == "lattice" else ["decoder"]
-    takes_any = registry.takes_any_key(entry.factory)
-    for key in given:
-        if key not in known and not takes_any:
-            raise InputError(unknown(f"{entry.name} parameter", key, known), key=key)
-    missing = [p.name for p in entry.parameters if p.default is p.empty and p.name not in given]
-    if missing:
-        raise InputError(f"{entry.name} needs {' and '.join(missing)}", key=entry.kind)
+    core = core_of(built).registered_as(listing, plain(parameters, files))
+    core.ingredients += tuple(plugin for each in parts_made for plugin in each.plugins)
+    core.files += (*files_named(*files), *(path for each in parts_made for path in each.files))
+    return core.owner

@@ -1,94 +1,256 @@
-"""What codes and lattices have in common: a name, and one decoder out of those registered."""
+"""What codes and lattices have in common: a name, and one decoder out of those registered.
+
+Every attribute of a public object that lacks a leading underscore is promised to users for ever.
+What the rest of simlab needs from such an object is therefore on a second one, its `Core`, which
+`core_of` returns and which may change freely.
+"""
 
 import copy
-from functools import cached_property
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Protocol, Self, TypeVar
 
 import numpy as np
 
 from simlab.base.arrays import Closest, Floats, read_only
 from simlab.errors import InputError
 from simlab.plugins import registry
+from simlab.plugins.parameters import Parameters, split_name, with_parameters
+from simlab.plugins.records import Decoder, Kind, Listing, Plugin
+
+DecoderSpec = str | Mapping[str, Any] | None
 
 
-class Decodable:
-    _kind: ClassVar[registry.Kind]
-    _general_name: ClassVar[str]  # the entry that takes the constructor's arguments
+@dataclass(frozen=True)
+class Decoding:
+    """A decoder that is ready to run on one code or lattice."""
 
-    def __init__(self, name: str) -> None:
-        self.name = name
-        self._listing: registry.Listing | None = None
-        self._parameters: dict[str, Any] = {}
-        self._own_closest: Closest | None = None  # an exact decoder from its construction
-        self._ingredients: tuple[registry.Plugin, ...] = ()  # The plugins that built it.
-        self._files: tuple[Path, ...] = ()  # The matrix files that it was built from.
+    decoder: Decoder
+    parameters: dict[str, Any]  # Only those that differ from their defaults.
+    design: Any  # What the decoder's design returned, or else the code or lattice itself.
+    decode: Callable[[Floats], Any]
 
-    def __repr__(self) -> str:
-        try:
-            return f"<{self._kind} {self.name}, decoder {self.decoder}>"
-        except InputError:
-            return f"<{self._kind} {self.name}, with no decoder>"
+    def __str__(self) -> str:
+        return with_parameters(self.decoder.name, self.parameters)
 
     @property
-    def decoder(self) -> str:
-        """The name of the decoder in use."""
-        return self._decoding[0].name
+    def spec(self) -> str | dict[str, Any]:
+        """The value of `decoder` that would choose it again."""
+        name = self.decoder.name
+        return {"name": name, **self.parameters} if self.parameters else name
+
+
+class Core(ABC):
+    """The internal interface of a code or lattice: how it was built, and how it is decoded."""
+
+    kind: ClassVar[Kind]
+    general_name: ClassVar[str]  # The entry that takes the arguments of the owner's constructor.
+
+    def __init__(self, owner: Any) -> None:
+        self.owner = owner  # The public object.
+        self.listing: Listing | None = None  # It is None if no registered entry built the owner.
+        self.parameters: dict[str, Any] = {}  # These build the owner again.
+        self.ingredients: tuple[Plugin, ...] = ()  # What built it, and built or decodes its parts.
+        self.files: tuple[Path, ...] = ()  # The matrix files that it was built from.
+        self.own_closest: Closest | None = None  # An exact decoder that its construction supplies.
 
     @property
-    def exact(self) -> bool:
-        """Whether the decoder always returns a closest point."""
-        return self._decoding[0].exact
+    @abstractmethod
+    def width(self) -> int:
+        """The number of coordinates in a point."""
 
-    def with_decoder(self, name: str | None) -> Self:
-        """The same object with another of its decoders, or with the default for None."""
-        twin = copy.copy(self)
-        twin._decoding = self._prepare(name)
-        return twin
+    @abstractmethod
+    def sample_points(self, count: int, random: np.random.Generator) -> tuple[Floats, float]:
+        """Return random points, and a noise level at which a good share would be misdecoded."""
 
-    @property
-    def _plugins(self) -> list[registry.Plugin]:
-        """The plugins that built this object or its parts, or that decode them."""
-        used = dict.fromkeys([*self._ingredients, self._decoding[0]])
-        return [plugin for plugin in used if not plugin.built_in]
-
-    def _decoders(self) -> list[str]:
-        return list(registry.decoders_for(self._kind, self._listing))
-
-    def _registered_as(self, listing: registry.Listing, parameters: dict[str, Any]) -> Self:
-        twin = copy.copy(self)
-        twin._listing, twin._parameters, twin.name = listing, parameters, listing.name
-        vars(twin).pop("_decoding", None)
-        if self._listing and self.exact:  # one entry returns another, whose decoder still serves
-            twin._own_closest = self._decoder_target()._search
-        return twin
-
-    def _recipe(self) -> dict[str, Any]:
-        """The keys of a scheme that builds this object again."""
-        name = self._listing.name if self._listing else self._general_name
-        return {self._kind: name, **self._parameters, "decoder": self.decoder}
+    @abstractmethod
+    def check_answers(self, found: Floats) -> None:
+        """Raise an InputError if the decoder's output `found` breaks the conventions."""
 
     @cached_property
-    def _decoding(self) -> tuple[registry.Decoder, Any]:
-        return self._prepare(None)
+    def decoding(self) -> Decoding:
+        """The decoder in use. Unless `with_decoder` has set one, it is the default."""
+        return self.prepare(None)
 
-    def _prepare(self, name: str | None) -> tuple[registry.Decoder, Any]:
-        decoder = registry.find_decoder(self._kind, self._listing, name)
-        target = self._decoder_target()
-        return decoder, decoder.design(target) if decoder.design else target
+    @property
+    def decoders(self) -> dict[str, Decoder]:
+        """All the decoders that serve the owner, by name, with the default first."""
+        return registry.decoders_for(self.kind, self.listing)
 
-    def _decoder_target(self) -> Self:
-        return self
+    @property
+    def plugins(self) -> list[Plugin]:
+        """The plugins that built the owner or its parts, or that decode them."""
+        used = dict.fromkeys([*self.ingredients, self.decoding.decoder])
+        return [plugin for plugin in used if not plugin.built_in]
 
-    def _search(self, rows: Floats) -> Floats:
-        """Run the decoder on a checked matrix."""
+    @property
+    def has_outside_code(self) -> bool:
+        """Whether a plugin is involved, or a user's subclass, which need not be registered."""
+        return bool(self.plugins) or not type(self.owner).__module__.startswith("simlab.")
+
+    @property
+    def cost_per_block(self) -> int:
+        """A rough cost of decoding one block, in real values. Batch sizes follow from it.
+
+        A decoder that declares no cost takes the default's, so that both see the same noise.
+        """
+        default = next(iter(self.decoders.values()))
+        for decoder, given in ((self.decoding.decoder, self.decoding.parameters), (default, {})):
+            taken = Parameters.of(decoder.cost, 1).picked_from(given)
+            if decoder.cost and (cost := decoder.cost(self.decoder_target(), **taken)):
+                return max(self.width, int(cost))
+        return self.usual_cost
+
+    @property
+    def usual_cost(self) -> int:
+        """The cost of a block when no decoder declares one."""
+        return self.width
+
+    def recipe(self) -> dict[str, Any]:
+        """Return the keys of a scheme that builds the owner again."""
+        name = self.listing.name if self.listing else self.general_name
+        return {self.kind: name, **self.parameters, "decoder": self.decoding.spec}
+
+    def twin(self) -> Self:
+        """Return the core of a shallow copy of the owner."""
+        twin: Self = core_of(copy.copy(self.owner))
+        return twin
+
+    def registered_as(self, listing: Listing, parameters: dict[str, Any]) -> Self:
+        """Return a twin that bears the name of the entry which built it, and has its decoders."""
+        twin = self.twin()
+        twin.listing, twin.parameters, twin.owner.name = listing, parameters, listing.name
+        twin.ingredients += (listing.entry,)
+        vars(twin).pop("decoding", None)
+        if self.listing and self.owner.exact:
+            # One entry has returned what another built, and that one's decoder still serves.
+            twin.own_closest = core_of(self.decoder_target()).decode
+        return twin
+
+    def decoder_target(self) -> Any:
+        """Return the object that a decoder is given."""
+        return self.owner
+
+    def prepare(self, spec: DecoderSpec) -> Decoding:
+        """Find a decoder, check its parameters, and run its design."""
+        try:
+            name, given = split_name(spec)
+            decoder = registry.find_decoder(self.kind, self.listing, name)
+            decoder.parameters.check(decoder.name, given)
+        except InputError as error:
+            raise InputError(str(error), key="decoder" if spec else error.key) from None
+        design = self.decoder_target()
+        if decoder.design:
+            design = decoder.design(design, **Parameters.of(decoder.design, 1).picked_from(given))
+        taken = Parameters.of(decoder.function, 2).picked_from(given)
+        decode = partial(decoder.function, design, **taken)
+        return Decoding(decoder, decoder.parameters.without_defaults(given), design, decode)
+
+    def decode(self, rows: Floats) -> Floats:
+        """Run the decoder on a matrix that has been checked. A lattice's scale is not applied."""
         if not len(rows):
             return np.empty_like(rows)
-        decoder, design = self._decoding
-        found = np.asarray(decoder.function(design, read_only(rows)))
+        found = np.asarray(self.decoding.decode(read_only(rows)))
         if found.shape != rows.shape:
+            name = self.decoding.decoder.name
             raise InputError(
-                f'decoder "{decoder.name}" returned shape {found.shape} for input {rows.shape}'
+                f'decoder "{name}" returned shape {found.shape} for input {rows.shape}'
             )
         found = np.ascontiguousarray(found, rows.dtype)
         return found if found.flags.writeable else found.copy()
+
+
+class Decodable:
+    """The public members that codes and lattices share."""
+
+    _core_type: ClassVar[type[Core]]
+    _core: Core
+
+    name: str
+    """The name that labels and messages use, such as "golay24"."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self._core = self._core_type(self)
+
+    def __copy__(self) -> Self:
+        twin, core = object.__new__(type(self)), copy.copy(self._core)
+        vars(twin).update(vars(self), _core=core)
+        core.owner = twin
+        return twin
+
+    def __repr__(self) -> str:
+        try:
+            return f"<{self._core.kind} {self.name}, decoder {self._core.decoding}>"
+        except InputError:
+            return f"<{self._core.kind} {self.name}, with no decoder>"
+
+    @property
+    def decoder(self) -> str:
+        """The name of the decoder in use.
+
+        >>> import simlab
+        >>> simlab.code("golay24").decoder
+        'fast'
+        """
+        return self._core.decoding.decoder.name
+
+    @property
+    def exact(self) -> bool:
+        """Whether the decoder in use always returns a closest point.
+
+        >>> import simlab
+        >>> simlab.code("golay24", decoder="hard").exact
+        False
+        """
+        return self._core.decoding.decoder.exact
+
+    def with_decoder(self, name: DecoderSpec) -> Self:
+        """Return the same code or lattice with another of its decoders.
+
+        Parameters
+        ----------
+        name : str, dict or None
+            One of the names that `simlab.decoders` lists; or a dict with that `name` and the
+            decoder's parameters; or None for the default.
+
+        Returns
+        -------
+        Code, Codebook or Lattice
+            A new object. This one keeps its decoder.
+
+        Raises
+        ------
+        InputError
+            If the decoder or a parameter is unknown, or this object is past the decoder's limits.
+
+        Examples
+        --------
+        >>> import simlab
+        >>> simlab.lattice("e8").with_decoder("sphere")
+        <lattice e8, decoder sphere>
+        """
+        twin = copy.copy(self)
+        core_of(twin).decoding = self._core.prepare(name)
+        return twin
+
+
+_Core = TypeVar("_Core", bound=Core, covariant=True)
+
+
+class _HasCore(Protocol[_Core]):
+    @property
+    def _core(self) -> _Core: ...
+
+
+def core_of(subject: _HasCore[_Core]) -> _Core:
+    """Return the internal interface of a code or lattice."""
+    return subject._core  # noqa: SLF001
+
+
+def kind_of(subject_type: type[Decodable]) -> Kind:
+    """Return "code" or "lattice", for a class whose objects are one or the other."""
+    return subject_type._core_type.kind  # noqa: SLF001

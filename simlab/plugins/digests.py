@@ -23,9 +23,15 @@ import numpy as np
 from simlab.errors import InputError
 from simlab.plugins import building
 from simlab.plugins.decodable import Decodable
+from simlab.plugins.records import Plugin
 
 _LIBRARY_FOLDERS = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
 _MAX_DEPTH = 100
+
+
+def plugin_digest(plugin: Plugin) -> str:
+    """Return a digest of the plugin's code as it stands now, or as its sender saw it."""
+    return plugin.sent_digest or code_digest(plugin.module, plugin.functions)
 
 
 def code_digest(module_name: str, functions: Iterable[object]) -> str:

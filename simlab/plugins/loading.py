@@ -1,4 +1,4 @@
-"""Loading plugins: those of installed packages, and lone files. A broken one spoils no other."""
+"""Loads the plugins of installed packages, and lone files. A broken one spoils no other."""
 
 import hashlib
 import importlib
@@ -11,14 +11,14 @@ from pathlib import Path
 from types import ModuleType
 
 from simlab.errors import InputError, InputWarning
-from simlab.plugins import registry
+from simlab.plugins.registering import forgiving_clashes
 
 GROUP = "simlab.plugins"
 FILE_PREFIX = "simlab_plugin_"
 
 
 def load_entry_points() -> None:
-    """Each names a module, which registers things as it is imported."""
+    """Import the module that each entry point names, which registers things as it is imported."""
     for point in sorted(metadata.entry_points(group=GROUP), key=lambda point: point.name):
         _load(point.name, lambda: importlib.import_module(point.module))  # noqa: B023
 
@@ -30,6 +30,7 @@ def loaded_files() -> list[Path]:
 
 
 def load_file(path: Path) -> None:
+    """Run a lone file as a module of its own, unless it has been run already."""
     if not path.is_file():
         raise InputError(f"{path}: there is no such plugin file")
     name = FILE_PREFIX + hashlib.sha256(bytes(path.resolve())).hexdigest()[:8]
@@ -44,7 +45,7 @@ def load_file(path: Path) -> None:
 def _load(title: str, run: Callable[[], object]) -> None:
     problems: list[str] = []
     try:
-        with registry.loading(
+        with forgiving_clashes(
             on_clash=lambda clash: problems.append(f"{clash}; that one is left out")
         ):
             run()

@@ -11,16 +11,11 @@ from typing import Any
 
 from simlab.errors import InputError
 from simlab.plugins import loading, registry
-from simlab.plugins.digests import code_digest
-from simlab.plugins.registry import Plugin
+from simlab.plugins.digests import plugin_digest
+from simlab.plugins.records import Plugin
 
 _CACHED: Any = type(functools.cache(print))
 _adopted: list[Plugin] = []
-
-
-def digest(plugin: Plugin) -> str:
-    """Return a digest of the plugin's code as it stands now, or as its sender saw it."""
-    return plugin.sent_digest or code_digest(plugin.module, plugin.functions)
 
 
 def pack(plugins: Iterable[Plugin]) -> bytes:
@@ -32,7 +27,9 @@ def pack(plugins: Iterable[Plugin]) -> bytes:
 
     modules = {plugin.module for plugin in plugins}
     needed = [
-        replace(p, sent_digest=digest(p)) for p in registry.everything() if p.module in modules
+        replace(p, sent_digest=plugin_digest(p))
+        for p in registry.everything()
+        if p.module in modules
     ]
     lone_files = {name for name in modules if name.startswith(loading.FILE_PREFIX)}
 
@@ -78,10 +75,12 @@ def adopting(packed: bytes) -> Iterator[None]:
             own = getattr(sys.modules.get(plugin.module), getattr(function, "__name__", ""), None)
             # A function that arrived by name is this machine's copy, and is digested here.
             _adopted.append(replace(plugin, sent_digest=None) if own is function else plugin)
-            registry.replace(_adopted[-1])
+            for namesake in registry.namesakes(plugin):
+                registry.remove(namesake)
+            registry.add(_adopted[-1])
         yield
     finally:
         for plugin in earlier:
-            if not registry.has_namesake(plugin):
-                registry.replace(plugin)
+            if not registry.namesakes(plugin):
+                registry.add(plugin)
                 _adopted.append(plugin)

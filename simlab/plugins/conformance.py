@@ -1,0 +1,125 @@
+"""Checks that a decoder keeps to the conventions, and to its claim of exactness."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from simlab.base.arrays import Floats, norms
+from simlab.errors import InputError
+from simlab.plugins import registry
+from simlab.plugins.decodable import Core, Decodable, core_of
+
+QUICK_ROWS = 61  # This is no multiple of the kernels' eight lanes, so a ragged end is tried too.
+_FULL_ROWS = 1000
+_PROBED_VALUES = 8000
+
+
+def check_decoder(subject: Decodable, *, quick: bool = False) -> None:
+    """Test the decoder of a code or lattice, and name its first fault.
+
+    The decoder must give back noiseless points, in both float types and in batches of any size. If
+    it claims to be exact, it must find points as close as one of simlab's general decoders does,
+    where any of those is within its limits.
+
+    Parameters
+    ----------
+    subject : Code, Codebook or Lattice
+        The object whose decoder is tested.
+    quick : bool, optional
+        Try 61 vectors in place of 1,000. This form runs before a plugin is simulated.
+
+    Raises
+    ------
+    InputError
+        If the decoder fails, returns the wrong shape, has the opposite sign convention, returns
+        bits in place of ±1, or is not exact though it claims to be.
+
+    Examples
+    --------
+    >>> import simlab
+    >>> simlab.check_decoder(simlab.code("golay24", decoder="sextet"))
+    """
+    if not isinstance(subject, Decodable):
+        raise InputError(f"expected a code or a lattice, not {subject!r:.60}")
+    try:
+        _check(core_of(subject), QUICK_ROWS if quick else _FULL_ROWS)
+    except InputError as error:
+        message = f'decoder "{subject.decoder}" of {subject.name} {error}'
+        raise InputError(message, key="decoder") from error.__cause__
+
+
+def check_if_outside(subject: Decodable) -> None:
+    """Make the quick check, if the subject is built or decoded by code that is not simlab's."""
+    if core_of(subject).has_outside_code:
+        check_decoder(subject, quick=True)
+
+
+def probe_decoder(subject: Decodable) -> list[float]:
+    """Return numbers that sum up the decoder's answers to fixed inputs, many of them very noisy."""
+    core = core_of(subject)
+    _, received, _ = _sample(core, max(QUICK_ROWS, _PROBED_VALUES // core.width))
+    return summed_up(core.owner.closest(received))
+
+
+def summed_up(values: Floats) -> list[float]:
+    """Return two numbers near 1 in size, which change with any entry of `values`."""
+    size = float(np.linalg.norm(values := values.astype(np.float64).ravel())) or 1.0
+    weights = np.random.Generator(np.random.SFC64(0)).random(len(values)) - 0.5
+    return [math.log(size), float(values @ weights) / size]
+
+
+def _sample(core: Core, count: int) -> tuple[Floats, Floats, float]:
+    """Return points, the same with weak to strong noise, and the scale of that noise."""
+    random = np.random.default_rng(0)
+    sent, unit = core.sample_points(count, random)
+    noise = random.uniform(0.1, 1.5, (count, 1)) * unit * random.standard_normal(sent.shape)
+    return sent, sent + noise, unit
+
+
+def _check(core: Core, count: int) -> None:
+    sent, x, unit = _sample(core, count)
+    for dtype in (np.float64, np.float32):
+        for rows in (sent, sent[:1]):
+            _check_noiseless(rows, _decoded(core, rows.astype(dtype)), unit)
+    core.check_answers(found := _decoded(core, x))
+    if core.owner.exact:
+        _check_exact(core, x, found, sent)
+
+
+def _decoded(core: Core, x: Floats) -> Floats:
+    try:
+        return np.asarray(core.owner.closest(x))
+    except Exception as error:
+        raise InputError(f"fails: {type(error).__name__}: {error}") from error
+
+
+def _check_noiseless(sent: Floats, found: Floats, unit: float) -> None:
+    def gives(expected: Floats) -> bool:
+        return np.allclose(found, expected, rtol=1e-5, atol=1e-4 * unit)
+
+    if gives(sent):
+        return
+    if gives(-sent):
+        raise InputError("has the opposite sign convention; here bit 0 is +1 and bit 1 is −1")
+    if gives((1 - sent) / 2) or gives((1 + sent) / 2):
+        raise InputError("returns bits; return a codeword as +1 for bit 0 and −1 for bit 1")
+    hint = "; is its sign convention the opposite of bit 0 as +1?" * bool((found * sent).sum() < 0)
+    raise InputError(f"does not give back a point that is received without noise{hint}")
+
+
+def _check_exact(core: Core, x: Floats, found: Floats, sent: Floats) -> None:
+    """Compare with the points that were sent, and with the first general decoder that will run."""
+    rivals = [sent]
+    general = registry.decoders_for(core.kind, None).values() if core.general_name else []
+    for decoder in general:
+        if decoder.exact and decoder.built_in and decoder.name != core.owner.decoder:
+            with suppress(InputError):  # The code or lattice is past this decoder's limits.
+                rivals.append(core.owner.with_decoder(decoder.name).closest(x))
+                break
+    least = np.min([norms(x - points) for points in rivals], axis=0)
+    if misses := np.count_nonzero(norms(x - found) > least * (1 + 1e-6)):
+        raise InputError(
+            f"claims to be exact, but misses the closest point for {misses} of {len(x)} noisy "
+            "vectors; register it with exact=False"
+        )
