@@ -10,7 +10,8 @@ from simlab.codes import gf2
 from simlab.codes.code import Code
 from simlab.codes.codebook import MAX_LENGTH
 from simlab.errors import InputError, whole_number
-from simlab.plugins.registry import register_code
+from simlab.plugins.decodable import core_of
+from simlab.plugins.registering import register_code
 
 
 @register_code("hamming")
@@ -36,7 +37,7 @@ def bch(length: int, dimension: int) -> Code:
     code = Code(gf2.systematic_generator(checks))
     # The cyclic order gives the largest trellis of all. Kasami, Takata, Fujiwara and Lin (1993)
     # found far smaller ones with the places in the order of their field elements.
-    code._trellis_order = np.argsort(powers[::-1])
+    core_of(code).trellis_order = np.argsort(powers[::-1])
     return code
 
 

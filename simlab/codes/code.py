@@ -1,85 +1,189 @@
 """A binary linear code with its encoder and decoder."""
 
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simlab.base.arrays import Bits, Closest, Floats, Integers, bit_vectors, read_only
 from simlab.codes import gf2, weights
-from simlab.codes.codebook import MAX_LENGTH, Codebook
+from simlab.codes.codebook import MAX_LENGTH, Codebook, CodebookCore
 from simlab.errors import InputError
 from simlab.formats.matrices import Matrix, as_matrix, files_named
+from simlab.plugins.decodable import core_of
+
+
+class CodeCore(CodebookCore):
+    """The internal interface of a `Code`."""
+
+    general_name = "linear"
+    owner: "Code"
+    pivots: NDArray[np.intp]  # These k places determine a codeword.
+    trellis_order: Integers | None = None  # An order of the places that gives a smaller trellis.
+
+    @property
+    def usual_cost(self) -> int:
+        """A search grows with the number of codewords, and a trellis with that of syndromes."""
+        n, k = self.owner.length, self.owner.dimension
+        return max(n, 1 << min(k, n - k) >> 8)
+
+    def messages_of(self, codewords: Floats) -> Bits:
+        """Return the message bits (..., k) of codewords (..., n) that are given as ±1."""
+        bits, code = (codewords < 0).view(np.uint8), self.owner
+        if code.message_positions is not None:
+            return bits.take(code.message_positions, axis=-1)
+        messages = self._unencoder(bits.reshape(-1, code.length).take(self.pivots, axis=1))
+        return messages.reshape(*bits.shape[:-1], code.dimension)
+
+    def check_answers(self, found: Floats) -> None:
+        if (np.abs(found) != 1).any():
+            raise InputError("returns values other than +1 and −1")
+        if self.owner.exact and (self.owner.encode(self.messages_of(found)) != (found < 0)).any():
+            raise InputError("claims to be exact, but returns words that are not codewords")
+
+    @cached_property
+    def _unencoder(self) -> gf2.LinearMap:
+        return gf2.LinearMap(gf2.inverse(self.owner.generator[:, self.pivots]))
 
 
 class Code(Codebook):
-    """The code spanned by the independent rows of `generator`, which is used as given.
+    """A binary linear code, with an encoder and a soft-decision decoder.
 
-    Bit 0 is sent as +1 and bit 1 as −1, so LLRs log(p0/p1) can be decoded as they are.
+    Bit 0 is sent as +1 and bit 1 as −1, so LLRs log(p0/p1) can be decoded as they are. For a named
+    code such as "golay24", use `simlab.code`, which also brings that code's own fast decoder.
 
-    >>> code = Code([[1, 0, 1], [0, 1, 1]])
+    Parameters
+    ----------
+    generator : array_like of 0 and 1, shape (k, n), or a path
+        The generator matrix, which is used as given. Its rows must be independent, and n is at
+        most 4,096. A row may be written as text, such as "1101 000".
+    name : str, optional
+        The name that labels and messages use.
+
+    Attributes
+    ----------
+    name : str
+        That name. A code that is built from the registry has the name of its entry.
+
+    Raises
+    ------
+    InputError
+        If the matrix cannot be read, is not binary, or has dependent rows.
+
+    Examples
+    --------
+    >>> import simlab
+    >>> code = simlab.Code([[1, 0, 1], [0, 1, 1]])
     >>> code.encode([1, 1])
     array([1, 1, 0], dtype=uint8)
-    >>> code.closest([-0.9, 0.2, 0.7])
-    array([-1., -1.,  1.])
+    >>> code.decode([-0.9, 0.2, 0.7])
+    array([1, 1], dtype=uint8)
     """
 
-    _general_name = "linear"
+    _core_type = CodeCore
+    _core: CodeCore
 
     def __init__(self, generator: Matrix, *, name: str = "linear") -> None:
         matrix = bit_matrix("generator", generator)
         super().__init__(matrix.shape[1], size=1 << len(matrix), energy=1.0, name=name)
         self._generator = read_only(matrix.copy())
-        self._parameters = {"generator": self._generator}
-        self._files = files_named(generator)
-        self._trellis_order: Integers | None = None  # of the places, if not their own
-        self._pivots = gf2.echelon(matrix)[1]
-        if len(self._pivots) < len(matrix):
+        core = self._core
+        core.parameters, core.files = {"generator": self._generator}, files_named(generator)
+        core.pivots = gf2.echelon(matrix)[1]
+        if len(core.pivots) < len(matrix):
             raise InputError(
-                f"the {len(matrix)} rows of generator have rank {len(self._pivots)}, so different "
+                f"the {len(matrix)} rows of generator have rank {len(core.pivots)}, so different "
                 "messages would share a codeword; remove the dependent rows",
                 key="generator",
             )
 
-    @classmethod
-    def _structured(cls, generator: Bits, closest: Closest) -> Self:
-        """A code whose construction supplies an exact decoder, which `fast` then uses."""
-        code = cls(generator)
-        code._own_closest = closest
-        return code
-
     @property
     def generator(self) -> Bits:
-        """The k × n generator matrix."""
+        """The generator matrix: a read-only array of bits, of shape (k, n).
+
+        >>> import simlab
+        >>> simlab.code("repetition", length=3).generator
+        array([[1, 1, 1]], dtype=uint8)
+        """
         return self._generator
 
     @property
     def dimension(self) -> int:
+        """The number of bits in a message, k.
+
+        >>> import simlab
+        >>> simlab.code("hamming", m=3).dimension
+        4
+        """
         return len(self._generator)
 
     @cached_property
     def parity_check(self) -> Bits:
-        """An (n − k) × n parity-check matrix."""
+        """A parity-check matrix: a read-only array of bits, of shape (n − k, n).
+
+        >>> import simlab
+        >>> simlab.code("even-weight", length=4).parity_check
+        array([[1, 1, 1, 1]], dtype=uint8)
+        """
         return read_only(gf2.null_space(self._generator))
 
     @cached_property
     def message_positions(self) -> NDArray[np.intp] | None:
-        """Where each message bit stands in the codeword; None if the encoder is not systematic."""
+        """The place in a codeword of each message bit, or None if the encoder is not systematic.
+
+        >>> import simlab
+        >>> simlab.code("hamming", m=3).message_positions
+        array([0, 1, 2, 3])
+        """
         copies = self._generator * (self._generator.sum(axis=0) == 1)
         return read_only(copies.argmax(axis=1)) if copies.any(axis=1).all() else None
 
     @property
     def weight_distribution(self) -> dict[int, int]:
-        """The number of codewords of each weight that occurs."""
+        """The number of codewords of each Hamming weight that occurs.
+
+        It raises an InputError if both the code and its dual have more than about 2^30 words.
+
+        >>> import simlab
+        >>> simlab.code("golay24").weight_distribution
+        {0: 1, 8: 759, 12: 2576, 16: 759, 24: 1}
+        """
         return dict(self._weights)
 
     @property
     def min_distance(self) -> int:
+        """The least weight of a non-zero codeword. It has the limit of `weight_distribution`.
+
+        >>> import simlab
+        >>> simlab.code("golay23").min_distance
+        7
+        """
         return min(weight for weight in self._weights if weight)
 
     def encode(self, messages: ArrayLike) -> Bits:
-        """Bits (..., k) to codeword bits (..., n)."""
+        """Encode messages into codewords.
+
+        Parameters
+        ----------
+        messages : array_like of 0 and 1, shape (..., k)
+            The message bits.
+
+        Returns
+        -------
+        ndarray of uint8, shape (..., n)
+            The codeword bits. Send them as `1.0 - 2.0 * bits`.
+
+        Raises
+        ------
+        InputError
+            If the input has the wrong shape, or holds anything but 0 and 1.
+
+        Examples
+        --------
+        >>> import simlab
+        >>> simlab.code("hamming", m=3).encode([1, 0, 1, 1])
+        array([1, 0, 1, 1, 0, 0, 0], dtype=uint8)
+        """
         bits = bit_vectors("messages", messages, self.dimension)
         codewords = self._encoder(bits.reshape(-1, self.dimension))
         return codewords.reshape(*bits.shape[:-1], self.length)
@@ -88,15 +192,30 @@ class Code(Codebook):
         return gf2.signs(self.encode(gf2.random_bits(count, self.dimension, random)))
 
     def decode(self, received: ArrayLike) -> Bits:
-        """Reals (..., n) to the message bits (..., k) of the decoder's codeword."""
-        return self._messages(self.closest(received))
+        """Decode real vectors to messages, which are the likeliest ones if the decoder is exact.
 
-    def _messages(self, codewords: Floats) -> Bits:
-        bits = (codewords < 0).view(np.uint8)
-        if self.message_positions is not None:
-            return bits.take(self.message_positions, axis=-1)
-        messages = self._unencoder(bits.reshape(-1, self.length).take(self._pivots, axis=1))
-        return messages.reshape(*bits.shape[:-1], self.dimension)
+        Parameters
+        ----------
+        received : array_like of float, shape (..., n)
+            Channel outputs or LLRs log(p0/p1), in which a positive value favours bit 0.
+
+        Returns
+        -------
+        ndarray of uint8, shape (..., k)
+            The message bits of the codeword that `closest` finds.
+
+        Raises
+        ------
+        InputError
+            If the input has the wrong shape, is complex, or is not finite.
+
+        Examples
+        --------
+        >>> import simlab
+        >>> simlab.code("repetition", length=3).decode([0.2, 0.3, -0.9])
+        array([1], dtype=uint8)
+        """
+        return self._core.messages_of(self.closest(received))
 
     @cached_property
     def _weights(self) -> dict[int, int]:
@@ -106,13 +225,16 @@ class Code(Codebook):
     def _encoder(self) -> gf2.LinearMap:
         return gf2.LinearMap(self._generator)
 
-    @cached_property
-    def _unencoder(self) -> gf2.LinearMap:
-        return gf2.LinearMap(gf2.inverse(self._generator[:, self._pivots]))
+
+def structured_code(generator: Bits, closest: Closest) -> Code:
+    """Return a code whose construction supplies an exact decoder, which `fast` then uses."""
+    code = Code(generator)
+    core_of(code).own_closest = closest
+    return code
 
 
 def bit_matrix(name: str, values: Matrix) -> Bits:
-    """A checked matrix of zeros and ones whose rows are as long as a code may be."""
+    """Return a checked matrix of zeros and ones, whose rows are no longer than a code may be."""
     matrix = bit_vectors(name, as_matrix(name, values, bits=True))
     check_length(matrix.shape[1])
     return matrix

@@ -2,25 +2,80 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simlab.base.arrays import Floats, real_vectors
+from simlab.base.fingerprints import fingerprint
 from simlab.errors import InputError
 from simlab.kernels.peak import peak as find_peak
-from simlab.plugins import registry
-from simlab.plugins.decodable import Decodable
+from simlab.plugins.decodable import Core, Decodable, DecoderSpec, Decoding
+from simlab.plugins.records import Kind
 
 MAX_LENGTH = 4096
 
 
-class Codebook(Decodable, ABC):
-    """`size` codewords of `length` reals, all of one norm, with mean square `energy`."""
+class CodebookCore(Core):
+    """The internal interface of a `Codebook`."""
 
-    _kind = "code"
-    _general_name = ""
+    kind: ClassVar[Kind] = "code"
+    general_name = ""  # No entry can build a codebook from the arguments of its constructor.
+
+    @property
+    def width(self) -> int:
+        return int(self.owner.length)
+
+    def sample_points(self, count: int, random: np.random.Generator) -> tuple[Floats, float]:
+        return self.owner.draw(count, random), self.owner.energy**0.5
+
+    def check_answers(self, found: Floats) -> None:
+        """Accept anything, since a codebook has no test of membership."""
+
+    def prepare(self, spec: DecoderSpec) -> Decoding:
+        if self.listing is None and not self.general_name:
+            raise InputError(
+                f"{type(self.owner).__name__} is a Codebook with no decoder; register it with "
+                "register_code(NAME, linear=False) and a decoder for it with register_decoder, "
+                "and then use it by that name",
+                key="code",
+            )
+        return super().prepare(spec)
+
+
+class Codebook(Decodable, ABC):
+    """A finite set of equally likely real vectors that all have the same length.
+
+    `Code` and the permutation codes are codebooks. For one of your own, subclass this with a `draw`
+    method, register it with `register_code(name, linear=False)`, and register a decoder for it. Its
+    words carry no bits, so a simulation gives it a block error rate but no bit error rate.
+
+    Parameters
+    ----------
+    length : int
+        The number of coordinates in a codeword.
+    size : int
+        The number of codewords.
+    energy : float
+        The mean square of one coordinate.
+    name : str, optional
+        The name that labels and messages use.
+
+    Attributes
+    ----------
+    name : str
+        That name. A codebook that is built from the registry has the name of its entry.
+
+    Examples
+    --------
+    >>> import simlab
+    >>> book = simlab.code("permutation", initial=[1, 2, 3])
+    >>> isinstance(book, simlab.Codebook), book.size
+    (True, 6)
+    """
+
+    _core_type: ClassVar[type[Core]] = CodebookCore
 
     def __init__(self, length: int, *, size: int, energy: float, name: str = "codebook") -> None:
         super().__init__(name)
@@ -28,42 +83,102 @@ class Codebook(Decodable, ABC):
 
     @property
     def length(self) -> int:
+        """The number of coordinates in a codeword, n.
+
+        >>> import simlab
+        >>> simlab.code("golay23").length
+        23
+        """
         return self._length
 
     @property
     def size(self) -> int:
+        """The number of codewords.
+
+        >>> import simlab
+        >>> simlab.code("golay24").size
+        4096
+        """
         return self._size
 
     @property
     def energy(self) -> float:
-        """The mean energy in one coordinate."""
+        """The mean square of one coordinate. It is 1 for a binary code, whose words are ±1.
+
+        >>> import simlab
+        >>> simlab.code("permutation", initial=[1, 3]).energy
+        5.0
+        """
         return self._energy
 
     @property
     def rate(self) -> float:
-        """Bits for each coordinate."""
-        return math.log2(self._size) / self._length
+        """The bits that one coordinate carries, log2(size) / length.
 
-    def _prepare(self, name: str | None) -> tuple[registry.Decoder, Any]:
-        if self._listing is None and not self._general_name:
-            raise InputError(
-                f"{type(self).__name__} is a Codebook with no decoder; register it with "
-                "register_code(NAME, linear=False) and a decoder for it with register_decoder, "
-                "and then use it by that name",
-                key="code",
-            )
-        return super()._prepare(name)
+        >>> import simlab
+        >>> simlab.code("golay24").rate
+        0.5
+        """
+        return math.log2(self._size) / self._length
 
     @abstractmethod
     def draw(self, count: int, random: np.random.Generator) -> Floats:
-        """Uniformly random codewords, as points."""
+        """Draw codewords uniformly at random.
+
+        Parameters
+        ----------
+        count : int
+            How many to draw.
+        random : numpy.random.Generator
+            The source of all the randomness.
+
+        Returns
+        -------
+        ndarray of float, shape (count, n)
+            The codewords as points. Those of a binary code are +1 for bit 0 and −1 for bit 1.
+
+        Examples
+        --------
+        >>> import numpy as np, simlab
+        >>> simlab.code("golay24").draw(5, np.random.default_rng(0)).shape
+        (5, 24)
+        """
 
     def closest(self, received: ArrayLike) -> Floats:
-        """Reals (..., n) to the decoder's codeword, the nearest if it is exact. Bits are ±1."""
+        """Decode real vectors to codewords, which are the nearest ones if the decoder is exact.
+
+        Parameters
+        ----------
+        received : array_like of float, shape (..., n)
+            Channel outputs, or for a binary code LLRs log(p0/p1). Their scale does not matter.
+
+        Returns
+        -------
+        ndarray, shape (..., n)
+            The codewords as points: for a binary code, +1 for bit 0 and −1 for bit 1. They are
+            float32 if the input is, and otherwise float64.
+
+        Raises
+        ------
+        InputError
+            If the input has the wrong shape, is complex, or is not finite.
+
+        Examples
+        --------
+        >>> import simlab
+        >>> simlab.code("even-weight", length=3).closest([0.9, -0.2, 0.7])
+        array([1., 1., 1.])
+        """
         vectors, peak = real_vectors("received", received, self.length, find_peak)
         rows = vectors.reshape(-1, self.length)
         shrink = 2.0 ** -(self.length.bit_length() + 2)
         if peak > (safe := float(np.finfo(rows.dtype).max) * shrink):
             # Sums could overflow. The closest codeword does not depend on a row's scale.
             rows = np.where(np.abs(rows).max(axis=1, keepdims=True) > safe, rows * shrink, rows)
-        return self._search(rows).reshape(vectors.shape)
+        return self._core.decode(rows).reshape(vectors.shape)
+
+
+def codebook_fingerprint(book: Codebook) -> str:
+    """Return a digest of some of its words, since a codebook need not have a matrix."""
+    sample = book.draw(16, np.random.Generator(np.random.SFC64(0)))
+    return fingerprint(f"codebook {book.rate:.9g}", sample.astype("<f8"))

@@ -7,14 +7,14 @@ from scipy.linalg import block_diag
 
 from simlab.base.arrays import Floats, in_chunks, side_by_side
 from simlab.codes import gf2
-from simlab.codes.code import Code, bit_matrix, check_length
+from simlab.codes.code import Code, bit_matrix, check_length, structured_code
 from simlab.codes.codebook import MAX_LENGTH
+from simlab.codes.limits import check_coset_count
 from simlab.errors import InputError, whole_number
 from simlab.formats.matrices import Matrix
 from simlab.plugins import building
-from simlab.plugins.registry import register_code
-
-_MAX_COSET_VALUES = 1 << 20  # the index times the length
+from simlab.plugins.decodable import core_of
+from simlab.plugins.registering import register_code
 
 
 @register_code("direct-sum")
@@ -22,8 +22,8 @@ def direct_sum(parts: list[object]) -> Code:
     """§2.6: codes side by side, each decoded alone."""
     codes = building.parts(Code, parts)
     check_length(sum(code.length for code in codes))
-    closest = partial(side_by_side, [(code._search, code.length) for code in codes])
-    return Code._structured(block_diag(*(code.generator for code in codes)), closest)
+    closest = partial(side_by_side, [(core_of(code).decode, code.length) for code in codes])
+    return structured_code(block_diag(*(code.generator for code in codes)), closest)
 
 
 @register_code("supercode")
@@ -35,24 +35,19 @@ def supercode(subcode: object, glue: Matrix) -> Code:
         raise InputError(message, key="glue")
     rows = np.vstack([inner.generator, vectors])
     independent = rows[gf2.echelon(rows.T)[1][inner.dimension :]]
-    if inner.length << len(independent) > _MAX_COSET_VALUES:
-        raise InputError(
-            f"the glue makes 2^{len(independent)} cosets of length {inner.length}; "
-            "their number times the length may be at most 2^20",
-            key="glue",
-        )
+    check_coset_count(1 << len(independent), inner.length)
     representatives = gf2.signs(gf2.span(independent))
 
     def closest(x: Floats) -> Floats:
         signs = representatives.astype(x.dtype)
         y = x[:, None] * signs  # (14)
-        u = inner._search(y.reshape(-1, inner.length)).reshape(y.shape)
+        u = core_of(inner).decode(y.reshape(-1, inner.length)).reshape(y.shape)
         # The largest inner product is the least cost, whose terms cannot cancel.
         best = np.maximum(-y * u, 0).sum(axis=2).argmin(axis=1)
         return np.asarray(signs[best] * u[np.arange(len(x)), best])
 
     chunked = partial(in_chunks, closest, values_per_row=representatives.size)
-    return Code._structured(gf2.echelon(rows)[0], chunked)
+    return structured_code(gf2.echelon(rows)[0], chunked)
 
 
 @register_code("punctured")
@@ -69,10 +64,10 @@ def punctured(parent: object, positions: list[int] | int) -> Code:
     def closest(x: Floats) -> Floats:
         padded = np.zeros((len(x), whole.length), x.dtype)
         padded[:, kept] = x
-        return whole._search(padded).take(kept, axis=1)
+        return core_of(whole).decode(padded).take(kept, axis=1)
 
     chunked = partial(in_chunks, closest, values_per_row=whole.length)
-    return Code._structured(whole.generator[:, kept], chunked)
+    return structured_code(whole.generator[:, kept], chunked)
 
 
 @register_code("repeated")
@@ -83,6 +78,6 @@ def repeated(parent: object, times: int) -> Code:
 
     def closest(x: Floats) -> Floats:
         sums = x.reshape(len(x), short.length, times).sum(axis=2)
-        return short._search(sums).repeat(times, axis=1)
+        return core_of(short).decode(sums).repeat(times, axis=1)
 
-    return Code._structured(short.generator.repeat(times, axis=1), closest)
+    return structured_code(short.generator.repeat(times, axis=1), closest)

@@ -6,7 +6,7 @@ from simlab.base.arrays import Floats, read_only
 from simlab.codes import gf2
 from simlab.codes.code import Code
 from simlab.kernels.codes import golay as kernel
-from simlab.plugins.registry import register_code, register_decoder
+from simlab.plugins.registering import register_code, register_decoder
 
 NAMES = ("golay24", "golay23")
 

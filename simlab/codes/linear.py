@@ -4,7 +4,7 @@ from simlab.codes import gf2
 from simlab.codes.code import Code, bit_matrix
 from simlab.errors import InputError
 from simlab.formats.matrices import Matrix
-from simlab.plugins.registry import register_code
+from simlab.plugins.registering import register_code
 
 
 @register_code("linear")

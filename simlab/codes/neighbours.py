@@ -19,6 +19,7 @@ from simlab.codes.code import Code
 from simlab.codes.decoders import direct, trellis
 from simlab.errors import InputError
 from simlab.kernels.codes import binary
+from simlab.plugins.decodable import core_of
 
 
 class WordSampler(NamedTuple):
@@ -78,7 +79,7 @@ class TrellisWords:
     """
 
     def __init__(self, code: Code, checks: Bits) -> None:
-        self._tables, self._order = trellis.sections(checks), code._trellis_order
+        self._tables, self._order = trellis.sections(checks), core_of(code).trellis_order
         lightest = np.full(2, np.inf)  # of the paths into each state, but for the path of zeros
         for by_zero, by_one in (table.T for table in self._tables):
             arrivals = np.minimum(lightest[by_zero], 1 + np.where(by_one == 1, 0, lightest[by_one]))

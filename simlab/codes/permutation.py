@@ -6,43 +6,54 @@ import numpy as np
 
 from simlab.base.arrays import Floats, in_chunks, read_only, real_vectors
 from simlab.codes.code import check_length
-from simlab.codes.codebook import Codebook
+from simlab.codes.codebook import Codebook, CodebookCore
 from simlab.codes.decoders.elementary import closest_even_weight, sign
 from simlab.errors import InputError, choice
 from simlab.formats.matrices import Matrix, as_matrix
-from simlab.plugins.registry import register_code, register_decoder
+from simlab.plugins.decodable import core_of
+from simlab.plugins.registering import register_code, register_decoder
+
+
+class _PermutationCore(CodebookCore):
+    levels: Floats  # They are sorted, and without their signs unless those never change.
+    signs: str
+    parity: float  # The product of the signs in the initial vector.
+
+    def arrange(self, x: Floats) -> Floats:
+        """Return the closest codewords: the largest level goes where x is largest, and so on."""
+        order = np.argsort(x if self.signs == "none" else np.abs(x), axis=1, kind="stable")
+        words = np.empty_like(x)
+        np.put_along_axis(words, order, self.levels, axis=1)
+        if self.signs == "all":
+            words *= sign(x)
+        if self.signs == "even":
+            turned = np.where(np.arange(self.width) == 0, self.parity, 1)
+            words *= closest_even_weight(x * turned) * turned
+        return words + 0.0  # Adding 0 turns any −0 into 0.
 
 
 class PermutationCode(Codebook):
     """The arrangements of `levels`, with no changes of sign, with all, or with an even number."""
 
+    _core_type = _PermutationCore
+    _core: _PermutationCore
+
     def __init__(self, levels: Floats, signs: str) -> None:
         # With a zero to hide a change of sign in, an even number of them reaches all the others.
-        self._signs = "all" if signs == "even" and not levels.all() else signs
-        self._parity = float(np.sign(levels).prod())
-        self._levels = read_only(np.sort(levels if signs == "none" else np.abs(levels)))
+        signs = "all" if signs == "even" and not levels.all() else signs
+        in_order = read_only(np.sort(levels if signs == "none" else np.abs(levels)))
         size = math.factorial(len(levels))
-        for repeats in np.unique(self._levels, return_counts=True)[1]:
+        for repeats in np.unique(in_order, return_counts=True)[1]:
             size //= math.factorial(repeats)
         free_signs = {"none": 0, "all": int(np.count_nonzero(levels)), "even": len(levels) - 1}
         energy = float(np.mean(levels**2))
-        super().__init__(len(levels), size=size << free_signs[self._signs], energy=energy)
+        super().__init__(len(levels), size=size << free_signs[signs], energy=energy)
+        self._core.levels, self._core.signs = in_order, signs
+        self._core.parity = float(np.sign(levels).prod())
 
     def draw(self, count: int, random: np.random.Generator) -> Floats:
-        """All the cells are congruent under symmetries of white noise, so it picks one evenly."""
-        return self._arrange(random.standard_normal((count, self.length)))
-
-    def _arrange(self, x: Floats) -> Floats:
-        """The largest level goes where x is largest, and so on down."""
-        order = np.argsort(x if self._signs == "none" else np.abs(x), axis=1, kind="stable")
-        words = np.empty_like(x)
-        np.put_along_axis(words, order, self._levels, axis=1)
-        if self._signs == "all":
-            words *= sign(x)
-        if self._signs == "even":
-            turned = np.where(np.arange(self.length) == 0, self._parity, 1)
-            words *= closest_even_weight(x * turned) * turned
-        return words + 0.0
+        # White noise falls in each word's cell equally often, since the cells are congruent.
+        return self._core.arrange(random.standard_normal((count, self.length)))
 
 
 @register_code("permutation", linear=False)
@@ -66,4 +77,4 @@ def permutation(initial: Matrix, signs: str = "none") -> Codebook:
 @register_decoder("fast", code="permutation", exact=True)
 def by_sorting(code: PermutationCode, received: Floats) -> Floats:
     """Sort the received values, and deal out the levels in that order."""
-    return in_chunks(code._arrange, received, code.length)
+    return in_chunks(core_of(code).arrange, received, code.length)

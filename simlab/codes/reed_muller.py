@@ -7,7 +7,7 @@ from simlab.codes import gf2
 from simlab.codes.code import Code
 from simlab.errors import whole_number
 from simlab.kernels.codes import hadamard
-from simlab.plugins.registry import register_code, register_decoder
+from simlab.plugins.registering import register_code, register_decoder
 
 
 @register_code("reed-muller")

@@ -9,7 +9,7 @@ from simlab.codes.combinators import repeated
 from simlab.codes.decoders.elementary import sign
 from simlab.errors import InputError, whole_number
 from simlab.kernels.codes import wagner
-from simlab.plugins.registry import register_code, register_decoder
+from simlab.plugins.registering import register_code, register_decoder
 
 
 @register_code("uncoded", aliases=["universe"])

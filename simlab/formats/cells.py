@@ -8,7 +8,7 @@ from simlab.errors import InputError
 
 TOO_LARGE = "holds a whole number above 2^53, which a float64 would round"
 _UNSIGNED = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
-_NUMBER = re.compile(rf"[+-]?{_UNSIGNED}")
+DECIMAL = re.compile(rf"[+-]?{_UNSIGNED}")
 _COMPLEX = re.compile(rf"\(?(?:([+-]?{_UNSIGNED})(?=[+-]))?([+-]?{_UNSIGNED})[ij]\)?")
 _FRACTION = re.compile(r"([+-]?\d{1,15})/(0*[1-9]\d{0,14})")
 _MISSING = re.compile(r"[+-]?(nan|inf|infinity|∞)|n/?a|null|none|#.*|-|\?", re.IGNORECASE)
@@ -66,7 +66,7 @@ def numbers(cells: list[str], *, pairs: bool = False) -> list[float]:
 def number(text: str) -> float:
     """A decimal or a fraction."""
     plain = _plain(text)
-    if _NUMBER.fullmatch(plain):
+    if DECIMAL.fullmatch(plain):
         if len(plain) > 15 and plain.lstrip("+-").isdigit() and not _fits(plain):
             raise InputError(TOO_LARGE)
         return float(plain)
@@ -78,7 +78,7 @@ def number(text: str) -> float:
 def is_value(cell: str) -> bool:
     """Whether it is a number, or stands where a number is missing."""
     plain = _plain(cell)
-    return any(form.fullmatch(plain) for form in (_NUMBER, _FRACTION, _COMPLEX, _MISSING))
+    return any(form.fullmatch(plain) for form in (DECIMAL, _FRACTION, _COMPLEX, _MISSING))
 
 
 def _plain(text: str) -> str:

@@ -28,7 +28,8 @@ def kernel(function: _Function) -> _Function:
     function.__qualname__ += f"_{_DIGEST}"
     compiled: Any = numba.njit(function, nogil=True, error_model="numpy")
     with suppress(Exception):
-        compiled._cache = ForgivingCache(function)  # This is all that cache=True would do.
+        # Numba's cache=True would do just this, with its own class.
+        compiled._cache = ForgivingCache(function)  # noqa: SLF001
     return cast(_Function, compiled)
 
 

@@ -8,18 +8,19 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from simlab.base.arrays import Floats, side_by_side
+from simlab.codes.limits import check_coset_count
 from simlab.errors import InputError
 from simlab.formats.matrices import Matrix
 from simlab.kernels.lattices.product import Product
 from simlab.lattices.decoders.cosets import Cosets, frame_cosets
 from simlab.lattices.frames import Frame
 from simlab.lattices.geometry import Structure
-from simlab.lattices.lattice import Lattice, check_dimension, real_matrix
+from simlab.lattices.lattice import Lattice, check_dimension, real_matrix, structured_lattice
 from simlab.plugins import building
-from simlab.plugins.registry import register_lattice
+from simlab.plugins.decodable import core_of
+from simlab.plugins.registering import register_lattice
 
 _MAX_ORDER = 256
-_MAX_COSET_VALUES = 1 << 20  # the index times the length
 _CHEAP_INDEX = 4096  # up to here, the glue kernel is quick however few cosets the user adds
 
 
@@ -32,48 +33,49 @@ def direct_sum(parts: list[object]) -> Lattice:
     def minimum() -> tuple[float, int]:
         norm = min(lattice.min_norm for lattice in lattices)
         shortest = [each for each in lattices if math.isclose(each.min_norm, norm)]
-        return norm, sum(lattice._geometry.minimum[1] for lattice in shortest)
+        return norm, sum(core_of(lattice).geometry.minimum[1] for lattice in shortest)
 
     frames = [_frame(lattice) for lattice in lattices]
     structure = Structure(
-        spacing=min(lattice._spacing for lattice in lattices),
-        closest=partial(side_by_side, [(each._closest_rows, each._width) for each in lattices]),
+        spacing=min(core_of(lattice).spacing for lattice in lattices),
+        closest=partial(
+            side_by_side, [(core_of(each).closest_rows, core_of(each).width) for each in lattices]
+        ),
         minimum=minimum,
         frame=sum(frames, ()) if all(frames) else None,
-        rounding=lambda: max(each._geometry.structure.rounding() for each in lattices),
+        rounding=lambda: max(core_of(each).geometry.structure.rounding() for each in lattices),
     )
-    return Lattice(block_diag(*(each._working_basis for each in lattices)), _structure=structure)
+    return structured_lattice(
+        block_diag(*(core_of(each).working_basis for each in lattices)), structure
+    )
 
 
 @register_lattice("superlattice")
 def superlattice(sublattice: object, glue: Matrix) -> Lattice:
     """§2.15: the lattice that a sublattice and glue vectors generate, decoded coset by coset."""
     inner, vectors = building.part(Lattice, "sublattice", sublattice), real_matrix("glue", glue)
-    if vectors.shape[1] != inner._width:
-        message = f"glue has rows of {vectors.shape[1]}, but the sublattice's have {inner._width}"
-        raise InputError(message, key="glue")
-    cosets = Cosets(inner._working_basis, vectors, _MAX_ORDER)
-    if cosets.index * inner._width > _MAX_COSET_VALUES:
-        raise InputError(
-            f"the glue makes {cosets.index:,} cosets of length {inner._width}; "
-            "their number times the length may be at most 2^20",
-            key="glue",
+    if vectors.shape[1] != core_of(inner).width:
+        message = (
+            f"glue has rows of {vectors.shape[1]}, but the sublattice's have {core_of(inner).width}"
         )
-    uneven = inner._geometry.is_uneven
+        raise InputError(message, key="glue")
+    cosets = Cosets(core_of(inner).working_basis, vectors, _MAX_ORDER)
+    check_coset_count(cosets.index, core_of(inner).width)
+    uneven = core_of(inner).geometry.is_uneven
     frame = () if uneven else _frame(inner)  # The glue kernel compares plain squared distances.
     finer = frame_cosets(frame, cosets.basis) if frame else None
     if finer and finer.index <= max(cosets.index, _CHEAP_INDEX):
         closest = finer.glued_decoder(frame)
     else:
-        closest, frame = cosets.plain_decoder(inner._closest_rows, uneven), ()
+        closest, frame = cosets.plain_decoder(core_of(inner).closest_rows, uneven), ()
     # The order times any vector lies in the sublattice, which bounds how short it can be.
     structure = Structure(
-        inner._spacing / cosets.order,
+        core_of(inner).spacing / cosets.order,
         closest,
         frame=frame or None,
-        rounding=inner._geometry.structure.rounding,
+        rounding=core_of(inner).geometry.structure.rounding,
     )
-    return Lattice(cosets.basis, _structure=structure)
+    return structured_lattice(cosets.basis, structure)
 
 
 def glue_together(frame: Frame, glue: Floats, minimum: tuple[float, int] | None = None) -> Lattice:
@@ -86,21 +88,25 @@ def glue_together(frame: Frame, glue: Floats, minimum: tuple[float, int] | None 
         minimum=(lambda: minimum) if minimum else None,
         frame=frame,
     )
-    return Lattice(cosets.basis, _structure=structure)
+    return structured_lattice(cosets.basis, structure)
 
 
 def in_own_span(lattice: Lattice) -> Lattice:
     """A glued lattice with as many coordinates as dimensions: each A_n gives one up."""
-    if lattice.dimension == lattice._width:
+    if lattice.dimension == core_of(lattice).width:
         return lattice
     axes = block_diag(*(summand.axes for summand in _frame(lattice)))
     lift, drop = Product(axes), Product(axes.T)
-    basis = drop(lattice._working_basis)
+    basis = drop(core_of(lattice).working_basis)
     basis = np.where(np.abs(basis - basis.round()) < 1e-12, basis.round(), basis)
-    structure = Structure(lattice._spacing, lambda x: drop(lattice._closest_rows(lift(x))))
-    return Lattice(basis, _structure=structure)
+    structure = Structure(
+        core_of(lattice).spacing, lambda x: drop(core_of(lattice).closest_rows(lift(x)))
+    )
+    return structured_lattice(basis, structure)
 
 
 def _frame(lattice: Lattice) -> Frame:
-    frame = lattice._geometry.structure.frame or ()
-    return tuple(replace(summand, scale=summand.scale * lattice._scale) for summand in frame)
+    frame = core_of(lattice).geometry.structure.frame or ()
+    return tuple(
+        replace(summand, scale=summand.scale * core_of(lattice).scale) for summand in frame
+    )

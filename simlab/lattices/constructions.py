@@ -15,9 +15,10 @@ from simlab.kernels.codes.viterbi import States
 from simlab.lattices import theta
 from simlab.lattices.decoders.elementary import closest_construction_a
 from simlab.lattices.geometry import Structure
-from simlab.lattices.lattice import Lattice, check_dimension
+from simlab.lattices.lattice import Lattice, check_dimension, structured_lattice
 from simlab.plugins import building
-from simlab.plugins.registry import register_lattice
+from simlab.plugins.decodable import core_of
+from simlab.plugins.registering import register_lattice
 
 
 @register_lattice("construction-a")
@@ -27,14 +28,14 @@ def construction_a(code: object, **parameters: Any) -> Lattice:
     n = check_dimension(binary.length)
 
     def closest(x: Floats) -> Floats:  # 1 − 2x takes bits to ±1, and (17) to (18)
-        return (1 - closest_construction_a(binary._search, 1 - 2 * x)) / 2
+        return (1 - closest_construction_a(core_of(binary).decode, 1 - 2 * x)) / 2
 
     structure = Structure(
         spacing=1.0,
         closest=partial(in_chunks, closest, values_per_row=4 * n),
         theta=lambda: theta.construction_a(binary.weight_distribution, n),
     )
-    return Lattice(_basis_a(binary), _structure=structure)
+    return structured_lattice(_basis_a(binary), structure)
 
 
 @register_lattice("construction-b")
@@ -55,7 +56,7 @@ def construction_b(code: object, **parameters: Any) -> Lattice:
         closest=trellis.decoder(binary, _with_carry(tables)),
         theta=lambda: theta.construction_b(binary.weight_distribution, n),
     )
-    return Lattice(basis, _structure=structure)
+    return structured_lattice(basis, structure)
 
 
 @register_lattice("bw16")

@@ -13,7 +13,8 @@ from simlab.lattices import reduction
 from simlab.lattices.decoders import sphere
 from simlab.lattices.lattice import Lattice, real_matrix
 from simlab.lattices.rounding import of_gram
-from simlab.plugins.registry import register_lattice
+from simlab.plugins.decodable import core_of
+from simlab.plugins.registering import register_lattice
 
 
 @register_lattice("custom")
@@ -25,7 +26,7 @@ def custom(basis: Matrix | None = None, gram: Matrix | None = None) -> Lattice:
         raise InputError("custom needs exactly one of basis and gram", key="lattice")
     matrix = real_matrix("gram", gram)
     lattice = Lattice(factor := _cholesky(matrix))
-    geometry = lattice._geometry
+    geometry = core_of(lattice).geometry
     geometry.structure = replace(geometry.structure, rounding=partial(of_gram, matrix, factor))
     return lattice
 

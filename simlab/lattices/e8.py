@@ -7,6 +7,7 @@ import numpy as np
 from simlab.base.arrays import Floats, in_chunks
 from simlab.codes.decoders.elementary import closest_reed_muller
 from simlab.kernels.lattices import e8 as kernel
+from simlab.lattices.core import ChecksItsInput
 from simlab.lattices.decoders.elementary import (
     closest_checkerboard,
     closest_construction_a,
@@ -15,8 +16,8 @@ from simlab.lattices.decoders.elementary import (
 )
 from simlab.lattices.frames import Summand
 from simlab.lattices.geometry import Structure
-from simlab.lattices.lattice import WITH_PEAK, Lattice
-from simlab.plugins.registry import register_decoder, register_lattice
+from simlab.lattices.lattice import Lattice, structured_lattice
+from simlab.plugins.registering import register_decoder, register_lattice
 
 _HALVES = np.full(8, 0.5)
 
@@ -25,7 +26,7 @@ _HALVES = np.full(8, 0.5)
 def e8() -> Lattice:
     """The Gosset lattice D8 ∪ (D8 + ½), of minimum norm 2."""
     d8 = Summand("d", 8)
-    return Lattice(np.vstack([d8.basis[:7], _HALVES]), _structure=Structure(2**0.5, frame=(d8,)))
+    return structured_lattice(np.vstack([d8.basis[:7], _HALVES]), Structure(2**0.5, frame=(d8,)))
 
 
 def rotate(x: Floats) -> Floats:
@@ -39,13 +40,18 @@ def closest_translated(y: Floats) -> Floats:
     return closest_construction_a(closest_reed_muller, y)
 
 
-@register_decoder("fast", lattice="e8", exact=True)
-def fast(_: Lattice, x: Floats) -> Floats:
+class _Kernel(ChecksItsInput):
+    def __init__(self, _: Lattice) -> None:
+        """The kernel needs no tables."""
+
+    def closest_and_peak(self, rows: Floats) -> tuple[Floats, float]:
+        return kernel.closest_and_peak(rows)
+
+
+@register_decoder("fast", lattice="e8", exact=True, design=_Kernel)
+def fast(design: _Kernel, x: Floats) -> Floats:
     """The two cosets of D8 in one pass, on vector instructions."""
-    return kernel.closest_and_peak(x)[0]
-
-
-WITH_PEAK[fast] = kernel.closest_and_peak
+    return design.closest_and_peak(x)[0]
 
 
 @register_decoder("construction-a", lattice="e8", exact=True)

@@ -8,7 +8,7 @@ from simlab.lattices.combinators import glue_together, in_own_span
 from simlab.lattices.families import a_glue
 from simlab.lattices.frames import Frame, Summand
 from simlab.lattices.lattice import Lattice
-from simlab.plugins.registry import register_lattice
+from simlab.plugins.registering import register_lattice
 
 E6_FRAME: Frame = (Summand("a", 1), Summand("a", 5))
 E7_FRAME: Frame = (Summand("a", 7),)

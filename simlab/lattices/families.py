@@ -10,21 +10,21 @@ from simlab.lattices import theta
 from simlab.lattices.combinators import glue_together
 from simlab.lattices.frames import Summand
 from simlab.lattices.geometry import Structure
-from simlab.lattices.lattice import Lattice, check_dimension
-from simlab.plugins.registry import register_decoder, register_lattice
+from simlab.lattices.lattice import Lattice, check_dimension, structured_lattice
+from simlab.plugins.registering import register_decoder, register_lattice
 
 
 def _whole(summand: Summand, min_norm: float, kissing_number: int) -> Lattice:
     check_dimension(summand.n)
     structure = Structure(math.sqrt(min_norm), None, lambda: (min_norm, kissing_number), (summand,))
-    return Lattice(summand.basis, _structure=structure)
+    return structured_lattice(summand.basis, structure)
 
 
 @register_lattice("z<n>")
 def cubic(n: int) -> Lattice:
     """The cubic lattice Z^n."""
     z = Summand("z", check_dimension(n))
-    return Lattice(z.basis, _structure=Structure(1.0, frame=(z,), theta=lambda: theta.cubic(n)))
+    return structured_lattice(z.basis, Structure(1.0, frame=(z,), theta=lambda: theta.cubic(n)))
 
 
 @register_decoder("fast", lattice="z<n>", exact=True)

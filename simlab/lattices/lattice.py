@@ -1,11 +1,8 @@
 """A lattice with its decoder."""
 
-import copy
 import math
 import numbers
-from collections.abc import Callable
-from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,194 +10,273 @@ from numpy.typing import ArrayLike, NDArray
 from simlab.base.arrays import Floats, float_vectors, read_only, real_vectors
 from simlab.errors import InputError
 from simlab.formats.matrices import Matrix, as_matrix, files_named
-from simlab.kernels.peak import peak as find_peak
+from simlab.lattices.core import ChecksItsInput, LatticeCore
 from simlab.lattices.geometry import Geometry, Structure, tidy
 from simlab.plugins.decodable import Decodable
-from simlab.plugins.registry import Listing
 
 MAX_DIMENSION = 1024
-# Decoders so quick that a pass to check the input would show, in a form that checks as it goes.
-WITH_PEAK: dict[object, Callable[[Floats], tuple[Floats, float]]] = {}
 
 
 class Lattice(Decodable):
-    """The integer combinations of the independent rows of `basis`, which need not be square.
+    """The integer combinations of some basis vectors, with a decoder that finds closest points.
 
-    >>> Lattice([[3, 4]]).closest([4, 4])
+    For a named lattice such as "leech", use `simlab.lattice`, which also brings that lattice's own
+    fast decoder. One that is made here is decoded by sphere search.
+
+    Parameters
+    ----------
+    basis : array_like of float, shape (dimension, n), or a path
+        Independent basis vectors, as rows. They may be very skewed. With fewer rows than columns,
+        the lattice lies in a subspace. An entry may be written as a fraction, such as "1/3".
+    name : str, optional
+        The name that labels and messages use.
+
+    Attributes
+    ----------
+    name : str
+        That name. A lattice that is built from the registry has the name of its entry.
+
+    Raises
+    ------
+    InputError
+        If the matrix cannot be read, is not finite, or has dependent rows.
+
+    Examples
+    --------
+    >>> import simlab
+    >>> simlab.Lattice([[3, 4]]).closest([4, 4])
     array([3., 4.])
     """
 
-    _kind = "lattice"
-    _general_name = "custom"
+    _core_type = LatticeCore
+    _core: LatticeCore
 
     def __init__(
         self, basis: Matrix, *, name: str = "custom", _structure: Structure | None = None
     ) -> None:
         super().__init__(name)
-        matrix = real_matrix("basis", basis)
+        matrix, core = real_matrix("basis", basis), self._core
         if len(matrix) > matrix.shape[1]:
             raise InputError(
                 f"the basis is singular: {len(matrix)} rows of {matrix.shape[1]} cannot be "
                 "independent. Basis vectors are rows"
             )
         check_dimension(len(matrix))
-        self._geometry = Geometry(matrix, _structure)
-        self._own_closest = self._geometry.structure.closest
-        self._parameters = {"basis": self._geometry.basis}
-        self._files = files_named(basis)
-        self._scale = self._factory_scale = 1.0
+        core.geometry = Geometry(matrix, _structure)
+        core.own_closest = core.geometry.structure.closest
+        core.parameters, core.files = {"basis": core.geometry.basis}, files_named(basis)
 
     @property
     def basis(self) -> Floats:
-        """Basis vectors, as rows."""
-        return read_only(self._geometry.basis * self._scale)
+        """The basis vectors, as the rows of a read-only array of shape (dimension, n).
+
+        >>> import simlab
+        >>> simlab.lattice("a1", scale=3).basis
+        array([[ 3., -3.]])
+        """
+        return read_only(self._core.geometry.basis * self._core.scale)
 
     @property
     def dimension(self) -> int:
-        """The number of basis vectors. In a subspace it is less than their length."""
-        return len(self._geometry.basis)
+        """The number of basis vectors. In a subspace it is less than their length.
+
+        >>> import simlab
+        >>> simlab.lattice("e7").dimension
+        7
+        """
+        return len(self._core.geometry.basis)
 
     @property
     def volume(self) -> float:
-        """The volume of a Voronoi cell."""
+        """The volume of a Voronoi cell, which is the square root of the lattice's determinant.
+
+        >>> import simlab
+        >>> round(simlab.lattice("d4").volume, 9)
+        2.0
+        """
         with np.errstate(over="ignore"):
-            return float(np.exp2(self._log2_volume))
+            return float(np.exp2(self._core.log2_volume))
 
     @property
     def min_norm(self) -> float:
-        """The squared length of a shortest non-zero vector."""
-        return tidy(self._geometry.minimum[0] * self._scale**2)
+        """The squared length of a shortest non-zero vector.
+
+        It raises an InputError if that needs a search which would take too long.
+
+        >>> import simlab
+        >>> simlab.lattice("leech").min_norm
+        32.0
+        """
+        return tidy(self._core.geometry.minimum[0] * self._core.scale**2)
 
     @property
     def kissing_number(self) -> int:
-        """The number of shortest non-zero vectors."""
-        return self._geometry.kissing_number
+        """The number of shortest non-zero vectors. It has the limit of `min_norm`.
+
+        Lengths that only the rounding of a typed basis parts give an InputWarning, as in `shells`.
+
+        >>> import simlab
+        >>> simlab.lattice("leech").kissing_number
+        196560
+        """
+        return self._core.geometry.kissing_number
 
     @property
     def nominal_gain_db(self) -> float:
-        """The nominal coding gain over Z^n, min_norm / V^(2/n), in dB."""
-        return 10 * math.log10(self.min_norm / self._unit_area)
+        """The nominal coding gain over Z^n in dB: min_norm / volume^(2 / dimension).
+
+        >>> import simlab
+        >>> round(simlab.lattice("e8").nominal_gain_db, 2)
+        3.01
+        """
+        return 10 * math.log10(self.min_norm / self._core.unit_area)
 
     def scaled(self, scale: float) -> Self:
-        """The lattice multiplied by `scale`."""
+        """Return the lattice with every point multiplied by a factor.
+
+        Parameters
+        ----------
+        scale : float
+            The factor. With any earlier ones, it must come to between 1e-30 and 1e30.
+
+        Returns
+        -------
+        Lattice
+            A new lattice, with the same decoder.
+
+        Raises
+        ------
+        InputError
+            If the factor is not a number in that range.
+
+        Examples
+        --------
+        >>> import simlab
+        >>> simlab.lattice("z2").scaled(5).closest([3, -1])
+        array([5., 0.])
+        """
         real = isinstance(scale, numbers.Real) and not isinstance(scale, bool)
-        if not (real and 1e-30 <= float(scale) * self._scale <= 1e30):
+        if not (real and 1e-30 <= float(scale) * self._core.scale <= 1e30):
             raise InputError(f"scale must be from 1e-30 to 1e30, not {scale!r}", key="scale")
-        return self._at_scale(self._scale * float(scale))
+        twin: Self = self._core.at_scale(self._core.scale * float(scale)).owner
+        return twin
 
     def closest(self, x: ArrayLike) -> Floats:
-        """Reals (..., n) to the nearest lattice points. In a subspace, x is projected first."""
-        if self._scale == 1 and (checking := WITH_PEAK.get(self._decoding[0].function)):
-            vectors = float_vectors("x", x, self._width)
-            points, peak = checking(vectors.reshape(-1, self._width))
-            if peak <= self._limits[vectors.itemsize]:
+        """Decode real vectors to lattice points, which are the nearest if the decoder is exact.
+
+        Parameters
+        ----------
+        x : array_like of float, shape (..., n)
+            The vectors. If the lattice lies in a subspace, they are projected onto it first.
+
+        Returns
+        -------
+        ndarray, shape (..., n)
+            The points. They are float32 if the input is, and otherwise float64.
+
+        Raises
+        ------
+        InputError
+            If the input has the wrong shape, is complex or not finite, or is so large that its
+            float type cannot tell neighbouring points apart.
+
+        Examples
+        --------
+        >>> import simlab
+        >>> simlab.lattice("d4").closest([0.6, 0.1, -0.2, 1.9])
+        array([0., 0., 0., 2.])
+        """
+        core = self._core
+        if core.scale == 1 and isinstance(design := core.decoding.design, ChecksItsInput):
+            vectors = float_vectors("x", x, core.width)
+            points, peak = design.closest_and_peak(vectors.reshape(-1, core.width))
+            if peak <= core.limits[vectors.itemsize]:
                 return points.reshape(vectors.shape)
-        vectors = self._resolvable("x", x)
-        return self._closest_rows(vectors.reshape(-1, self._width)).reshape(vectors.shape)
+        vectors = core.checked("x", x)
+        return core.closest_rows(vectors.reshape(-1, core.width)).reshape(vectors.shape)
 
     def coordinates(self, points: ArrayLike) -> NDArray[np.int64]:
-        """The integers c with c @ basis == points. Any other vector is an error."""
-        given = self._resolvable("points", points)
-        vectors, basis = given.astype(np.float64), self._working_basis
-        inverse = self._geometry.inverse / self._scale
+        """Express lattice points in the basis.
+
+        Parameters
+        ----------
+        points : array_like of float, shape (..., n)
+            Points of the lattice, such as `closest` returns.
+
+        Returns
+        -------
+        ndarray of int64, shape (..., dimension)
+            The integers c for which `c @ basis` gives the points.
+
+        Raises
+        ------
+        InputError
+            If a vector is not in the lattice, or its coordinates would overflow.
+
+        Examples
+        --------
+        >>> import simlab
+        >>> simlab.Lattice([[2, 0], [1, 3]]).coordinates([1, -3])
+        array([ 1, -1])
+        """
+        core = self._core
+        given = core.checked("points", points)
+        vectors, basis = given.astype(np.float64), core.working_basis
+        inverse = core.geometry.inverse / core.scale
         whole = np.rint(vectors @ inverse)
-        whole += np.rint((vectors - whole @ basis) @ inverse)  # mends rounding
+        whole += np.rint((vectors - whole @ basis) @ inverse)  # A second step mends any rounding.
         miss = np.abs(vectors - whole @ basis).max(axis=-1)
         rounding = 32 * np.finfo(given.dtype).eps * np.abs(vectors).max(axis=-1)
-        wrong = miss / self._spacing > np.clip(rounding / self._spacing, 1e-5, 0.05)
+        wrong = miss / core.spacing > np.clip(rounding / core.spacing, 1e-5, 0.05)
         if wrong.any():
             place = "".join(f"[{i}]" for i in np.unravel_index(wrong.argmax(), wrong.shape))
             raise InputError(f"points{place} is not in {self.name}; closest() finds one that is")
-        change = self._geometry.working.change
+        change = core.geometry.working.change
         if (np.abs(whole) @ np.abs(change.astype(float))).max(initial=0) >= 2**62:
             raise InputError("in so skewed a basis, these coordinates would overflow an int64")
         return np.asarray(whole.astype(np.int64) @ change.astype(np.int64))
 
     def shells(self, max_norm: float | None = None) -> dict[float, Floats]:
-        """The non-zero vectors up to a squared length, by that length. The default is `min_norm`.
+        """List the short non-zero vectors, grouped by their squared length.
 
-        >>> {norm: len(rows) for norm, rows in Lattice([[1, 0], [7, 1]]).shells(4).items()}
-        {1.0: 4, 2.0: 4, 4.0: 4}
+        If the basis was typed to a few decimals, lengths that agree to the last of them give an
+        InputWarning. With five digits or more, they are also put in one shell.
+
+        Parameters
+        ----------
+        max_norm : float, optional
+            The greatest squared length to list. The default is `min_norm`.
+
+        Returns
+        -------
+        dict
+            For each squared length, in increasing order, its vectors as the rows of an array.
+
+        Raises
+        ------
+        InputError
+            If the vectors would hold more than 2^26 values, or the search would take too long.
+
+        Examples
+        --------
+        >>> import simlab
+        >>> {norm: len(rows) for norm, rows in simlab.lattice("e8").shells(4).items()}
+        {2.0: 240, 4.0: 2160}
         """
-        norm = self.min_norm if max_norm is None else max_norm
+        norm, scale = self.min_norm if max_norm is None else max_norm, self._core.scale
         if not (isinstance(norm, numbers.Real) and 0 < float(norm) < 1e200):
             raise InputError(f"max_norm must be a positive number, not {max_norm!r}")
-        found = self._geometry.shells_as_meant(float(norm) / self._scale**2)
-        return {tidy(key * self._scale**2): vectors * self._scale for key, vectors in found.items()}
+        found = self._core.geometry.shells_as_meant(float(norm) / scale**2)
+        return {tidy(key * scale**2): vectors * scale for key, vectors in found.items()}
 
-    def _closest_rows(self, rows: Floats) -> Floats:
-        """`closest` for a checked matrix."""
-        if self._scale == 1:
-            return self._search(rows)
-        exact = math.frexp(self._scale)[0] == 0.5  # only a power of two divides without rounding
-        wide = rows if exact else rows.astype(np.float64, copy=False)
-        return (self._search(wide / self._scale) * self._scale).astype(rows.dtype, copy=False)
 
-    def _recipe(self) -> dict[str, Any]:
-        return super()._recipe() | {"scale": self._scale / self._factory_scale}
-
-    def _registered_as(self, listing: Listing, parameters: dict[str, Any]) -> Self:
-        twin = super()._registered_as(listing, parameters)
-        twin._factory_scale = self._scale
-        return twin
-
-    def _decoder_target(self) -> Self:
-        return self._at_scale(1.0)
-
-    def _at_scale(self, scale: float) -> Self:
-        twin = copy.copy(self)
-        twin._scale = scale
-        vars(twin).pop("_limits", None)
-        return twin
-
-    @property
-    def _width(self) -> int:
-        return int(self._geometry.basis.shape[1])
-
-    @property
-    def _working_basis(self) -> Floats:
-        """A basis that is safe to compute with, even if `basis` is very skewed."""
-        return self._geometry.working.basis * self._scale
-
-    @property
-    def _spacing(self) -> float:
-        """The least distance between points, or a lower bound that needs no search."""
-        return self._geometry.structure.spacing * self._scale
-
-    @property
-    def _log2_volume(self) -> float:
-        return self._geometry.log2_volume + self.dimension * math.log2(self._scale)
-
-    @property
-    def _unit_area(self) -> float:
-        """V^(2/n), which stays in range where V does not."""
-        return float(2 ** (2 * self._log2_volume / self.dimension))
-
-    @cached_property
-    def _limits(self) -> dict[int, float]:
-        """The largest coordinate that is accepted, by the size of the float type.
-
-        Floats must be a thousand times finer than the lattice. float32 may go further when it
-        holds the points exactly, as multiples of a power of two.
-        """
-        mantissas, exponents = np.frexp(self.basis[self.basis != 0])
-        whole = (mantissas * 2.0**53).astype(np.int64)
-        grid = float(np.ldexp(whole & -whole, exponents - 53).min())
-        return {4: max(self._spacing * 2**13, grid * 2**22), 8: self._spacing * 2**42}
-
-    def _resolvable(self, name: str, values: ArrayLike) -> Floats:
-        vectors, peak = real_vectors(name, values, self._width, find_peak)
-        if peak > (limit := self._limits[vectors.itemsize]):
-            fix = "use float64" if peak <= self._limits[8] else "use a larger scale"
-            raise InputError(
-                f"{name} reaches {peak:.3g}, but {vectors.dtype} resolves {self.name} only up to "
-                f"{limit:.3g}; {fix}"
-            )
-        return vectors
+def structured_lattice(basis: ArrayLike, structure: Structure) -> Lattice:
+    """Return a lattice whose construction knows its `structure`, which spares any search."""
+    return Lattice(basis, _structure=structure)
 
 
 def real_matrix(name: str, values: Matrix) -> Floats:
-    """A checked float64 matrix, whose squares neither overflow nor vanish."""
+    """Return a checked float64 matrix, whose squares neither overflow nor vanish."""
     given = as_matrix(name, values)
     matrix, peak = real_vectors(name, given.astype(np.float64), given.shape[1])
     if peak and not 1e-30 <= peak <= 1e30:

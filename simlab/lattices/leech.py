@@ -15,8 +15,8 @@ from simlab.lattices.e8 import closest_translated, e8, rotate
 from simlab.lattices.frames import Summand
 from simlab.lattices.geometry import Structure
 from simlab.lattices.integer import triangular_basis
-from simlab.lattices.lattice import Lattice
-from simlab.plugins.registry import register_decoder, register_lattice
+from simlab.lattices.lattice import Lattice, structured_lattice
+from simlab.plugins.registering import register_decoder, register_lattice
 
 # Modulo Λ8, the sums of subsets of these rows are the sixteen a and the sixteen t of Table IV.
 _A = np.array(
@@ -53,7 +53,7 @@ def leech() -> Lattice:
     structure = Structure(
         spacing=32**0.5, frame=_FRAME, theta=lambda: theta.leech(golay24().weight_distribution)
     )
-    return Lattice(basis, _structure=structure)
+    return structured_lattice(basis, structure)
 
 
 @register_decoder(

@@ -9,6 +9,7 @@ import numpy as np
 from simlab.base.arrays import Floats, Integers
 from simlab.errors import InputError
 from simlab.lattices.lattice import Lattice
+from simlab.plugins.decodable import core_of
 
 _ENOUGH_VALUES = 1 << 18
 _MOST_VALUES = 1 << 23
@@ -25,7 +26,7 @@ class Spectrum:
 
 def short_vectors(lattice: Lattice) -> tuple[Spectrum, Floats]:
     """The vectors stand in the order of their shells."""
-    geometry, area = lattice._geometry, lattice._scale**2
+    geometry, area = core_of(lattice).geometry, core_of(lattice).scale ** 2
     least = radius = geometry.minimum[0]
     step = _norm_step(geometry.reduced.basis, least)
     shells = geometry.shells(radius)
@@ -42,16 +43,16 @@ def short_vectors(lattice: Lattice) -> tuple[Spectrum, Floats]:
     counts: Integers = np.array([len(rows) for rows in shells.values()])
     spectrum = Spectrum(area * np.array(list(shells)), counts.astype(float), area * reach())
     # The search's order depends on a machine's rounding. That along a fixed line does not.
-    line = np.random.Generator(np.random.SFC64(0)).random(lattice._width)
+    line = np.random.Generator(np.random.SFC64(0)).random(core_of(lattice).width)
     in_order = [rows[np.argsort(rows @ line)] for rows in shells.values()]
-    return spectrum, lattice._scale * np.concatenate(in_order)
+    return spectrum, core_of(lattice).scale * np.concatenate(in_order)
 
 
 def spectrum(lattice: Lattice) -> Spectrum:
     """From the theta series if the construction gives one, since that reaches much farther."""
-    if (theta := lattice._geometry.structure.theta) is None:
+    if (theta := core_of(lattice).geometry.structure.theta) is None:
         return short_vectors(lattice)[0]
-    series, area = theta().astype(float), lattice._scale**2
+    series, area = theta().astype(float), core_of(lattice).scale ** 2
     norms = np.flatnonzero(series)[1:]
     return Spectrum(area * norms, series[norms], area * len(series))
 

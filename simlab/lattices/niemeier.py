@@ -16,7 +16,7 @@ from simlab.lattices.constructions import construction_a
 from simlab.lattices.families import a_glue
 from simlab.lattices.frames import Frame, Summand
 from simlab.lattices.lattice import Lattice
-from simlab.plugins.registry import register_lattice
+from simlab.plugins.registering import register_lattice
 
 # Generators of the glue codes, from Conway and Sloane's "Sphere Packings, Lattices and Groups".
 # A digit is the glue class in one component, and brackets stand for all cyclic shifts.

@@ -8,6 +8,7 @@ from simlab.base.arrays import Floats, Integers, norms
 from simlab.lattices import reduction
 from simlab.lattices.decoders import sphere
 from simlab.lattices.lattice import Lattice
+from simlab.plugins.decodable import core_of
 
 MAX_BITS = 16
 _TUNING_POINTS = 1 << 16
@@ -47,8 +48,8 @@ class VoronoiCode:
 
     def contains(self, points: Floats) -> np.typing.NDArray[np.bool_]:
         """Which points of the shifted lattice are codewords."""
-        home = self.lattice._closest_rows(points / self.modulus)
-        return norms(home) < self.lattice._spacing**2 / 4
+        home = core_of(self.lattice).closest_rows(points / self.modulus)
+        return norms(home) < core_of(self.lattice).spacing ** 2 / 4
 
     def every_digits(self) -> Integers:
         places = self.bits * np.arange(self.lattice.dimension)
@@ -66,7 +67,7 @@ class VoronoiCode:
     def _reduced(self, x: Floats) -> Floats:
         if self.rectangular:  # the offset puts the digits' own box in the middle
             return x
-        return x - self.modulus * self.lattice._closest_rows(x / self.modulus)
+        return x - self.modulus * core_of(self.lattice).closest_rows(x / self.modulus)
 
     def _sample(self, most: int, seed: int) -> Integers:
         if self.size <= most:
@@ -92,7 +93,7 @@ class VoronoiCode:
                 points = self._reduced(unshifted - (offset + nudge)) + nudge
                 centroid = points.mean(axis=0)
                 offset = offset + centroid
-                if centroid @ centroid < 1e-18 * self.lattice._spacing**2:
+                if centroid @ centroid < 1e-18 * core_of(self.lattice).spacing ** 2:
                     break
             if (energy := norms(points - centroid).mean()) < record * (1 - 1e-9):
                 record, best = energy, offset
@@ -105,11 +106,11 @@ def _labelling_basis(lattice: Lattice) -> Floats:
     A step to a neighbour v changes digit i by v·w_i, where the w_i are the dual basis. So it is
     those that must be short, for a block error to cost few bits.
     """
-    basis = lattice._working_basis
+    basis = core_of(lattice).working_basis
     if is_rectangular(basis) or len(basis) > sphere.MAX_DIMENSION:
         return basis
     # A lattice is full of ties. A fixed nudge breaks them, so that no machine's rounding does.
-    dual = lattice._geometry.inverse.T
+    dual = core_of(lattice).geometry.inverse.T
     nudge = np.random.Generator(np.random.SFC64(0)).random(dual.shape) - 0.5
     dual = dual + 1e-8 * np.sqrt(norms(dual))[:, None] * nudge
     change = reduction.reduce(dual).change.astype(float)

@@ -4,14 +4,16 @@ from simlab.base.arrays import Closest, Floats
 from simlab.codes.code import Code
 from simlab.codes.decoders import direct, trellis
 from simlab.errors import InputError
-from simlab.plugins.registry import EVERY, register_decoder
+from simlab.plugins.decodable import core_of
+from simlab.plugins.records import EVERY
+from simlab.plugins.registering import register_decoder
 
 _STEPS_PER_STATE = 3  # a trellis state takes about as long as three table look-ups of direct search
 
 
 def _cheapest(code: Code) -> Closest:
-    if code._own_closest:
-        return code._own_closest
+    if own_closest := core_of(code).own_closest:
+        return own_closest
     checks = trellis.shortest_checks(code)
     states = trellis.state_count(checks)
     fits = states <= trellis.MAX_STATES

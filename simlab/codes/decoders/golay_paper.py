@@ -9,7 +9,7 @@ from simlab.base.arrays import Bits, Floats, in_chunks
 from simlab.codes import gf2, golay
 from simlab.codes.decoders.elementary import closest_even_weight, sign
 from simlab.codes.decoders.precision import decode_clipped
-from simlab.plugins.registry import register_decoder
+from simlab.plugins.registering import register_decoder
 
 
 class Cosets:

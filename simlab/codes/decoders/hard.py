@@ -10,7 +10,9 @@ from simlab.codes.decoders.elementary import sign
 from simlab.errors import InputError
 from simlab.kernels.codes import binary
 from simlab.kernels.links import signalling
-from simlab.plugins.registry import EVERY, register_decoder
+from simlab.plugins.decodable import core_of
+from simlab.plugins.records import EVERY
+from simlab.plugins.registering import register_decoder
 
 _MAX_REDUNDANCY = 24  # a table of 2^24 syndromes takes 64 MiB
 
@@ -23,7 +25,7 @@ def _design(code: Code) -> Closest:
     except InputError as error:
         message = f"hard decoding needs n − k ≤ {_MAX_REDUNDANCY} or an exact decoder, but {error}"
         raise InputError(message, key="decoder") from None
-    return lambda received: soft._search(sign(received))
+    return lambda received: core_of(soft).decode(sign(received))
 
 
 def leader_weights(code: Code) -> Integers | None:
@@ -66,4 +68,4 @@ def hard(correct: Closest, received: Floats) -> Floats:
 
 def is_hard(code: Code) -> bool:
     """Whether the code uses this decoder, and not a plugin's of the same name."""
-    return code._decoding[0].function is hard
+    return core_of(code).decoding.decoder.function is hard

@@ -12,6 +12,7 @@ from simlab.codes import gf2
 from simlab.codes.code import Code
 from simlab.errors import InputError
 from simlab.kernels.codes.viterbi import States, Viterbi
+from simlab.plugins.decodable import core_of
 
 MAX_STATES = 1 << 24  # in all sections together: about 150 MiB, and some milliseconds a vector
 _NOT_BEGUN = 1 << 30
@@ -19,7 +20,7 @@ _NOT_BEGUN = 1 << 30
 
 def shortest_checks(code: Code) -> Bits:
     """Parity checks, in trellis order, of which no two begin and no two end at the same place."""
-    order = slice(None) if code._trellis_order is None else code._trellis_order
+    order = slice(None) if core_of(code).trellis_order is None else core_of(code).trellis_order
     checks = gf2.echelon(code.parity_check[:, order])[0]
     for row in reversed(range(len(checks))):
         end = np.flatnonzero(checks[row])[-1]
@@ -61,7 +62,7 @@ def decoder(code: Code, tables: list[States]) -> Closest:
     search = Viterbi(np.concatenate(tables), starts)
 
     def closest(rows: Floats) -> Floats:
-        if (order := code._trellis_order) is None:
+        if (order := core_of(code).trellis_order) is None:
             return search(rows)
         return search(read_only(rows.take(order, axis=1))).take(np.argsort(order), axis=1)
 

@@ -15,8 +15,8 @@ from simlab.kernels.codes.binary import Words
 from simlab.kernels.compiling import kernel, stage
 
 GENERATORS = 64
-PAIRS = 256  # that are made at a time
-TURNS = 3 * PAIRS // 2 // GENERATORS
+PAIRS_PER_PASS = 256
+TURNS = 3 * PAIRS_PER_PASS // 2 // GENERATORS
 Halves = NDArray[np.uint32]
 _F, _I, _U = np.float32, np.int32, np.uint64
 
@@ -56,34 +56,37 @@ def _log(u: np.float32) -> np.float32:
 
 @stage
 def transform(halves: Halves, normals: Floats) -> None:
-    """3·PAIRS random halves of words become 2·PAIRS standard normal values.
+    """3·PAIRS_PER_PASS random halves of words become 2·PAIRS_PER_PASS standard normal values.
 
     Two halves, less a bit each, give a u in (0, 1] and the radius √(−2·log u). The top 24 bits of
     the third give a direction within 45° of the first axis, and its lowest two reflect that into
     any quarter of the circle. Short loops let the processor overlap many turns of each.
     """
-    for i in range(PAIRS):
-        high, low = _F(_I(halves[i] >> 1)), _F(_I(halves[PAIRS + i] >> 1))
+    for i in range(PAIRS_PER_PASS):
+        high, low = _F(_I(halves[i] >> 1)), _F(_I(halves[PAIRS_PER_PASS + i] >> 1))
         normals[i] = _log(high * _F(2.0**-31) + (low + _F(0.5)) * _F(2.0**-62))
-    for i in range(PAIRS):
+    for i in range(PAIRS_PER_PASS):
         normals[i] = np.sqrt(abs(_F(2) * normals[i]))
-    for i in range(PAIRS):
-        radius, bits = normals[i], _I(halves[2 * PAIRS + i])
+    for i in range(PAIRS_PER_PASS):
+        radius, bits = normals[i], _I(halves[2 * PAIRS_PER_PASS + i])
         angle = (_F(_I(bits >> 8)) + _F(0.5)) * _F(math.pi / 2**25)
         along = _polynomial(_COSINE, angle * angle) * (-radius if bits & 2 else radius)
         across = _polynomial(_SINE, angle * angle) * angle * radius
         normals[i] = along if bits & 1 else across
-        normals[PAIRS + i] = across if bits & 1 else along
+        normals[PAIRS_PER_PASS + i] = across if bits & 1 else along
 
 
 @kernel
 def _add_noise(points: Floats, sigma: float, state: Words, received: Floats) -> None:
-    words, normals = np.empty(3 * PAIRS // 2, _U), np.empty(2 * PAIRS, _F)
+    words, normals = np.empty(3 * PAIRS_PER_PASS // 2, _U), np.empty(2 * PAIRS_PER_PASS, _F)
     counter, scale = 1, points.dtype.type(sigma)
-    for start in range(0, len(points), 2 * PAIRS):
+    for start in range(0, len(points), 2 * PAIRS_PER_PASS):
         counter = draw_words(state, counter, words)
         transform(words.view(np.uint32), normals)
-        sent, out = points[start : start + 2 * PAIRS], received[start : start + 2 * PAIRS]
+        sent, out = (
+            points[start : start + 2 * PAIRS_PER_PASS],
+            received[start : start + 2 * PAIRS_PER_PASS],
+        )
         for i in range(len(out)):
             out[i] = sent[i] + scale * normals[i]
 

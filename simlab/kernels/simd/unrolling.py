@@ -34,34 +34,34 @@ class _Lanes:
         self.e, self.value = e, value
 
     def __add__(self, other: Self | float) -> Self:
-        return self._new(self.e.builder.fadd(self.value, self._of(other)))
+        return self._new(self.e.builder.fadd(self.value, self.operand(other)))
 
     def __sub__(self, other: Self | float) -> Self:
-        return self._new(self.e.builder.fsub(self.value, self._of(other)))
+        return self._new(self.e.builder.fsub(self.value, self.operand(other)))
 
     def __mul__(self, other: Self | float) -> Self:
-        return self._new(self.e.builder.fmul(self.value, self._of(other)))
+        return self._new(self.e.builder.fmul(self.value, self.operand(other)))
 
     def __neg__(self) -> Self:
         return self._new(self.e.builder.fneg(self.value))
 
     def __lt__(self, other: Self | float) -> Self:
-        return self._new(self.e.builder.fcmp_ordered("<", self.value, self._of(other)))
+        return self._new(self.e.builder.fcmp_ordered("<", self.value, self.operand(other)))
 
     def __gt__(self, other: Self | float) -> Self:
-        return self._new(self.e.builder.fcmp_ordered(">", self.value, self._of(other)))
+        return self._new(self.e.builder.fcmp_ordered(">", self.value, self.operand(other)))
 
     def __array_function__(self, function: Any, _: Any, arguments: Any, __: Any) -> Self:
         """np.where, in which `minimum`, `maximum` and `where` are written."""
         assert function.__name__ == "where"
         mask, a, b = arguments
         like = a if isinstance(a, _Lanes) else b
-        return self._new(self.e.builder.select(mask.value, like._of(a), like._of(b)))
+        return self._new(self.e.builder.select(mask.value, like.operand(a), like.operand(b)))
 
     def _new(self, value: Any) -> Self:
         return type(self)(self.e, value)
 
-    def _of(self, other: Self | float) -> Any:
+    def operand(self, other: Self | float) -> Any:
         return other.value if isinstance(other, _Lanes) else self.value.type(float(other))
 
 

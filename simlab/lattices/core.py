@@ -1,0 +1,117 @@
+"""The internal interface of a lattice, which `core_of(lattice)` returns."""
+
+import math
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simlab.base.arrays import Floats, real_vectors
+from simlab.errors import InputError
+from simlab.kernels.peak import peak as find_peak
+from simlab.lattices.geometry import Geometry
+from simlab.plugins.decodable import Core
+from simlab.plugins.records import Kind, Listing
+
+
+class ChecksItsInput(ABC):
+    """The design of a decoder so quick that a separate pass to check its input would show."""
+
+    @abstractmethod
+    def closest_and_peak(self, rows: Floats) -> tuple[Floats, float]:
+        """Decode unchecked rows. Also return their largest magnitude: NaN if it is not finite."""
+
+
+class LatticeCore(Core):
+    """A lattice is its `geometry` times its `scale`. The members here have the scale applied."""
+
+    kind: ClassVar[Kind] = "lattice"
+    general_name = "custom"
+    geometry: Geometry
+    scale = 1.0
+    factory_scale = 1.0  # The part of the scale that the lattice's own entry gave it.
+
+    @property
+    def width(self) -> int:
+        """The number of coordinates, which exceeds the dimension of a lattice in a subspace."""
+        return int(self.geometry.basis.shape[1])
+
+    @property
+    def working_basis(self) -> Floats:
+        """A basis that is safe to compute with, even if the one that was given is very skewed."""
+        return self.geometry.working.basis * self.scale
+
+    @property
+    def spacing(self) -> float:
+        """The least distance between points, or a lower bound on it that needs no search."""
+        return self.geometry.structure.spacing * self.scale
+
+    @property
+    def log2_volume(self) -> float:
+        return self.geometry.log2_volume + len(self.geometry.basis) * math.log2(self.scale)
+
+    @property
+    def unit_area(self) -> float:
+        """V^(2/n), for a cell of volume V in n dimensions. It stays in range where V does not."""
+        return float(2 ** (2 * self.log2_volume / len(self.geometry.basis)))
+
+    @cached_property
+    def limits(self) -> dict[int, float]:
+        """The largest coordinate that is accepted, by the size in bytes of the float type.
+
+        Floats must be a thousand times finer than the lattice. float32 may go further when it
+        holds the points exactly, as multiples of a power of two.
+        """
+        basis = self.geometry.basis * self.scale
+        mantissas, exponents = np.frexp(basis[basis != 0])
+        whole = (mantissas * 2.0**53).astype(np.int64)
+        grid = float(np.ldexp(whole & -whole, exponents - 53).min())
+        return {4: max(self.spacing * 2**13, grid * 2**22), 8: self.spacing * 2**42}
+
+    def checked(self, name: str, values: ArrayLike) -> Floats:
+        """Return a user's vectors, if they are finite and their float type resolves the lattice."""
+        vectors, peak = real_vectors(name, values, self.width, find_peak)
+        if peak > (limit := self.limits[vectors.itemsize]):
+            fix = "use float64" if peak <= self.limits[8] else "use a larger scale"
+            raise InputError(
+                f"{name} reaches {peak:.3g}, but {vectors.dtype} resolves {self.owner.name} only "
+                f"up to {limit:.3g}; {fix}"
+            )
+        return vectors
+
+    def closest_rows(self, rows: Floats) -> Floats:
+        """Return the decoder's point for each row of a matrix that has been checked."""
+        if self.scale == 1:
+            return self.decode(rows)
+        exact = math.frexp(self.scale)[0] == 0.5  # Only a power of two divides without rounding.
+        wide = rows if exact else rows.astype(np.float64, copy=False)
+        return (self.decode(wide / self.scale) * self.scale).astype(rows.dtype, copy=False)
+
+    def at_scale(self, scale: float) -> Self:
+        twin = self.twin()
+        twin.scale = scale
+        vars(twin).pop("limits", None)
+        return twin
+
+    def sample_points(self, count: int, random: np.random.Generator) -> tuple[Floats, float]:
+        basis = self.working_basis
+        return random.integers(-3, 4, (count, len(basis))) @ basis, self.unit_area**0.5 / 3
+
+    def check_answers(self, found: Floats) -> None:
+        try:
+            self.owner.coordinates(found)
+        except InputError:
+            raise InputError("returns vectors that are not in the lattice") from None
+
+    def recipe(self) -> dict[str, Any]:
+        return super().recipe() | {"scale": self.scale / self.factory_scale}
+
+    def registered_as(self, listing: Listing, parameters: dict[str, Any]) -> Self:
+        twin = super().registered_as(listing, parameters)
+        twin.factory_scale = self.scale
+        return twin
+
+    def decoder_target(self) -> Any:
+        return self.at_scale(1.0).owner
