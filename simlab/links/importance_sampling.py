@@ -19,28 +19,28 @@ from simlab.codes.code import Code
 from simlab.codes.neighbours import neighbours, pick
 from simlab.lattices.lattice import Lattice
 from simlab.lattices.neighbours import Spectrum, short_vectors
-
-Streams = Callable[[str], np.random.Generator]
+from simlab.links.channels.channel import Observation, Streams
+from simlab.plugins.decodable import core_of
 
 
 class Draw(NamedTuple):
-    noise: Floats
-    hits: Callable[[Floats], NDArray[np.bool_]]  # from the decoded points less those sent
+    observation: Observation
+    hits: Callable[[Floats], NDArray[np.bool_]]  # It takes the points that the receiver chose.
 
 
 @dataclass(frozen=True)
-class RareNoise:
+class RareEvents:
     total: float
     draw: Callable[[Floats, Streams], Draw]  # for the points that are sent
 
 
-RareNoises = Callable[[float], RareNoise]  # by σ
+RareEventsAt = Callable[[float], RareEvents]  # by σ
 
 
-def around_codewords(code: Code) -> RareNoises:
+def around_codewords(code: Code) -> RareEventsAt:
     words = neighbours(code)
 
-    def at(sigma: float) -> RareNoise:
+    def at(sigma: float) -> RareEvents:
         sampler = words.at(sigma)
 
         def draw(points: Floats, streams: Streams) -> Draw:
@@ -48,14 +48,17 @@ def around_codewords(code: Code) -> RareNoises:
             steps = -2 * points * flips
             plain = sigma * streams("noise").standard_normal(points.shape)
             noise = _across(plain, steps, sigma, streams("depths").random(len(points)))
-            return Draw(noise, lambda moved: kept & (moved == steps).all(axis=1))
+            return Draw(
+                Observation(points + noise),
+                lambda found: kept & (found - points == steps).all(axis=1),
+            )
 
-        return RareNoise(sampler.total, draw)
+        return RareEvents(sampler.total, draw)
 
     return at
 
 
-def around_lattice_points(lattice: Lattice) -> RareNoises:
+def around_lattice_points(lattice: Lattice) -> RareEventsAt:
     """The vectors that are too long to list are sampled too, so that nothing is left out.
 
     To be decoded as one of them, the noise must be half as long. That is one more event to draw
@@ -63,10 +66,15 @@ def around_lattice_points(lattice: Lattice) -> RareNoises:
     """
     spectrum, vectors = short_vectors(lattice)
     n, starts = lattice.dimension, np.cumsum(spectrum.counts) - spectrum.counts
-    span = np.linalg.qr(lattice._working_basis.T).Q.T if n < lattice._width else None
-    tolerance, longest = lattice._spacing**2 / 4, (spectrum.norms[-1] + spectrum.reach) / 2
+    span = (
+        np.linalg.qr(core_of(lattice).working_basis.T).Q.T if n < core_of(lattice).width else None
+    )
+    tolerance, longest = (
+        core_of(lattice).spacing ** 2 / 4,
+        (spectrum.norms[-1] + spectrum.reach) / 2,
+    )
 
-    def at(sigma: float) -> RareNoise:
+    def at(sigma: float) -> RareEvents:
         terms = union_terms(spectrum, n, sigma)
 
         def draw(points: Floats, streams: Streams) -> Draw:
@@ -81,13 +89,14 @@ def around_lattice_points(lattice: Lattice) -> RareNoises:
             length = 2 * sigma**2 * gammainccinv(n / 2, (1 - depth[far]) * terms[-1])
             noise[far] = plain[far] * np.sqrt(length / norms(plain[far]))[:, None]
 
-            def hits(moved: Floats) -> NDArray[np.bool_]:
+            def hits(found: Floats) -> NDArray[np.bool_]:
+                moved = found - points
                 unlisted = norms(moved) > longest * (1 + 1e-9)
                 return np.where(far, unlisted, norms(moved - steps) < tolerance)
 
-            return Draw(noise, hits)
+            return Draw(Observation(points + noise), hits)
 
-        return RareNoise(float(terms.sum()), draw)
+        return RareEvents(float(terms.sum()), draw)
 
     return at
 

@@ -1,69 +1,89 @@
-"""What the engine needs to know of a scheme."""
+"""What a simulation needs of a transmitter, a channel and a receiver together."""
 
-import hashlib
+import math
 from abc import ABC, abstractmethod
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any, NamedTuple
 
 from simlab.base.arrays import Floats, Integers
-from simlab.lattices.lattice import Lattice
-from simlab.links.importance_sampling import RareNoises
-from simlab.links.snr import Axis
+from simlab.errors import InputError
+from simlab.links import snr
+from simlab.links.channels.channel import Channel, Observation, Streams
+from simlab.links.importance_sampling import RareEvents, RareEventsAt
 
 
-class Scheme(ABC):
-    """A transmitter and its receiver.
+class Sent(NamedTuple):
+    """A batch of blocks as it leaves the transmitter, with one block in each row."""
 
-    Draws must fill blocks in order, so that fewer blocks are a prefix of more.
-    """
+    messages: Any  # They are in the link's own form. Only the counting of errors may look at them.
+    symbols: Floats
 
-    fingerprint: str  # names what is sent, by content. The receiver has no part in it
-    width: int  # the real values in a block
-    effort: (
-        int  # as many, or more if decoding is slow; it sets the batches, so no decoder has a say
-    )
-    dimensions: int  # of the space that they span
-    message_bits: int | None = None  # None if messages are not bits
-    bits_per_dim: float | None = None  # None with no power limit
-    receiver: str | None = None  # of a constellation
+
+class Link(ABC):
+    """The path of a block from a random message to the count of its wrong bits."""
+
+    channel: Channel
+    fingerprint: str  # This names what is sent, by its content. The receiver has no part in it.
+    width: int  # The real values that a block takes on the channel.
+    dimensions: int  # The length of a code, or the dimension of a lattice.
+    cost_per_block: int  # A rough cost of one block, in real values. Batch sizes follow from it.
+    message_bits: int | None = None  # It is None if the messages are not bits.
+    bits_per_dim: float | None = None  # It is None if there is no limit on power.
+    receiver: str | None = None  # Only a constellation has a choice of receivers.
+
+    def errors(
+        self, blocks: int, level: float, streams: Streams, rare: RareEvents | None = None
+    ) -> Integers:
+        """Simulate some blocks, and return the number of wrong bits in each.
+
+        With `rare`, the channel is drawn by importance sampling, and only its hits count.
+        """
+        sent = self.send(blocks, streams)
+        if rare is None:
+            observation = self.channel.transmit(sent.symbols, level, streams)
+            return self.wrong_bits(sent.messages, self.decide(observation, level))
+        observation, hits = rare.draw(sent.symbols, streams)
+        decided = self.decide(observation, level)
+        return self.wrong_bits(sent.messages, decided) * hits(decided)
 
     @abstractmethod
-    def sigma(self, axis: Axis, decibels: float) -> float:
-        """The noise level at a point of a sweep. An axis with no meaning is an InputError."""
+    def noise_level(self, axis: snr.Axis, value: float) -> float:
+        """Return σ at a point of a sweep. An axis that has no meaning here is an InputError."""
 
     @abstractmethod
-    def send(self, blocks: int, random: np.random.Generator) -> tuple[Any, Floats]:
-        """Random messages, and the points that carry them."""
+    def send(self, blocks: int, streams: Streams) -> Sent:
+        """Draw random messages, in an order that makes fewer blocks the start of more."""
 
     @abstractmethod
-    def decide(self, received: Floats, sigma: float) -> Floats:
-        """The decoder's points."""
+    def decide(self, observation: Observation, level: float) -> Floats:
+        """Return the codeword or lattice point that the receiver chooses for each block."""
 
     @abstractmethod
     def wrong_bits(self, messages: Any, decided: Floats) -> Integers:
-        """For each block. If messages are not bits, a wrong block has one."""
+        """Count each block's wrong bits. If messages are not bits, a wrong block counts 1."""
 
     @abstractmethod
-    def rare_noises(self) -> RareNoises:
-        """For importance sampling with an exact decoder. Where that is invalid, an InputError."""
+    def rare_events(self) -> RareEventsAt:
+        """Prepare importance sampling, or raise an InputError that says why it is not valid."""
 
     def nominal_db(self) -> float | None:
-        """The gain with an exact decoder as noise vanishes: over BPSK in Eb/N0, or over Z^n."""
+        """Return the gain on AWGN as the noise vanishes: over BPSK in Eb/N0, or over Z^n in VNR."""
         return None
 
 
-def fingerprint(kind: str, matrix: NDArray[Any]) -> str:
-    """A short digest of a matrix, the same on every platform."""
-    return hashlib.sha256(f"{kind} {matrix.shape}".encode() + matrix.tobytes()).hexdigest()[:16]
+class PowerLimitedLink(Link):
+    """A link whose symbols have a finite mean energy, so that it is swept by Eb/N0 or Es/N0."""
 
+    bits_per_dim: float
+    energy: float  # The mean energy in one real dimension.
+    why_no_vnr: str  # This message also says what to do instead.
 
-def lattice_fingerprint(kind: str, basis: Floats) -> str:
-    """Rounded, so that a last digit which differs between platforms changes no random stream."""
-    return fingerprint(kind, basis.astype("<f4") + 0)
+    def noise_level(self, axis: snr.Axis, value: float) -> float:
+        if axis == "ebn0_db":
+            return snr.sigma_at_ebn0(value, self.energy, self.bits_per_dim)
+        if axis == "esn0_db":
+            return snr.sigma_at_esn0(value, self.energy)
+        raise InputError(self.why_no_vnr)
 
-
-def lattice_effort(lattice: Lattice) -> int:
-    searched = lattice._decoders()[0] == "sphere"
-    return max(lattice._width, 1 << lattice.dimension // 2 if searched else 0)
+    def gain_db_at(self, squared_distance: float) -> float:
+        """Return the nominal gain over BPSK that so large a least distance gives."""
+        return 10 * math.log10(squared_distance * self.bits_per_dim / (4 * self.energy))

@@ -1,4 +1,4 @@
-"""Which formulas and bounds hold for a scheme."""
+"""Which formulas and bounds hold for a link."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -14,11 +14,14 @@ from simlab.errors import InputError
 from simlab.lattices.lattice import Lattice
 from simlab.lattices.neighbours import spectrum
 from simlab.lattices.voronoi import is_rectangular
-from simlab.links.bounded import CodedBpsk, LatticeModulation, Unlabelled
+from simlab.links.codebook import CodebookLink
+from simlab.links.coded import CodedLink
+from simlab.links.constellation import ConstellationLink
 from simlab.links.importance_sampling import union_terms
-from simlab.links.link import Scheme
+from simlab.links.link import Link
 from simlab.links.snr import Axis
-from simlab.links.unbounded import UnboundedLattice
+from simlab.links.unbounded import UnboundedLink
+from simlab.plugins.decodable import core_of
 from simlab.theory import formulas
 
 Name = Literal["exact", "union", "sphere", "sphere-packing", "limit"]
@@ -30,21 +33,21 @@ class Curve(NamedTuple):
     rate: Callable[[float], float]  # of σ
 
 
-def curves(name: Name, scheme: Scheme) -> list[Curve]:
-    """None, if that theory says nothing of this scheme or is out of reach for it."""
+def curves(name: Name, link: Link) -> list[Curve]:
+    """None, if that theory says nothing of this link or is out of reach for it."""
     find = {"exact": _exact, "union": _union, "sphere": _sphere, "sphere-packing": _cone}[name]
     try:
-        return list(find(scheme))
+        return list(find(link))
     except InputError:
         return []
 
 
-def limit_db(scheme: Scheme, axis: Axis) -> float:
-    """Poltyrev's limit, or Shannon's for the scheme's rate."""
-    if scheme.bits_per_dim is None:
+def limit_db(link: Link, axis: Axis) -> float:
+    """Poltyrev's limit, or Shannon's for the link's rate."""
+    if link.bits_per_dim is None:
         return 0.0
-    to_axis = 10 * math.log10(scheme.bits_per_dim) if axis == "esn0_db" else 0
-    return formulas.shannon_limit_db(scheme.bits_per_dim) + to_axis
+    to_axis = 10 * math.log10(link.bits_per_dim) if axis == "esn0_db" else 0
+    return formulas.shannon_limit_db(link.bits_per_dim) + to_axis
 
 
 def pam(bits: int, n: float, spacing: float) -> Iterator[Curve]:
@@ -54,64 +57,64 @@ def pam(bits: int, n: float, spacing: float) -> Iterator[Curve]:
     yield Curve("ber", partial(formulas.pam_bit_errors, bits, spacing))
 
 
-def _exact(scheme: Scheme) -> Iterator[Curve]:
-    n = scheme.dimensions
-    if isinstance(scheme, CodedBpsk):
-        code = scheme.code
+def _exact(link: Link) -> Iterator[Curve]:
+    n = link.dimensions
+    if isinstance(link, CodedLink):
+        code = link.code
         if np.array_equal(code.generator, np.eye(n)) and (code.exact or hard.is_hard(code)):
             yield from pam(1, n, 2)
         elif hard.is_hard(code) and (corrected := hard.leader_weights(code)) is not None:
             yield Curve("bler", partial(formulas.hard_block_errors, n, corrected))
-    elif (lattice := _decoded_lattice(scheme)) and (spacing := _cubic_spacing(lattice)):
-        if isinstance(scheme, UnboundedLattice):
+    elif (lattice := _decoded_lattice(link)) and (spacing := _cubic_spacing(lattice)):
+        if isinstance(link, UnboundedLink):
             yield Curve("bler", partial(formulas.cubic_block_errors, n, spacing))
-        elif isinstance(scheme, LatticeModulation) and scheme.receiver == "ml":
-            yield from pam(scheme.constellation.bits_per_dim, n, spacing)
+        elif isinstance(link, ConstellationLink) and link.receiver == "ml":
+            yield from pam(link.labelled.bits_per_dim, n, spacing)
 
 
-def _union(scheme: Scheme) -> Iterator[Curve]:
-    if isinstance(scheme, CodedBpsk) and ((code := scheme.code).exact or hard.is_hard(code)):
+def _union(link: Link) -> Iterator[Curve]:
+    if isinstance(link, CodedLink) and ((code := link.code).exact or hard.is_hard(code)):
         union = partial(formulas.code_union, hard=hard.is_hard(code))
         yield Curve("bler", partial(union, code.weight_distribution))
         if direct.fits(code):
             ones = ListedWords(code).message_weights
             yield Curve("ber", lambda sigma: union(ones, sigma) / code.dimension)
-    elif lattice := _decoded_lattice(scheme):
+    elif lattice := _decoded_lattice(link):
         shells = spectrum(lattice)
-        yield Curve("bler", lambda sigma: union_terms(shells, scheme.dimensions, sigma).sum())
+        yield Curve("bler", lambda sigma: union_terms(shells, link.dimensions, sigma).sum())
 
 
-def _sphere(scheme: Scheme) -> Iterator[Curve]:
-    n = scheme.dimensions
-    if isinstance(scheme, UnboundedLattice):
-        yield Curve("bler", partial(formulas.sphere_bound, n, scheme.lattice._unit_area))
-    elif isinstance(scheme, LatticeModulation) and scheme.receiver == "lattice":
+def _sphere(link: Link) -> Iterator[Curve]:
+    n = link.dimensions
+    if isinstance(link, UnboundedLink):
+        yield Curve("bler", partial(formulas.sphere_bound, n, core_of(link.lattice).unit_area))
+    elif isinstance(link, ConstellationLink) and link.receiver == "lattice":
         # Noise that goes right round the constellation is no error, so its chance is taken off.
-        lattice = scheme.constellation.lattice
-        outside = partial(formulas.sphere_bound, n, lattice._unit_area)
-        around = partial(formulas.beyond, n, 4 ** (scheme.bits_per_dim - 1) * lattice.min_norm)
+        lattice = link.lattice
+        outside = partial(formulas.sphere_bound, n, core_of(lattice).unit_area)
+        around = partial(formulas.beyond, n, 4 ** (link.bits_per_dim - 1) * lattice.min_norm)
         yield Curve("bler", lambda sigma: max(outside(sigma) - around(sigma), 0))
 
 
-def _cone(scheme: Scheme) -> Iterator[Curve]:
-    if isinstance(scheme, Unlabelled):
-        n = scheme.dimensions
-        angle = formulas.cone_angle(n, n * scheme.bits_per_dim)
-        yield Curve("bler", partial(formulas.sphere_packing_bound, n, angle, scheme.energy))
+def _cone(link: Link) -> Iterator[Curve]:
+    if isinstance(link, CodedLink | CodebookLink):
+        n = link.dimensions
+        angle = formulas.cone_angle(n, n * link.bits_per_dim)
+        yield Curve("bler", partial(formulas.sphere_packing_bound, n, angle, link.energy))
 
 
-def _decoded_lattice(scheme: Scheme) -> Lattice | None:
+def _decoded_lattice(link: Link) -> Lattice | None:
     """The lattice, if the receiver errs only where the closest point of it is wrong."""
-    if isinstance(scheme, LatticeModulation) and scheme.receiver != "mmse":
-        lattice = scheme.constellation.lattice
-    elif isinstance(scheme, UnboundedLattice):
-        lattice = scheme.lattice
+    if (isinstance(link, ConstellationLink) and link.receiver != "mmse") or isinstance(
+        link, UnboundedLink
+    ):
+        lattice = link.lattice
     else:
         return None
     return lattice if lattice.exact else None
 
 
 def _cubic_spacing(lattice: Lattice) -> float | None:
-    squares = norms(basis := lattice._working_basis)
+    squares = norms(basis := core_of(lattice).working_basis)
     cubic = is_rectangular(basis) and np.ptp(squares) < 1e-12 * squares[0]
     return math.sqrt(squares[0]) if cubic else None

@@ -1,0 +1,1 @@
+"""Channels, which take transmitted symbols to what the receiver observes."""
