@@ -12,7 +12,7 @@ from typing import Annotated, Any, BinaryIO, Literal, Self
 import numpy as np
 from pydantic import BaseModel, Field, FiniteFloat, NonNegativeInt, ValidationError, model_validator
 
-from simlab.base.arrays import Bits, Integers
+from simlab.base.arrays import Bits
 from simlab.errors import InputError
 from simlab.formats.npy import Layout
 
@@ -41,6 +41,7 @@ class Header(BaseModel):
     mean: FiniteFloat
     spread: FiniteFloat
     scale: FiniteFloat
+    coding: str = "fixed"  # Like every default, this tag is left out of the file.
     # Since version 2, a file may have its own centre and scale for each level of its groups.
     levels: Annotated[list[_Level], Field(min_length=1, max_length=256)] | None = None
 
@@ -58,7 +59,7 @@ class Header(BaseModel):
     @property
     def version(self) -> int:
         """The oldest format that can hold this file, so that older releases read what they can."""
-        return 1 if self.levels is None else 2
+        return 1 if self.levels is None and self.coding == "fixed" else 2
 
     @property
     def layout(self) -> Layout:
@@ -69,23 +70,22 @@ class Header(BaseModel):
         """The values that one index stands for."""
         return len(self.matrix if self.recipe else self.matrix[0])
 
-    def chunk_parts(self, values: int) -> tuple[int, int, int]:
-        """The groups, the digits and the bytes of a chunk of so many values."""
+    def chunk_sizes(self, values: int) -> tuple[int, int]:
+        """Return the number of groups, and of bytes, in a chunk of so many values."""
         groups = -(-values // self.group_size) if self.group_size else 0
         digits = -(-values // self.block) * len(self.matrix)
-        return groups, digits, groups + -(-digits * self.digit_bits // 8)
+        return groups, groups + -(-digits * self.digit_bits // 8)
 
 
 class Writer:
     def __init__(self, file: BinaryIO, header: Header) -> None:
-        self._file, self._bits, self._checksum, self.size = file, header.digit_bits, 0, 0
+        self._file, self._checksum, self.size = file, 0, 0
         packed = zlib.compress(header.model_dump_json(exclude_defaults=True).encode(), 9)
         self._write(_OPENING.pack(_MAGIC, header.version, len(packed)) + packed)
 
-    def add(self, levels: Bits, digits: Integers) -> None:
-        octets = digits.astype("<u2").reshape(-1, 1).view(np.uint8)
-        bits = np.unpackbits(octets.ravel(), bitorder="little").reshape(-1, 16)[:, : self._bits]
-        self._write(levels.tobytes() + np.packbits(bits, bitorder="little").tobytes())
+    def add(self, levels: Bits, data: bytes) -> None:
+        """Append one chunk: the levels of its groups, and then its coded blocks."""
+        self._write(levels.tobytes() + data)
 
     def finish(self) -> None:
         self._write(_CHECKSUM.pack(self._checksum))
@@ -105,7 +105,7 @@ class Reader:
         self.header = header = self._read_header()
         self._start = file.tell()
         whole, rest = divmod(header.layout.size, header.chunk)
-        body = whole * header.chunk_parts(header.chunk)[2] + header.chunk_parts(rest)[2]
+        body = whole * header.chunk_sizes(header.chunk)[1] + header.chunk_sizes(rest)[1]
         if size != (expected := self._start + body + _CHECKSUM.size):
             fault = "is cut short" if size < expected else "is damaged"
             raise InputError(f"{name}: {fault}: it has {size:,} bytes of {expected:,}")
@@ -116,19 +116,14 @@ class Reader:
         if self._take(_CHECKSUM.size) != _CHECKSUM.pack(checksum):
             raise InputError(f"{name}: is damaged: its checksum is wrong")
 
-    def chunks(self) -> Iterator[tuple[int, Bits, Integers]]:
-        """For each: how many values, the groups' levels, and a row of digits for each block."""
+    def chunks(self) -> Iterator[tuple[int, Bits, bytes]]:
+        """Yield each chunk's number of values, the levels of its groups, and its coded blocks."""
         header, total = self.header, self.header.layout.size
         self._file.seek(self._start)
         for first in range(0, total, header.chunk):
-            groups, digits, size = header.chunk_parts(values := min(header.chunk, total - first))
-            data = np.frombuffer(self._take(size), np.uint8)
-            bits = np.zeros((digits, 16), np.uint8)
-            bits[:, : header.digit_bits] = np.unpackbits(
-                data[groups:], count=digits * header.digit_bits, bitorder="little"
-            ).reshape(digits, -1)
-            numbers = np.packbits(bits, bitorder="little").view("<u2")
-            yield values, data[:groups], numbers.reshape(-1, len(header.matrix))
+            groups, size = header.chunk_sizes(values := min(header.chunk, total - first))
+            data = self._take(size)
+            yield values, np.frombuffer(data[:groups], np.uint8), data[groups:]
 
     def _read_header(self) -> Header:
         if not _MAGIC.startswith(self._file.read(len(_MAGIC))):

@@ -1,29 +1,22 @@
 """A file of indices back to an array."""
 
 import io
-import math
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
 from typing import BinaryIO, overload
 
 import numpy as np
 
-from simlab import catalog  # noqa: F401  (catalog registers the named lattices)
-from simlab.base.arrays import Floats, Integers
+from simlab.base.arrays import Floats
 from simlab.base.outputs import atomic_output
 from simlab.base.text_files import opened
-from simlab.codes.code import Code
 from simlab.errors import InputError
 from simlab.formats import npy
-from simlab.formats.matrices import files_named, paths_relative_to
-from simlab.lattices.lattice import Lattice
-from simlab.lattices.voronoi import VoronoiCode
-from simlab.plugins import building
+from simlab.formats.matrices import files_named
 from simlab.plugins.loading import loaded_files
-from simlab.quantizing.container import Header, Reader
-from simlab.quantizing.fixed import BinaryCoder, VoronoiCoder
+from simlab.quantizing.codings.coding import coding_named
+from simlab.quantizing.container import Reader
 from simlab.quantizing.transform import Transform
 
 _Source = bytes | str | PathLike[str]
@@ -34,9 +27,33 @@ def dequantize(source: _Source, out: None = None) -> Floats: ...
 @overload
 def dequantize(source: _Source, out: str | PathLike[str]) -> None: ...
 def dequantize(source: _Source, out: str | PathLike[str] | None = None) -> Floats | None:
-    """The array that a quantized file, or its bytes, stands for.
+    """Restore the array that a quantized file stands for.
 
-    With `out`, it is written there in pieces as a .npy file, and not returned.
+    Parameters
+    ----------
+    source : path or bytes
+        A file that `Quantizer.quantize` wrote, in this or any earlier release, or its contents.
+    out : path, optional
+        Write the array there as a .npy file, a piece at a time, and do not return it.
+
+    Returns
+    -------
+    ndarray or None
+        The array, in its original shape. float16 and float32 keep their type, and all else comes
+        back as float64. With `out`, nothing is returned.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, cut short or of a newer format, or if `out` is the source itself.
+
+    Examples
+    --------
+    >>> import simlab
+    >>> made = simlab.Quantizer(simlab.lattice("d4"), 8).quantize([[1.0, 2.0], [3.0, 4.0]])
+    >>> simlab.dequantize(made.data).round()
+    array([[1., 2.],
+           [3., 4.]])
     """
     name = str(source) if isinstance(source, str | PathLike) else "the data"
     with _opened(source) as file:
@@ -62,27 +79,8 @@ def _opened(source: _Source) -> BinaryIO:
 
 
 def _pieces(reader: Reader) -> Iterator[Floats]:
-    points, transform = _points_of_digits(reader.header), Transform(reader.header)
-    for number, (count, levels, digits) in enumerate(reader.chunks()):
-        yield transform.backward(reader.header.scale * points(digits), levels, count, number)
-
-
-def _points_of_digits(header: Header) -> Callable[[Integers], Floats]:
-    matrix = np.array(header.matrix)
-    if header.recipe is None:
-        return BinaryCoder(Code(matrix)).points
-    lattice = _lattice(header.recipe, matrix)
-    code = VoronoiCode(lattice, header.digit_bits, matrix, np.array(header.offset))
-    return VoronoiCoder(code, None if header.axes is None else np.array(header.axes)).points
-
-
-def _lattice(recipe: dict[str, object], basis: Floats) -> Lattice:
-    """The basis decides. The recipe only brings a faster decoder, if it gives the same lattice."""
-    with suppress(InputError), paths_relative_to(None):
-        named = building.part(Lattice, "recipe", recipe)
-        change = named.coordinates(basis)
-        if len(change) == named.dimension and math.isclose(
-            abs(np.linalg.det(change)), 1, rel_tol=1e-3
-        ):
-            return named
-    return Lattice(basis)
+    header = reader.header
+    coder, transform = coding_named(header.coding).reader(header), Transform(header)
+    for number, (count, levels, data) in enumerate(reader.chunks()):
+        blocks = coder.decode(data, -(-count // coder.n), {"scale": header.scale})
+        yield transform.backward(blocks, levels, count, number)

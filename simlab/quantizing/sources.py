@@ -1,9 +1,8 @@
 """What a rate-distortion experiment quantizes."""
 
 import math
-from collections.abc import Callable
 from pathlib import Path
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal, Protocol
 
 import numpy as np
 
@@ -11,10 +10,10 @@ from simlab.base.arrays import Floats, Integers
 from simlab.base.text_files import printable
 from simlab.errors import InputError
 from simlab.formats.flat_arrays import Values
-from simlab.models import Chosen
+from simlab.plugins.components import Chosen
+from simlab.quantizing.laws import Bound, KnownLaw
 
 Purpose = Literal["tuning", "scoring"]
-Bound = Literal["rate-distortion", "shannon-lower", "gaussian"]
 _FEWEST_BLOCKS, _MOST_BLOCKS = 50, 1 << 32
 _TUNING_SHARE = 5  # one block in five
 
@@ -44,39 +43,32 @@ class Source(Protocol):
         """Sorted standardised values, their probabilities, and the most cells they can rate."""
 
 
-class _Law(NamedTuple):
-    density: Callable[[Floats], Floats]  # up to a factor
-    reach: float  # beyond which there is nothing to speak of
-    bound: tuple[Bound, float]
-
-
-# The factor of the Shannon lower bound is the entropy power, exp(2h) / 2πe.
-_LAWS = {
-    "gaussian": _Law(lambda x: np.exp(-(x**2) / 2), 7, ("rate-distortion", 1)),
-    "laplace": _Law(lambda x: np.exp(-(2**0.5) * abs(x)), 18, ("shannon-lower", math.e / math.pi)),
-    "uniform": _Law(np.ones_like, 3**0.5, ("shannon-lower", 6 / (math.pi * math.e))),
-}
-
-
 class NamedSource:
     """A registered source. A plugin's law is not known, so a million of its values stand for it."""
 
     def __init__(self, chosen: Chosen) -> None:
-        self.chosen, self._law = chosen, _LAWS.get(chosen.model.name)
+        function = chosen.component.function
+        self.chosen, self._law = chosen, function if isinstance(function, KnownLaw) else None
         self.name = self.fingerprint = str(chosen)
-        self.bound: tuple[Bound, float] = self._law.bound if self._law else ("gaussian", 1)
+        self.bound: tuple[Bound, float] = (
+            (self._law.bound, self._law.entropy_power) if self._law else ("gaussian", 1)
+        )
         self._mean, self.variance = 0.0, 1.0
         if not self._law:
-            self._seen = np.sort(chosen.sample(np.random.default_rng(0), (1 << 17, 8)), axis=None)
+            self._seen = np.sort(self.sample(np.random.default_rng(0), (1 << 17, 8)), axis=None)
             self._mean, self.variance = float(self._seen.mean()), float(self._seen.var())
             if not 1e-120 < self.variance < 1e120:
                 raise InputError(f"the spread of {self.name} must be from 1e-60 to 1e60")
+
+    def sample(self, random: np.random.Generator, shape: tuple[int, int]) -> Floats:
+        """Draw values in the source's own units."""
+        return self.chosen.checked(self.chosen(shape, random), shape).astype(np.float64, copy=False)
 
     def most(self, n: int, purpose: Purpose) -> int:
         return 10**18
 
     def draw(self, which: range, n: int, random: np.random.Generator, purpose: Purpose) -> Floats:
-        return (self.chosen.sample(random, (len(which), n)) - self._mean) / math.sqrt(self.variance)
+        return (self.sample(random, (len(which), n)) - self._mean) / math.sqrt(self.variance)
 
     def law(self) -> tuple[Floats, Floats, float]:
         if not self._law:

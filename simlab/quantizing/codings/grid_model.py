@@ -15,7 +15,7 @@ from scipy.special import gamma, gammaincc
 
 from simlab.base.arrays import Floats, Integers
 from simlab.lattices.integer import triangular_basis
-from simlab.quantizing.coder import Setting
+from simlab.quantizing.codings.coding import Setting
 
 _MAX_BRANCHES = 1 << 17
 _MAX_PERIOD = 64

@@ -7,23 +7,51 @@ import numpy as np
 from scipy.optimize import brentq
 
 from simlab.base.arrays import Floats
+from simlab.codes.codebook import Codebook
+from simlab.errors import InputError
 from simlab.lattices.decoders import sphere
 from simlab.lattices.lattice import Lattice
-from simlab.links.link import lattice_effort
-from simlab.quantizing.coder import Coder, Setting, own_axes
-from simlab.quantizing.grid_model import GridModel, grid_model
-from simlab.quantizing.plane_model import PlaneModel
+from simlab.plugins.decodable import core_of
+from simlab.plugins.registering import register_component
+from simlab.quantizing.codings.coding import Coder, Coding, Setting, own_axes
+from simlab.quantizing.codings.grid_model import GridModel, grid_model
+from simlab.quantizing.codings.plane_model import PlaneModel
 
 Model = GridModel | PlaneModel
 
 
 def model_for(lattice: Lattice) -> Model:
-    basis = lattice._working_basis
+    basis = core_of(lattice).working_basis
     if model := grid_model(basis):
         return model
     if len(basis) <= sphere.MAX_DIMENSION:
-        basis = lattice._geometry.reduced.basis * lattice._scale
+        basis = core_of(lattice).geometry.reduced.basis * core_of(lattice).scale
     return PlaneModel(basis)
+
+
+@register_component("coding", "entropy")
+class EntropyCoding(Coding):
+    """The closest point of the whole lattice, with as many bits as its probability needs."""
+
+    title = "entropy-coded"
+
+    def __init__(self, subject: Lattice | Codebook) -> None:
+        if not isinstance(subject, Lattice):
+            raise InputError(
+                "a code's words are equally likely, so its rate is fixed", key="coding"
+            )
+        super().__init__(subject)
+        self._lattice = subject
+
+    def check_rate(self, bits_per_dim: object) -> None:
+        """Accept any rate, since the step between points is free."""
+
+    def coder(self, bits_per_dim: float) -> Coder:
+        return EntropyCoder(self._lattice, self._model, bits_per_dim)
+
+    @functools.cached_property
+    def _model(self) -> Model:
+        return model_for(self._lattice)
 
 
 class EntropyCoder(Coder):
@@ -32,12 +60,12 @@ class EntropyCoder(Coder):
     def __init__(self, lattice: Lattice, model: Model, bits_per_dim: float) -> None:
         self._lattice, self._model, self._rate = lattice, model, bits_per_dim
         self.n, self._axes = lattice.dimension, own_axes(lattice)
-        self.effort = lattice_effort(lattice)
+        self.cost_per_block = core_of(lattice).cost_per_block
 
     def tune(self, x: Floats) -> Setting:
         inside = x if self._axes is None else x @ self._axes
         # At a high rate, a Gaussian's entropy less the logarithm of the cell.
-        usual = math.sqrt(2 * math.pi * math.e / self._lattice._unit_area) / 2**self._rate
+        usual = math.sqrt(2 * math.pi * math.e / core_of(self._lattice).unit_area) / 2**self._rate
 
         @functools.cache
         def attempt(octaves: float) -> tuple[float, Setting]:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from simlab.base.arrays import Floats
-from simlab.quantizing.coder import Setting
+from simlab.quantizing.codings.coding import Setting
 
 _FITTED_VALUES = 1 << 15
 

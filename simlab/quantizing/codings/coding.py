@@ -1,0 +1,91 @@
+"""What experiments and quantized files need of a coding.
+
+A coding is a subclass of `Coding` under `register_component("coding", NAME)`. That name is what an
+experiment gives as `coding`, and it is the coding's tag in a quantized file.
+"""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, cast
+
+import numpy as np
+
+from simlab.base.arrays import Floats
+from simlab.codes.codebook import Codebook
+from simlab.errors import InputError
+from simlab.lattices.lattice import Lattice
+from simlab.plugins.components import choose
+from simlab.plugins.decodable import core_of
+from simlab.quantizing.container import Header
+
+Setting = dict[str, float]  # The few numbers that tuning finds, such as a scale.
+
+
+class Coder(ABC):
+    """Quantizes blocks of `n` values of about unit variance, at one rate."""
+
+    n: int
+    cost_per_block: int  # A rough cost of one block, in real values. Batch sizes follow from it.
+
+    @abstractmethod
+    def tune(self, x: Floats) -> Setting:
+        """Fit the coder to blocks like the rows of `x`."""
+
+    @abstractmethod
+    def quantize(self, x: Floats, setting: Setting) -> tuple[Floats, Floats | None]:
+        """Return the blocks as they would come back, and the bits of each if those can vary."""
+
+
+class FileCoder(Coder):
+    """A coder that can also write its bits, and read them back."""
+
+    bits_per_dim: float
+
+    @abstractmethod
+    def tune(self, x: Floats, weights: Floats | None = None) -> Setting:
+        """Fit the coder to the rows of `x`, each of which stands for `weights` such blocks."""
+
+    @abstractmethod
+    def header_fields(self) -> dict[str, Any]:
+        """Return the fields of a file's header from which `Coding.reader` builds it again."""
+
+    @abstractmethod
+    def encode(self, x: Floats, setting: Setting) -> tuple[bytes, Floats]:
+        """Return the bytes for the rows of `x`, and the blocks that `decode` will make of them."""
+
+    @abstractmethod
+    def decode(self, data: bytes, blocks: int, setting: Setting) -> Floats:
+        """Return the blocks that `encode` put into `data`."""
+
+
+class Coding(ABC):
+    """A way to make coders of one lattice or codebook, at any of the rates that it allows."""
+
+    title: ClassVar[str]  # This names it in a scheme's default label.
+
+    def __init__(self, subject: Lattice | Codebook) -> None:
+        self.subject = subject
+
+    @abstractmethod
+    def check_rate(self, bits_per_dim: object) -> None:
+        """Raise an InputError, without any slow work, if this rate cannot be met."""
+
+    @abstractmethod
+    def coder(self, bits_per_dim: Any) -> Coder:
+        """Return the coder for that many bits a value. None stands for a codebook's own rate."""
+
+    @classmethod
+    def reader(cls, header: Header) -> FileCoder:
+        """Build the coder that wrote a file."""
+        raise InputError(f"the {cls.title} coding has no files")
+
+
+def coding_named(name: str) -> type[Coding]:
+    return cast(type[Coding], choose("coding", name).component.function)
+
+
+def own_axes(lattice: Lattice) -> Floats | None:
+    """Return orthonormal rows that span the lattice, or None if it spans its whole space."""
+    if lattice.dimension == core_of(lattice).width:
+        return None
+    frame, triangle = np.linalg.qr(core_of(lattice).working_basis.T)
+    return np.asarray((frame * np.sign(triangle.diagonal())).T)

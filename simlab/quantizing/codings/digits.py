@@ -1,0 +1,46 @@
+"""Coders that name each block's point by a fixed number of digits, and the packing of those."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from simlab.base.arrays import Floats, Integers
+from simlab.quantizing.codings.coding import FileCoder, Setting
+
+
+class DigitCoder(FileCoder):
+    """A finite set of points times a scale, where an index is `digit_count` small whole numbers."""
+
+    digit_count: int
+    digit_bits: int  # There are at most 16.
+
+    @abstractmethod
+    def nearest(self, x: Floats) -> Floats:
+        """Return a codeword near each row of `x`, before any scale is applied."""
+
+    @abstractmethod
+    def digits(self, points: Floats) -> Integers:
+        """Return the index of each codeword, as a row of digits."""
+
+    @abstractmethod
+    def points(self, digits: Integers) -> Floats:
+        """Return the codeword for each row of digits."""
+
+    def quantize(self, x: Floats, setting: Setting) -> tuple[Floats, None]:
+        return setting["scale"] * self.nearest(x / setting["scale"]), None
+
+    def encode(self, x: Floats, setting: Setting) -> tuple[bytes, Floats]:
+        """Pack the digits one after another, lowest bit first, and pad them to a byte."""
+        points = self.nearest(x / setting["scale"])
+        octets = self.digits(points).astype("<u2").reshape(-1, 1).view(np.uint8)
+        bits = np.unpackbits(octets.ravel(), bitorder="little").reshape(-1, 16)
+        data = np.packbits(bits[:, : self.digit_bits], bitorder="little").tobytes()
+        return data, setting["scale"] * points
+
+    def decode(self, data: bytes, blocks: int, setting: Setting) -> Floats:
+        count, octets = blocks * self.digit_count, np.frombuffer(data, np.uint8)
+        packed = np.unpackbits(octets, count=count * self.digit_bits, bitorder="little")
+        bits = np.zeros((count, 16), np.uint8)
+        bits[:, : self.digit_bits] = packed.reshape(count, -1)
+        digits = np.packbits(bits, bitorder="little").view("<u2").reshape(blocks, -1)
+        return setting["scale"] * self.points(digits)

@@ -1,0 +1,114 @@
+"""The coding that gives every block the same number of bits."""
+
+import math
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from simlab.base.arrays import Floats, Integers
+from simlab.codes import gf2
+from simlab.codes.code import Code
+from simlab.codes.codebook import Codebook
+from simlab.errors import InputError, whole_number
+from simlab.formats.matrices import paths_relative_to
+from simlab.lattices.lattice import Lattice
+from simlab.lattices.voronoi import MAX_BITS, VoronoiCode
+from simlab.plugins import building
+from simlab.plugins.decodable import core_of
+from simlab.plugins.registering import register_component
+from simlab.quantizing.codings.coding import Coder, Coding, FileCoder, Setting, own_axes
+from simlab.quantizing.codings.digits import DigitCoder
+from simlab.quantizing.codings.voronoi_coder import VoronoiCoder
+from simlab.quantizing.container import Header
+
+
+@register_component("coding", "fixed")
+class FixedCoding(Coding):
+    """A Voronoi code of a lattice at a whole number of bits, or a code's words at its own rate."""
+
+    title = "fixed rate"
+
+    def check_rate(self, bits_per_dim: object) -> None:
+        subject = self.subject
+        if isinstance(subject, Lattice):
+            _whole_rate(bits_per_dim)
+        elif bits_per_dim not in (None, subject.rate):
+            message = f"{subject.name} has {subject.rate:g} bits per dimension, not {bits_per_dim}"
+            raise InputError(message, key="bits_per_dim")
+
+    def coder(self, bits_per_dim: object) -> Coder:
+        subject = self.subject
+        if isinstance(subject, Lattice):
+            if not subject.exact:
+                raise InputError(f'a Voronoi code needs an exact decoder, not "{subject.decoder}"')
+            return VoronoiCoder(VoronoiCode(subject, _whole_rate(bits_per_dim)), own_axes(subject))
+        self.check_rate(bits_per_dim)
+        return BinaryCoder(subject) if isinstance(subject, Code) else CodebookCoder(subject)
+
+    @classmethod
+    def reader(cls, header: Header) -> FileCoder:
+        matrix = np.array(header.matrix)
+        if header.recipe is None:
+            return BinaryCoder(Code(matrix))
+        lattice = _stored_lattice(header.recipe, matrix)
+        code = VoronoiCode(lattice, header.digit_bits, matrix, np.array(header.offset))
+        return VoronoiCoder(code, None if header.axes is None else np.array(header.axes))
+
+
+class CodebookCoder(Coder):
+    """The words of a codebook all have one length, so the nearest does not depend on the scale."""
+
+    def __init__(self, book: Codebook) -> None:
+        self._book, self.bits_per_dim = book, book.rate
+        self.n = self.cost_per_block = book.length
+
+    def nearest(self, x: Floats) -> Floats:
+        return self._book.closest(x)
+
+    def tune(self, x: Floats, weights: Floats | None = None) -> Setting:
+        products = x * self.nearest(x)
+        mean = products.mean() if weights is None else np.average(products.mean(1), weights=weights)
+        return {"scale": max(float(mean) / self._book.energy, 1e-100)}
+
+    def quantize(self, x: Floats, setting: Setting) -> tuple[Floats, None]:
+        return setting["scale"] * self.nearest(x / setting["scale"]), None
+
+
+class BinaryCoder(CodebookCoder, DigitCoder):
+    """The index of a binary codeword is its message."""
+
+    digit_bits = 1
+
+    def __init__(self, code: Code) -> None:
+        super().__init__(code)
+        self._code, self.digit_count = code, code.dimension
+
+    def digits(self, points: Floats) -> Integers:
+        return core_of(self._code).messages_of(points)
+
+    def points(self, digits: Integers) -> Floats:
+        return gf2.signs(self._code.encode(digits))
+
+    def header_fields(self) -> dict[str, Any]:
+        unused = dict.fromkeys(["recipe", "axes", "offset"])
+        return unused | {"matrix": self._code.generator.tolist(), "digit_bits": 1}
+
+
+def _whole_rate(bits_per_dim: object) -> int:
+    try:
+        return whole_number("bits_per_dim", bits_per_dim, 1, MAX_BITS)
+    except InputError as error:
+        raise InputError(f"for a fixed rate, {error}", key=error.key) from None
+
+
+def _stored_lattice(recipe: dict[str, object], basis: Floats) -> Lattice:
+    """The basis decides. The recipe only brings a faster decoder, if it gives the same lattice."""
+    with suppress(InputError), paths_relative_to(None):
+        named = building.part(Lattice, "recipe", recipe)
+        change = named.coordinates(basis)
+        if len(change) == named.dimension and math.isclose(
+            abs(np.linalg.det(change)), 1, rel_tol=1e-3
+        ):
+            return named
+    return Lattice(basis)
