@@ -5,8 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 import simlab
-from simlab.reporting import gains
-from simlab.reporting.report import markdown_table
+from simlab.experiments.kinds.error_rate import gains
+from simlab.reporting import markdown
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / "results" / "reference"
@@ -43,7 +43,7 @@ def gain_tables(results: dict[str, simlab.Result]) -> list[str]:
         for target in (1e-5, 1e-12, 1e-15):
             table = results[name].gain(**{metric: target})
             parts.append(f"## Gains at a {metric.upper()} of {target:.0e}, from {name}")
-            parts.append(markdown_table(gains.cells(table)))
+            parts.append(markdown.table(gains.cells(table)))
     return parts
 
 
@@ -57,7 +57,7 @@ def moment_table(table: pd.DataFrame) -> str:
             line[2] = f"{value:.6f} (estimate, error {error:.6f})" if error else f"{value:.7f}"
             line[3] = f"{(row.nsm - value) / ((half_width / 1.96) ** 2 + error**2) ** 0.5:z.1f}"
         lines.append(line)
-    return markdown_table(lines)
+    return markdown.table(lines)
 
 
 def main() -> None:

@@ -10,6 +10,9 @@ from pathlib import Path
 from scipy import stats
 
 import simlab
+from simlab.experiments.config.document import Document
+from simlab.experiments.plan import make_plan
+from simlab.links.snr import AXES
 
 COUNTS = ["blocks", "block_errors", "bit_errors"]
 # Statistical tests are seeded. Each would fail by chance this often under another seed.
@@ -19,7 +22,7 @@ Z = stats.norm.isf(FALSE_ALARM / 2)
 
 def simulate(schemes, *, out="out", workers=2, fresh=True, **keys):
     """`schemes` may hold the names of codes. An axis is given as a keyword."""
-    sweep = {axis: keys.pop(axis) for axis in ("ebn0_db", "esn0_db", "vnr_db") if axis in keys}
+    sweep = {axis: keys.pop(axis) for axis in AXES if axis in keys}
     schemes = [{"code": scheme} if isinstance(scheme, str) else scheme for scheme in schemes]
     experiment = {"schemes": schemes, **keys, **({"sweep": sweep} if sweep else {})}
     return simlab.run(experiment, out, workers=workers, fresh=fresh, formats=[], quiet=True)
@@ -66,3 +69,10 @@ def wait_until(condition, process):
         assert process.poll() is None
         assert time.monotonic() < deadline
         time.sleep(0.01)
+
+
+def link_of(scheme, **keys):
+    """Return the link that an experiment builds for one scheme. The axis is given as a keyword."""
+    sweep = {axis: keys.pop(axis) for axis in AXES if axis in keys}
+    plan = make_plan(Document({"schemes": [scheme], "sweep": sweep, **keys}))
+    return plan.schemes[0].link

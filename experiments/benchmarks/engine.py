@@ -5,18 +5,16 @@ from functools import partial
 
 import numpy as np
 
-import simlab
 from benchmarks import peers
 from benchmarks.timing import duration, golay_run, seconds_per_vector, timed_run
 from simlab.engine.workers import keep_freed_memory
-from simlab.links.bounded import CodedBpsk
-from simlab.models import awgn
+from simlab.experiments.running import plan_for
 
 
 def main() -> None:
-    scheme = CodedBpsk(simlab.code("golay24"))
-    sigma = scheme.sigma("ebn0_db", 4)
-    loop = partial(peers.numpy_simulation, scheme.code.generator, sigma)
+    link = plan_for(golay_run(1), None).schemes[0].link
+    sigma = link.noise_level("ebn0_db", 4)
+    loop = partial(peers.numpy_simulation, link.code.generator, sigma)
     timed_run(golay_run(10**5))
     best = dict.fromkeys(("peer", 1, 2), np.inf)
     for _ in range(4):
@@ -36,13 +34,17 @@ def main() -> None:
 
     keep_freed_memory()
     random = np.random.default_rng(0)
-    words, points = scheme.send(1 << 14, random)
-    received = awgn(points, sigma, random)
+
+    def streams(purpose: str) -> np.random.Generator:
+        return random
+
+    words, points = link.send(1 << 14, streams)
+    received = link.channel.transmit(points, sigma, streams)
     steps = {
-        "messages and encoding": (lambda x: scheme.send(len(x), random), points),
-        "noise": (lambda x: awgn(x, sigma, random), points),
-        "decoding": (lambda x: scheme.decide(x, sigma), received),
-        "counting": (partial(scheme.wrong_bits, words), scheme.decide(received, sigma)),
+        "messages and encoding": (lambda x: link.send(len(x), streams), points),
+        "noise": (lambda x: link.channel.transmit(x, sigma, streams), points),
+        "decoding": (lambda _: link.decide(received, sigma), points),
+        "counting": (partial(link.wrong_bits, words), link.decide(received, sigma)),
     }
     times = seconds_per_vector(steps, rounds=200)
     print(f"By step: {', '.join(f'{name} {duration(time)}' for name, time in times.items())}.")

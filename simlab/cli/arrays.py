@@ -18,7 +18,9 @@ def decode(
     output: Annotated[
         str, typer.Option("--output", "-o", metavar="OUT", help="A .npy, .csv or text file.")
     ] = "-",
-    decoder: Annotated[str | None, typer.Option(metavar="NAME", help="If not the default.")] = None,
+    decoder: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Or its keys, in braces.")
+    ] = None,
     write: Annotated[
         str | None,
         typer.Option(metavar="WHAT", help="messages (a code's default), points or coordinates."),

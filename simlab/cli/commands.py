@@ -11,7 +11,6 @@ import typer
 from simlab import __version__
 from simlab.cli import arrays
 from simlab.cli.options import Experiment, Formats, Plugins, Seed, Settings
-from simlab.errors import InputError, choice
 
 app = typer.Typer(
     add_completion=False,
@@ -57,8 +56,8 @@ def run(
     quiet: Annotated[bool, typer.Option("--quiet", help="Print only errors and warnings.")] = False,
 ) -> None:
     """Simulate an experiment, or carry on with it."""
+    from simlab.experiments.derived_files import names
     from simlab.experiments.running import RunOptions, run_as
-    from simlab.reporting.folder import DERIVED_NAMES
 
     command = shlex.join(["simlab", *sys.argv[1:]])
     options = RunOptions(out, workers, fresh, scheduler, ["png", *(formats or [])], quiet, command)
@@ -71,7 +70,7 @@ def run(
         )
         raise typer.Exit(130) from None
     if not quiet:
-        written = [name for name in DERIVED_NAMES if (result.folder / name).exists()]
+        written = [name for name in names() if (result.folder / name).exists()]
         print(f"{result}\n\nIn {result.folder}: {', '.join(written)}, run.json")
 
 
@@ -109,29 +108,9 @@ def plot(
     formats: Formats = None,
 ) -> None:
     """Redraw a run's plots, or overlay runs and others' curves."""
-    from simlab.experiments.storage import store
-    from simlab.links.snr import AXES
-    from simlab.reporting import figures, folder, imported_curves, plots
+    from simlab.cli.plotting import plot_paths
 
-    kinds = figures.checked_formats(["png", *(formats or [])])
-    axis = axis and choice("axis", axis, AXES)
-    runs = {
-        str(path): store.read(path)
-        if path.is_dir() or path.suffix == ".json"
-        else imported_curves.read(path, axis)
-        for path in paths
-    }
-    if output is not None:
-        if formats:
-            raise InputError("with -o, the file's ending gives the format; leave out --format")
-        figures.save(plots.plot(runs, metric, axis), output, paths)
-        print(output)
-        return
-    record = runs[str(paths[0])]
-    if len(runs) > 1 or metric or axis or not paths[0].is_dir():
-        raise InputError("name the picture with -o FILE; only one whole folder is redrawn in place")
-    assert not isinstance(record, imported_curves.Foreign)  # a folder is always a run
-    print(*folder.write_plots(paths[0], record, kinds), sep="\n")
+    print(*plot_paths(paths, output, metric, axis, formats or []), sep="\n")
 
 
 @app.command()
@@ -147,8 +126,9 @@ def gain(
     ] = None,
 ) -> None:
     """Show the coding gains at a target error rate."""
-    from simlab.experiments.running import load
-    from simlab.reporting import gains, text
+    from simlab.experiments.kinds.error_rate import gains
+    from simlab.experiments.result import load
+    from simlab.reporting import text
 
     table = load(folder).gain(bler=bler, ber=ber, bler_2d=bler_2d, baseline=baseline)
     print(*text.aligned(gains.cells(table)), sep="\n")
@@ -191,5 +171,6 @@ def examples(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("co
 def schema() -> None:
     """Print the JSON Schema of experiment files, for editors."""
     from simlab.experiments.config.schema import json_schema
+    from simlab.experiments.kinds.known import schemas
 
-    print(json.dumps(json_schema(), indent=1))
+    print(json.dumps(json_schema(schemas()), indent=1))

@@ -9,11 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simlab.base.outputs import Input, atomic_output
-from simlab.catalog import Code, Codebook, Lattice
+from simlab.codes.code import Code
+from simlab.codes.codebook import Codebook
 from simlab.errors import InputError, choice
 from simlab.formats import npy
 from simlab.formats.matrices import files_named
 from simlab.formats.vectors import Vectors
+from simlab.lattices.lattice import Lattice
+from simlab.plugins.decodable import core_of
 from simlab.plugins.loading import loaded_files
 
 _Array = NDArray[Any]
@@ -27,7 +30,7 @@ def decode_file(subject: Codebook | Lattice, source: str, out: str, write: str |
     if isinstance(subject, Lattice):
         functions["coordinates"] = lambda x: subject.coordinates(subject.closest(x))
     function = functions[choice("output", write or next(iter(functions)), list(functions))]
-    width = subject._width if isinstance(subject, Lattice) else subject.length
+    width = core_of(subject).width
     vectors, suffix = Vectors(source, width), Path(out).suffix.lower()
     pieces = map(function, vectors)
     if out == "-":
@@ -36,7 +39,7 @@ def decode_file(subject: Codebook | Lattice, source: str, out: str, write: str |
         raise InputError(f"{out}: that format is not written; use .npy, .csv or .txt")
     else:
         read: list[Input] = [_STANDARD_INPUT] if source == "-" else [*files_named(source)]
-        with atomic_output(Path(out), [*read, *subject._files, *loaded_files()]) as file:
+        with atomic_output(Path(out), [*read, *core_of(subject).files, *loaded_files()]) as file:
             if suffix == ".npy":
                 _write_npy(file, pieces, function(np.empty((0, width))), vectors)
             else:

@@ -3,9 +3,11 @@
 import inspect
 from typing import TYPE_CHECKING
 
-from simlab import catalog, models
+from simlab import catalog
+from simlab.codes.code import Code
 from simlab.errors import InputError
-from simlab.plugins import registry
+from simlab.plugins import records, registry
+from simlab.plugins.decodable import core_of
 from simlab.reporting.text import aligned
 
 if TYPE_CHECKING:
@@ -14,17 +16,17 @@ if TYPE_CHECKING:
 
 def listing() -> str:
     table = []
-    for kind in registry.KINDS:
+    for kind in records.KINDS:
         table.append([f"{kind.upper()}S", "PARAMETERS", "DECODERS (the default first)"])
         for entry in registry.entries(kind):
-            parameters = ", ".join(parameter.name for parameter in entry.parameters)
-            decoders = registry.decoders_for(kind, registry.Listing(entry))
+            parameters = ", ".join(entry.parameters.names)
+            decoders = registry.decoders_for(kind, records.Listing(entry))
             table.append([entry.name, parameters, ", ".join(decoders)])
         table.append(["", "", ""])
-    for other in ("channel", "source"):
+    for other in ("channel", "source", "coding"):
         table.append([f"{other.upper()}S", "PARAMETERS", ""])
-        for name, model in registry.models(other).items():
-            table.append([name, ", ".join(p.name for p in models.parameters_of(model)), ""])
+        for name, component in registry.components(other).items():
+            table.append([name, ", ".join(component.parameters.names), ""])
         table.append(["", "", ""])
     return "\n".join([*aligned(table), "Every lattice also takes scale. See: simlab info NAME"])
 
@@ -38,7 +40,15 @@ def plan(checked: "Plan") -> str:
         shown = shown if len(shown) <= 6 else [*shown[:3], "...", shown[-1]]
         points = f"{len(values)}: {', '.join(shown)} {planned.unit}" if shown else "1"
         exact = "yes" if scheme.exact else "no"
-        table.append([scheme.label, scheme.decoder, exact, str(scheme.dimensions), points])
+        table.append(
+            [
+                scheme.label,
+                str(core_of(planned.subject).decoding),
+                exact,
+                str(scheme.dimensions),
+                points,
+            ]
+        )
     del data["schemes"]
     if data.get("sweep"):
         data["sweep"] = next(iter(data["sweep"]))
@@ -56,21 +66,20 @@ def details(name: str) -> str:
     return "\n\n".join(map(_details, catalog.look_up(name)))
 
 
-def _details(listing: registry.Listing) -> str:
+def _details(listing: records.Listing) -> str:
     entry, name = listing.entry, listing.name
-    parameters = [
-        p.name if p.default in (p.empty, None) else f"{p.name} (default {p.default})"
-        for p in entry.parameters
-    ]
+    parameters = entry.parameters.descriptions
     parameters += ["scale (default 1)"] if entry.kind == "lattice" else []
     facts = {"parameters": ", ".join(parameters) or "none", **_constants(entry, name)}
-    decoders = [
-        [decoder.name, "exact" if decoder.exact else "not exact", _summary(decoder.function)]
-        for decoder in registry.decoders_for(entry.kind, listing).values()
-    ]
+    decoders = []
+    for decoder in registry.decoders_for(entry.kind, listing).values():
+        exact = "exact" if decoder.exact else "not exact"
+        decoders.append([decoder.name, exact, _summary(decoder.function)])
+        if taken := decoder.parameters.descriptions:
+            decoders.append(["", "", f"Parameters: {', '.join(taken)}"])
     return "\n".join(
         [
-            f"{name} ({entry.kind}): {_summary(entry.factory)}",
+            f"{name} ({entry.kind}): {_summary(entry.function)}",
             *aligned([["", key, str(value)] for key, value in facts.items()]),
             "Decoders, the default first:",
             *aligned([["", *row] for row in decoders]),
@@ -78,9 +87,9 @@ def _details(listing: registry.Listing) -> str:
     )
 
 
-def _constants(entry: registry.Entry, name: str) -> dict[str, object]:
+def _constants(entry: records.Entry, name: str) -> dict[str, object]:
     """Those of the object itself, if the name alone is enough to build one."""
-    if "<n>" in name or any(p.default in (p.empty, None) for p in entry.parameters):
+    if "<n>" in name or any(p.default in (p.empty, None) for p in entry.parameters.named):
         return {}
     if entry.kind == "lattice":
         lattice = catalog.lattice(name)
@@ -92,7 +101,7 @@ def _constants(entry: registry.Entry, name: str) -> dict[str, object]:
             "nominal_gain_db": f"{lattice.nominal_gain_db:z.3f}",
         }
     code = catalog.code(name)
-    if not isinstance(code, catalog.Code):
+    if not isinstance(code, Code):
         return {"length": code.length, "rate": f"{code.rate:.4g}"}
     facts = {"length": code.length, "dimension": code.dimension, "rate": f"{code.rate:.4g}"}
     try:

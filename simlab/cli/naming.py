@@ -1,24 +1,34 @@
-"""A code or lattice as the command line names it."""
+"""Builds a code or lattice as the command line names it."""
 
 from typing import Any
 
 from simlab import catalog
+from simlab.codes.codebook import Codebook
 from simlab.errors import InputError
 from simlab.experiments.config.document import parse_value
+from simlab.lattices.lattice import Lattice
 from simlab.plugins import building
+from simlab.plugins.conformance import check_if_outside
 
 
 def subject(text: str, kind: str | None = None, decoder: str | None = None) -> Any:
-    """A name, or a scheme's keys in YAML: `{code: bch, length: 15, dimension: 7}`."""
-    keys = parse_value(text) if text.lstrip().startswith("{") else None
-    if keys is None:
+    """Build from a name, or from a scheme's keys in YAML: `{code: bch, length: 15, dimension: 7}`.
+
+    `decoder` may likewise be a name, or keys in braces.
+    """
+    keys = _name_or_keys(text)
+    if not isinstance(keys, dict):
         keys = {kind or catalog.look_up(text)[0].entry.kind: text}
     kind = "lattice" if "lattice" in keys else "code"
     if kind not in keys:
         raise InputError(f"{text}: needs the key code or lattice")
-    expected: Any = catalog.Lattice if kind == "lattice" else catalog.Codebook
-    name = keys.pop(kind)
-    built = building.build(expected, name, keys | ({"decoder": decoder} if decoder else {}))
-    if built._plugins:
-        catalog.check_decoder(built, quick=True)
+    if decoder:
+        keys["decoder"] = _name_or_keys(decoder)
+    expected: Any = Lattice if kind == "lattice" else Codebook
+    built = building.build(expected, keys.pop(kind), keys)
+    check_if_outside(built)
     return built
+
+
+def _name_or_keys(text: str) -> Any:
+    return parse_value(text) if text.lstrip().startswith("{") else text

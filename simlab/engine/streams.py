@@ -10,10 +10,10 @@ import numpy as np
 STREAM_VERSION = 1
 
 _FIRST_BLOCKS = 256
-_MOST_EFFORT = 1 << 19
+_MAX_BATCH_COST = 1 << 19
 
 
-def batches(effort: int, total: int, first: int = 0) -> Iterator[tuple[int, int]]:
+def batches(cost_per_block: int, total: int, first: int = 0) -> Iterator[tuple[int, int]]:
     """Numbers and sizes, from batch `first` on, for `total` blocks in all.
 
     Sizes double at first, so that an easy point ends early. Only the last depends on `total`, so a
@@ -22,26 +22,28 @@ def batches(effort: int, total: int, first: int = 0) -> Iterator[tuple[int, int]
     >>> list(batches(24, 2000, first=1))
     [(1, 512), (2, 1024), (3, 208)]
     """
-    total -= blocks_before(effort, first)
+    total -= blocks_before(cost_per_block, first)
     for number in itertools.count(first):
         if total <= 0:
             return
-        yield number, min(size := _size(effort, number), total)
+        yield number, min(size := _size(cost_per_block, number), total)
         total -= size
 
 
-def blocks_before(effort: int, number: int) -> int:
+def blocks_before(cost_per_block: int, number: int) -> int:
     doubling = min(number, 20)
-    return sum(_size(effort, i) for i in range(doubling)) + (number - doubling) * _size(effort, 20)
+    return sum(_size(cost_per_block, i) for i in range(doubling)) + (number - doubling) * _size(
+        cost_per_block, 20
+    )
 
 
-def is_whole(effort: int, number: int, size: int) -> bool:
+def is_whole(cost_per_block: int, number: int, size: int) -> bool:
     """Whether a batch was not cut short by the total."""
-    return size == _size(effort, number)
+    return size == _size(cost_per_block, number)
 
 
-def _size(effort: int, number: int) -> int:
-    largest = 1 << max(3, (_MOST_EFFORT // effort).bit_length() - 1)
+def _size(cost_per_block: int, number: int) -> int:
+    largest = 1 << max(3, (_MAX_BATCH_COST // cost_per_block).bit_length() - 1)
     return min(_FIRST_BLOCKS << min(number, 20), largest)
 
 

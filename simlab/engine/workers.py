@@ -20,8 +20,8 @@ _LARGER_THAN_A_BATCH = 12 << 20  # In bytes.
 
 class Trial(Protocol[_Counts]):
     @property
-    def effort(self) -> int:
-        """The real values in one block or sample, or more if it is slow to decode."""
+    def cost_per_block(self) -> int:
+        """A rough cost of one block or sample, in real values. Batch sizes follow from it."""
 
     def __call__(self, batch: int, size: int) -> _Counts: ...
 

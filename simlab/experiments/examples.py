@@ -9,7 +9,7 @@ _PACKAGE = Path(__file__).parent.parent
 
 
 def write_examples(folder: Path) -> dict[Path, bool]:
-    """Copy them into `folder`. A file with other contents is kept, and reported as False."""
+    """Copy the examples into `folder`. A file with other contents is kept, and reported False."""
     in_wheel = _PACKAGE / "bundled_configs"
     source = in_wheel if in_wheel.is_dir() else _PACKAGE.parent / "configs"
     if folder.is_file():

@@ -1,65 +1,52 @@
 """An experiment with its schemes built and checked, before any time is spent on it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from simlab import models
-from simlab.catalog import Codebook, Lattice
+import simlab.catalog  # noqa: F401  (It registers all that an experiment can name.)
+from simlab.codes.codebook import Codebook
 from simlab.errors import InputError
 from simlab.experiments.config import schema
 from simlab.experiments.config.document import Document, Place
-from simlab.experiments.kinds import theory
-from simlab.experiments.kinds.error_rates import ErrorRates
+from simlab.experiments.kinds import known
+from simlab.experiments.kinds.kind import Study
 from simlab.experiments.kinds.planned import Planned, Subject
-from simlab.experiments.kinds.rate_distortion import RateDistortion, open_source
-from simlab.experiments.kinds.second_moments import SecondMoment
 from simlab.formats.matrices import paths_relative_to
+from simlab.lattices.lattice import Lattice
 from simlab.plugins.building import build
-from simlab.quantizing.sources import FileSource, Source
-
-_MAX_ROWS = 100_000
 
 
 @dataclass(frozen=True)
 class Plan:
-    experiment: schema.Experiment
+    study: Study
     schemes: list[Planned]
-    source: Source | None
-    channel: models.Chosen | None
+
+    @property
+    def experiment(self) -> Any:
+        return self.study.experiment
 
     def resolved(self) -> dict[str, Any]:
-        """The experiment with its defaults, as plain data that can be run again."""
-        data = self.experiment.model_dump(exclude={"schemes"})
-        if isinstance(self.experiment, schema.ErrorRateExperiment):
-            data["stop"] = self.experiment.resolved_stop()
-        if data.get("sweep"):
-            data["sweep"] = {axis: points for axis, points in data["sweep"].items() if points}
-        if isinstance(self.source, FileSource):
-            data["source"] = {"file": str(self.source.path.resolve())}
-        return data | {"schemes": [planned.keys for planned in self.schemes]}
+        """Return the experiment with its defaults, as plain data that can be run again."""
+        return self.study.resolved() | {"schemes": [planned.keys for planned in self.schemes]}
 
 
 def make_plan(document: Document) -> Plan:
-    experiment, source, channel = schema.validate(document), None, None
+    """Validate an experiment and build its schemes. Any error names its place in the document."""
+    experiment: Any = schema.validate(document, known.schemas())
     folder = document.path.parent if document.path else Path()
-    if isinstance(experiment, schema.RateDistortionExperiment):
-        with _placed(document, ("source",)):
-            source = open_source(experiment.source, folder)
-    if isinstance(experiment, schema.ErrorRateExperiment):
-        with _placed(document, ("channel",)):
-            channel = models.choose("channel", experiment.channel)
-        if len(experiment.sweep.points) * len(experiment.schemes) > _MAX_ROWS:
-            raise document.error(("sweep",), f"with these schemes, makes over {_MAX_ROWS:,} rows")
+    top_keys = type(experiment).model_fields
+    with _placed(document, (), top_keys):
+        study = known.KINDS[experiment.kind].study(experiment, folder)
     schemes: list[Planned] = []
     for index, spec in enumerate(experiment.schemes):
         with (
             _placed(document, ("schemes", index), spec.model_fields_set),
             paths_relative_to(folder),
         ):
-            planned = _planned(spec, experiment, source, channel)
+            planned = study.plan(_subject(spec), spec)
             labels = [earlier.description.label for earlier in schemes]
             if (label := planned.description.label) in labels:
                 raise InputError(
@@ -68,38 +55,23 @@ def make_plan(document: Document) -> Plan:
                     key="label",
                 )
         schemes.append(planned)
-    if isinstance(experiment, schema.ErrorRateExperiment):
-        with _placed(document, ("theory",)):
-            theory.check_found(
-                experiment.theory, [c for s in schemes for c in s.description.theory]
-            )
-    return Plan(experiment, schemes, source, channel)
-
-
-def _planned(
-    spec: Any, experiment: schema.Experiment, source: Source | None, channel: models.Chosen | None
-) -> Planned:
-    if isinstance(experiment, schema.ErrorRateExperiment):
-        assert channel
-        return ErrorRates(_subject(spec), spec, experiment, channel)
-    if isinstance(experiment, schema.SecondMomentExperiment):
-        return SecondMoment(_subject(spec), spec, experiment)
-    assert source
-    return RateDistortion(_subject(spec), spec, experiment, source)
+    with _placed(document, (), top_keys):
+        study.check(schemes)
+    return Plan(study, schemes)
 
 
 def _subject(spec: schema.SchemeSpec) -> Subject:
-    keys = spec.parameters | ({"decoder": spec.decoder} if spec.decoder else {})
+    keys = spec.parameters | ({} if spec.decoder is None else {"decoder": spec.decoder})
     if spec.lattice is not None:
         return build(Lattice, spec.lattice, keys)
     return build(Codebook, spec.code, keys)  # type: ignore[type-abstract]
 
 
 @contextmanager
-def _placed(document: Document, place: Place, keys: set[str] | None = None) -> Iterator[None]:
-    """Say where an error lies: at `place`, or at one of the `keys` there."""
+def _placed(document: Document, place: Place, keys: Collection[str]) -> Iterator[None]:
+    """Say where an error lies: at its own key if that is one of `keys`, and else at `place`."""
     try:
         yield
     except InputError as error:
-        inner = [error.key] if error.key and error.key in (keys or ()) else []
+        inner = [error.key] if error.key and error.key in keys else []
         raise document.error((*place, *inner), str(error)) from None

@@ -7,37 +7,27 @@ from typing import Any
 
 from tqdm import tqdm
 
-from simlab.experiments.storage.record import PointRecord
-
 _LAYOUT = "{percentage:3.0f}%|{bar:10}| {elapsed} {desc}"
 
 
 class Progress:
-    """Counts points, the current one by the share of its stop rule that is met."""
+    """Counts the finished points, plus the share of the current one that is done."""
 
     def __init__(self, bar: "tqdm[Any]") -> None:
         self._bar, self._done = bar, 0
 
-    def show(self, title: str, share: float, point: PointRecord) -> None:
-        if counts := point.errors:
-            state = f"{counts.block_errors} errors in {counts.blocks:.2g} blocks"
-            if counts.block_errors:
-                state += f", BLER {point.weight * counts.block_errors / counts.blocks:.1e}"
-        elif moments := point.moments or point.distortion:
-            name = "G" if point.moments else "MSE / variance"
-            state = (
-                f"{name} {moments.total / moments.samples:.5g} from {moments.samples:.2g} samples"
-            )
-        self._advance(share, f"{title}: {state}")
+    def show(self, share: float, text: str) -> None:
+        self._advance(share, text)
 
     def announce(self, text: str) -> None:
-        """In a log file, only the first of these takes a line of its own."""
+        """Show the text at once on a terminal, but in a log file only for the first point."""
         if _on_terminal() or not self._done:
             self.warn(text)
         else:
             self._advance(0, text)
 
     def warn(self, text: str) -> None:
+        """Show the text at once, even in a log file."""
         self._advance(0, text)
         self._bar.refresh()
 
@@ -53,7 +43,7 @@ class Progress:
 
 
 def say(text: str) -> None:
-    """On a line of its own, above any bar."""
+    """Print the text on a line of its own, above any bar."""
     if sys.stderr is not None:
         tqdm.write(text, file=sys.stderr)
 
@@ -65,7 +55,7 @@ def _on_terminal() -> bool:
 
 @contextmanager
 def progress_bar(points: int, quiet: bool) -> Iterator[Progress]:
-    pause = 0.1 if _on_terminal() else 5  # a log file needs few lines
+    pause = 0.1 if _on_terminal() else 5  # A log file needs few lines.
     quiet = quiet or sys.stderr is None
     with tqdm(
         total=points, disable=quiet, bar_format=_LAYOUT, mininterval=pause, miniters=0

@@ -24,11 +24,13 @@ _IMPORT_ID = uuid.uuid4().hex
 
 
 @dataclass(frozen=True)
-class Parcel:
+class RemoteTask:
+    """Stands in for the trial of one point, which a worker builds when it first needs it."""
+
     version: str
     run: str  # A worker builds everything anew for each run, since a data file may have changed.
     sender: str
-    experiment: str  # as JSON, with one scheme
+    experiment: str  # It is JSON, and holds only this scheme.
     plugins: bytes
     point: str
     probe: tuple[float, ...]  # How the scheme's plugins behave on the sender's machine.
@@ -39,12 +41,14 @@ class Parcel:
         return trial(batch, size)
 
 
-def parcel(plan: Plan, index: int, point: PointRecord, probe: list[float], run: str) -> Parcel:
+def remote_task(
+    plan: Plan, index: int, point: PointRecord, probe: list[float], run: str
+) -> RemoteTask:
     data = plan.resolved()
     data["schemes"] = [{k: v for k, v in data["schemes"][index].items() if k != "theory"}]
     data.pop("theory", None)
     packed = sending.pack(plan.schemes[index].plugins)
-    return Parcel(
+    return RemoteTask(
         __version__,
         run,
         _this_process(),
@@ -56,13 +60,13 @@ def parcel(plan: Plan, index: int, point: PointRecord, probe: list[float], run: 
 
 
 @functools.lru_cache(4)
-def _trial(parcel: Parcel) -> Trial[Any]:
-    if parcel.version != __version__:
-        raise InputError(f"a worker has simlab {__version__}, but this run needs {parcel.version}")
-    planned = _planned(parcel.run, parcel.sender, parcel.experiment, parcel.plugins)
-    point = PointRecord.model_validate_json(parcel.point)
+def _trial(task: RemoteTask) -> Trial[Any]:
+    if task.version != __version__:
+        raise InputError(f"a worker has simlab {__version__}, but this run needs {task.version}")
+    planned = _planned(task.run, task.sender, task.experiment, task.plugins)
+    point = PointRecord.model_validate_json(task.point)
     if planned.key(point) != point.key or (
-        parcel.probe and surely_differs(planned.probe, parcel.probe)
+        task.probe and surely_differs(planned.probe, task.probe)
     ):
         raise InputError(
             f"a worker built {planned.description.label} differently; "

@@ -12,25 +12,20 @@ from importlib import metadata
 from simlab.base.text_files import printable
 from simlab.engine.streams import STREAM_VERSION, batches, is_whole
 from simlab.engine.workers import Workers
-from simlab.experiments.config.schema import ErrorRateExperiment, RateDistortionExperiment
-from simlab.experiments.kinds.rate_distortion import describe_source
 from simlab.experiments.plan import Plan
 from simlab.experiments.progress import Progress
-from simlab.experiments.remote_task import parcel
+from simlab.experiments.remote_task import remote_task
 from simlab.experiments.replay import Replayer
 from simlab.experiments.storage.record import PointRecord, RunRecord
 
 _SAVE_SECONDS = 2.0
-_SAVING_SHARE = 0.05  # of the time, at most: a very large record is saved less often
+_SAVING_SHARE = 0.05  # A very large record is saved less often, to take at most this share of time.
 
 
 def blank_record(plan: Plan, workers: int, command: str | None) -> RunRecord:
-    """A record with a row for every scheme and point, and nothing measured yet."""
-    experiment, source = plan.experiment, None
+    """Return a record with a row for every scheme and point, and nothing measured yet."""
+    experiment = plan.experiment
     points = [point for i, planned in enumerate(plan.schemes) for point in planned.points(i)]
-    if plan.source and isinstance(experiment, RateDistortionExperiment):
-        most_bits = max(point.value or 0 for point in points)
-        source = describe_source(plan.source, max(most_bits, 1) if experiment.theory else None)
     versions = {name: _version(name) for name in ("simlab", "numpy", "scipy", "numba")}
     return RunRecord(
         stream_version=STREAM_VERSION,
@@ -40,21 +35,22 @@ def blank_record(plan: Plan, workers: int, command: str | None) -> RunRecord:
         workers=workers,
         name=experiment.name,
         kind=experiment.kind,
-        axis=experiment.sweep.axis if isinstance(experiment, ErrorRateExperiment) else None,
         experiment=plan.resolved(),
-        source=source,
-        channel=str(plan.channel) if plan.channel and not plan.channel.model.built_in else None,
         schemes=[planned.description for planned in plan.schemes],
         points=points,
+        **plan.study.record_fields(points),
     )
 
 
 class Run:
-    """A point is only ever replaced whole, so `snapshot` is valid wherever a signal strikes."""
+    """A simulation in progress.
+
+    A point is only ever replaced whole, so `snapshot` is valid wherever a signal strikes.
+    """
 
     def __init__(self, plan: Plan, record: RunRecord, stored: RunRecord | None) -> None:
         self._plan, self._record = plan, record
-        self._work = stored.work() if stored else {}  # the furthest state of each, by key
+        self._work = stored.work() if stored else {}  # This holds each point's counts, by its key.
         self._name = uuid.uuid4().hex
         self._replayers = [Replayer(planned) for planned in plan.schemes]
         self._next_save = time.monotonic() + _SAVE_SECONDS
@@ -86,17 +82,18 @@ class Run:
             self._work[f"{key}-{number}"] = version.but(key=f"{key}-{number}")
 
     def snapshot(self) -> RunRecord:
+        """Return the run as it would be stored now."""
         points = [self._current(point) for point in self._record.points]
         shown = {point.key for point in points if point.counts}
         kept = [point for key, point in self._work.items() if key not in shown]
         return self._record.model_copy(update={"points": points, "kept": kept})
 
     def simulate(self, workers: Workers, progress: Progress, save: Callable[[], None]) -> None:
-        """Each scheme from its least value up, until it says that the sweep has ended."""
+        """Take each scheme from its noisiest point on, until it says that its sweep has ended."""
         points = self._record.points
         for index, planned in enumerate(self._plan.schemes):
             rows, ended = [row for row, point in enumerate(points) if point.scheme == index], False
-            for row in sorted(rows, key=lambda row: points[row].value or 0):
+            for row in sorted(rows, key=lambda row: planned.place_in_sweep(points[row])):
                 if ended or points[row].stopped_by == "skipped":
                     points[row] = points[row].but(stopped_by="skipped", weight=1)
                 else:
@@ -106,7 +103,7 @@ class Run:
                 progress.end_point()
 
     def _current(self, blank: PointRecord) -> PointRecord:
-        """A row with its work so far, and the reason that ends it, if any does."""
+        """Return a row with its work so far, and the reason that ends it, if any does."""
         point = self._work.get(blank.key or "")
         if blank.stopped_by == "skipped" or not (point and point.counts):
             return blank
@@ -124,24 +121,27 @@ class Run:
         point = self._work.get(key) or planned.tuned(blank)
         point = point.resume or point
         trial = planned.trial(point)
+        cost = trial.cost_per_block
         if not workers.remote:
-            trial(0, 1)  # so that compiling is not timed
+            trial(0, 1)  # Any kernel is compiled now, so that this is not timed.
         replayer = self._replayers[blank.scheme]
         probe = replayer.probe  # It is taken now, so that it is not timed.
         sent = (
-            parcel(self._plan, blank.scheme, point, probe, self._name) if workers.remote else trial
+            remote_task(self._plan, blank.scheme, point, probe, self._name)
+            if workers.remote
+            else trial
         )
-        wanted = batches(trial.effort, planned.rule.most, first=point.batches)
+        wanted = batches(cost, planned.rule.most, first=point.batches)
         start = time.perf_counter() - (point.seconds or 0)
         with closing(workers.run(sent, wanted)) as outcomes:
             for counts in outcomes:
-                whole = is_whole(trial.effort, point.batches, counts.size)
+                whole = is_whole(cost, point.batches, counts.size)
                 if not point.batches:
                     point = point.but(replay=replayer.evidence(counts))
                 point = point.plus(counts, round(time.perf_counter() - start, 6), whole)
                 self._work[key] = point
                 share, _ = planned.rule.progress(point.counts, point.seconds or 0)
-                progress.show(title, share, point)
+                progress.show(share, f"{title}: {planned.progress_text(point)}")
                 self._save_if_due(save)
                 if share >= 1:
                     return

@@ -1,78 +1,30 @@
-"""Running an experiment, and opening a stored one."""
+"""Runs an experiment: from its file, through its workers, to its results folder."""
 
-import copy
 import functools
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
 from simlab.engine import cluster
 from simlab.engine.cores import available_cores
 from simlab.engine.workers import Workers, threads
 from simlab.errors import InputError, whole_number
-from simlab.experiments import runner
+from simlab.experiments import derived_files, runner
 from simlab.experiments.config import document
 from simlab.experiments.config.overrides import with_setting
 from simlab.experiments.config.schema import MAX_SEED
+from simlab.experiments.kinds.known import presentation_of
 from simlab.experiments.plan import Plan, make_plan
 from simlab.experiments.progress import progress_bar, say
+from simlab.experiments.result import Result
 from simlab.experiments.storage import store
-from simlab.experiments.storage.record import RunRecord
 from simlab.kernels.compiling import announcing
-from simlab.reporting import figures, folder, gains, plots, summary, table
-
-
-class Result:
-    """A stored run, as `run` and `load` return it."""
-
-    def __init__(self, record: RunRecord, folder: Path) -> None:
-        self._record = record
-        self.folder = folder
-
-    def __repr__(self) -> str:
-        return summary.summary(self._record)
-
-    @cached_property
-    def table(self) -> pd.DataFrame:
-        """One row for each scheme and point, as in results.csv."""
-        return table.data_frame(self._record)
-
-    @property
-    def experiment(self) -> dict[str, Any]:
-        """The experiment with its defaults filled in. `run` accepts it."""
-        return copy.deepcopy(self._record.experiment)
-
-    def plot(self, metric: str | None = None) -> Figure:
-        """Draw "ber", "bler", "bler_2d", "nsm", "mse" or "gap_db"; or the first measured."""
-        return plots.plot({self._record.name: self._record}, metric)
-
-    @property
-    def theory(self) -> pd.DataFrame:
-        """The formulas, bounds and limits that were asked for, as in theory.csv."""
-        return table.as_frame(table.theory_rows(self._record))
-
-    def gain(
-        self,
-        *,
-        bler: float | None = None,
-        ber: float | None = None,
-        bler_2d: float | None = None,
-        baseline: str | None = None,
-    ) -> pd.DataFrame:
-        """The SNR that each scheme needs for one target error rate, and its coding gain there.
-
-        `baseline` is the label of a scheme. The default is no coding, in closed form.
-        """
-        metric, target = gains.one_target(bler=bler, ber=ber, bler_2d=bler_2d)
-        return gains.gains(self._record, metric, target, baseline)
+from simlab.reporting import figures
 
 
 def run(
@@ -86,13 +38,46 @@ def run(
     formats: str | Sequence[str] = "png",
     quiet: bool = False,
 ) -> Result:
-    """Simulate an experiment, given as a YAML file's path or as a dict, and store the result.
+    """Simulate an experiment, or carry on with it, and store its counts, tables and plots.
 
-    It carries on from the work in `out`, by default results/<name>, unless that is to be `fresh`.
-    `workers` defaults to all cores; or `scheduler` is a Dask Client,
-    or a scheduler's address or file.
-    `seed` replaces the experiment's. `formats` are those of the plots: any of png, svg and pdf.
-    `quiet` hides the progress bar.
+    Parameters
+    ----------
+    experiment : path or dict
+        A YAML file, or a dict with the same keys. In a dict, `code` and `lattice` may be objects.
+    out : path, optional
+        The results folder. The default is results/<name>. Work that is stored there is reused.
+    workers : int, optional
+        The number of threads. The default is every core that this process may use. The counts do
+        not depend on it.
+    seed : int, optional
+        A seed in place of the experiment's own.
+    fresh : bool, optional
+        Discard the work that is stored in the folder.
+    scheduler : str, path or distributed.Client, optional
+        Run on this Dask cluster, which is given by its address, its scheduler file or a client.
+    formats : str or sequence of str, optional
+        The formats of the plots: any of "png", "svg" and "pdf". An empty list draws none.
+    quiet : bool, optional
+        Hide the progress bar.
+
+    Returns
+    -------
+    Result
+        The finished run.
+
+    Raises
+    ------
+    InputError
+        If the experiment is not valid, or the folder is in use or holds other files of these names.
+    KeyboardInterrupt
+        After Ctrl-C. What was measured has been stored, and running again carries on from there.
+
+    Examples
+    --------
+    >>> import simlab
+    >>> experiment = {"sweep": {"ebn0_db": [2, 3]}, "schemes": [{"code": "golay24"}]}
+    >>> simlab.run(experiment, quiet=True).table["stopped_by"].tolist()
+    ['block_errors', 'block_errors']
     """
     options = RunOptions(out, workers, fresh, scheduler, formats, quiet)
     return run_as(experiment, seed, (), options)
@@ -133,9 +118,9 @@ def _run_plan(plan: Plan, options: RunOptions) -> Result:
     record = runner.blank_record(plan, count, options.command)
     place = Path("results", record.name) if options.out is None else Path(options.out)
     with ExitStack() as stack:
-        # Its threads would compete with ours, and their number would change a sum's last digit.
+        # BLAS threads would compete with ours, and their number would change a sum's last digit.
         stack.enter_context(threadpool_limits(1, "blas"))
-        claim = stack.enter_context(store.claimed(place, folder.DERIVED_NAMES))
+        claim = stack.enter_context(store.claimed(place, derived_files.names()))
         progress = stack.enter_context(progress_bar(len(record.points), options.quiet))
         workers: Workers
         if options.scheduler is None:
@@ -146,18 +131,12 @@ def _run_plan(plan: Plan, options: RunOptions) -> Result:
 
         def save() -> None:
             claim.write(snapshot := work.snapshot())
-            folder.write_tables(place, snapshot)
+            derived_files.write_tables(place, presentation_of(snapshot))
 
         save()
         try:
             work.simulate(workers, progress, save)
-        finally:  # Ctrl-C, or a plugin's crash, loses nothing that was measured
+        finally:  # Neither Ctrl-C nor a plugin's crash loses what was measured.
             save()
-            folder.write_plots(place, work.snapshot(), kinds)
+            derived_files.write_plots(place, presentation_of(work.snapshot()), kinds)
     return Result(work.snapshot(), place)
-
-
-def load(path: str | PathLike[str]) -> Result:
-    """Open a results folder, or a run.json."""
-    place = Path(path)
-    return Result(store.read(place), place if place.is_dir() else place.parent)

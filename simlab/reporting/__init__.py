@@ -1,1 +1,1 @@
-"""Tables and plots, derived from stored counts."""
+"""Tools for figures, tables, gains and reports, which every kind of experiment may use."""

@@ -7,13 +7,13 @@ from concurrent.futures import CancelledError
 import numpy as np
 import pandas as pd
 import pytest
-from running import COUNTS, Z, blocks, simulate
+from running import COUNTS, Z, blocks, link_of, simulate
 
 import simlab
 from simlab.base.cancelling import checkpoint
-from simlab.conformance import QUICK_ROWS
 from simlab.engine.workers import threads
-from simlab.links.bounded import CodedBpsk
+from simlab.plugins.conformance import QUICK_ROWS
+from simlab.plugins.decodable import core_of
 
 
 @pytest.fixture
@@ -155,9 +155,9 @@ def test_packed_signalling_agrees_with_plain_encoding(k, n):
     code = simlab.Code(
         mixing @ np.hstack([np.eye(k, dtype=int), random.integers(0, 2, (k, n - k))]) % 2
     )
-    scheme = CodedBpsk(code)
-    words, points = scheme.send(2000, random)
-    messages, others = code._messages(points), random.integers(0, 2, (2000, k))
+    scheme = link_of({"code": code}, ebn0_db=0)
+    words, points = scheme.send(2000, lambda _: random)
+    messages, others = core_of(code).messages_of(points), random.integers(0, 2, (2000, k))
     assert np.array_equal(1.0 - 2.0 * code.encode(messages), points)
     assert abs(messages.mean(axis=0) - 0.5).max() < 5 * 0.5 / np.sqrt(2000)
     wrong = scheme.wrong_bits(words, 1.0 - 2.0 * code.encode(others))

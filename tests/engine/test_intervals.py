@@ -2,15 +2,14 @@
 
 import numpy as np
 import pytest
-from running import FALSE_ALARM, blocks, simulate
+from running import FALSE_ALARM, blocks, link_of, simulate
 from scipy import stats
 
 import simlab
 from simlab.engine.counts import ErrorCounts, Moments
 from simlab.engine.intervals import ber_interval, bler_interval, mean_interval
-from simlab.engine.trials import ErrorTrial, SecondMomentTrial
-from simlab.links.bounded import CodedBpsk
-from simlab.links.unbounded import UnboundedLattice
+from simlab.experiments.kinds.error_rate.trial import ErrorTrial
+from simlab.experiments.kinds.second_moment.study import SecondMomentTrial
 
 # The message bits, and the law of the number that are wrong in a wrong block.
 CLUSTERS = {
@@ -61,7 +60,7 @@ def test_coverage_with_clustered_errors(clusters, expected_errors, bler):
 
 
 def test_coverage_with_real_golay_errors_where_treating_bits_as_independent_fails():
-    scheme, runs = CodedBpsk(simlab.code("golay24")), 2000
+    scheme, runs = link_of({"code": "golay24"}, ebn0_db=2), 2000
     samples = [ErrorTrial(scheme, "ebn0_db", 2, seed)(0, 1000) for seed in range(runs)]
     assert coverage(map(bler_interval, samples), 4.86e-2) >= at_least(0.95, runs)
     assert coverage((ber_interval(c, 12) for c in samples), 1.625e-2) >= at_least(0.95, runs)
@@ -83,8 +82,8 @@ def test_coverage_under_the_stop_rules(stop):
 
 @pytest.mark.parametrize(("name", "nsm"), [("z1", 1 / 12), ("e8", 929 / 12960)])
 def test_coverage_of_second_moments(name, nsm):
-    quantizer, runs = UnboundedLattice(simlab.lattice(name)), 3000
-    intervals = (mean_interval(SecondMomentTrial(quantizer, s)(0, 100)) for s in range(runs))
+    lattice, runs = simlab.lattice(name), 3000
+    intervals = (mean_interval(SecondMomentTrial(lattice, s)(0, 100)) for s in range(runs))
     assert at_least(0.95, runs) <= coverage(intervals, nsm) <= at_most(0.95, runs)
 
 

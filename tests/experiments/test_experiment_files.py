@@ -12,6 +12,7 @@ import simlab
 from simlab.errors import InputWarning
 from simlab.experiments.config import document, schema
 from simlab.experiments.config.overrides import with_setting
+from simlab.experiments.kinds.known import schemas
 from simlab.experiments.plan import make_plan
 
 GOOD = """\
@@ -33,7 +34,7 @@ def plan(text, encoding="utf-8"):
 @pytest.mark.parametrize("path", sorted((Path(__file__).parents[2] / "configs").iterdir()), ids=str)
 def test_the_shipped_files_are_valid(path):
     assert make_plan(document.read(path)).experiment.name == path.stem
-    jsonschema.validate(document.read(path).data, schema.json_schema())
+    jsonschema.validate(document.read(path).data, schema.json_schema(schemas()))
 
 
 @pytest.mark.parametrize("count", ["1e6", "1.0e6", "1_000_000", "1E+6", '"1e6"'])
@@ -198,7 +199,7 @@ def test_a_declared_code_page():
 def test_letter_case_a_unicode_minus_and_bare_rows_of_bits():
     scheme = "{code: Punctured, positions: −1, parent: {code: LINEAR, generator: [0110, 1011]}}"
     planned = plan(f"kind: Error-Rate\nmethod: IMPORTANCE\n{GOOD}  - {scheme}").schemes[2]
-    assert planned._subject.generator.tolist() == [[0, 1, 1], [1, 0, 1]]
+    assert planned.subject.generator.tolist() == [[0, 1, 1], [1, 0, 1]]
 
 
 def test_set_replaces_one_value_and_is_named_in_errors():
@@ -239,9 +240,9 @@ def test_set_replaces_one_value_and_is_named_in_errors():
 )
 def test_the_json_schema_refuses_too(change):
     data = {"sweep": {"ebn0_db": "1:2:9"}, "schemes": [{"code": "uncoded", "length": 2}]}
-    jsonschema.validate(data, schema.json_schema())
+    jsonschema.validate(data, schema.json_schema(schemas()))
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(data | change, schema.json_schema())
+        jsonschema.validate(data | change, schema.json_schema(schemas()))
 
 
 PIECES = [*"[]{}:,-&*!|>?'\"#%\n\t 19.e−", "<<", ": ", "!!int ", "!!bool ", "!!set ", "&a ", "*a"]

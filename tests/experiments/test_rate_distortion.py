@@ -8,7 +8,7 @@ from oracles import LatticeOracle
 from running import Z, simulate
 
 import simlab
-from simlab.quantizing.entropy import model_for
+from simlab.quantizing.codings.entropy import model_for
 from simlab.quantizing.sources import FileSource
 
 GOLAY_LATTICE = {"lattice": "construction-a", "code": "golay24"}

@@ -8,8 +8,10 @@ import pandas as pd
 import pytest
 from running import blocks, measured, simulate
 
-from simlab.engine import trials
 from simlab.experiments.kinds import planned
+from simlab.experiments.kinds.error_rate.trial import ErrorTrial
+from simlab.experiments.kinds.rate_distortion.study import DistortionTrial
+from simlab.experiments.kinds.second_moment.study import SecondMomentTrial
 
 KINDS = {
     "plain": {"schemes": ["golay24", {"lattice": "d4", "bits_per_dim": 1}], "ebn0_db": [3, 1]},
@@ -36,7 +38,7 @@ def batches(monkeypatch):
         most = np.inf
 
     log = Log()
-    for trial in (trials.ErrorTrial, trials.SecondMomentTrial, trials.DistortionTrial):
+    for trial in (ErrorTrial, SecondMomentTrial, DistortionTrial):
 
         def logged(self, batch, size, run=trial.__call__):
             if size > 1:

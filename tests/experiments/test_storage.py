@@ -147,8 +147,8 @@ def test_a_derived_file_that_is_open_elsewhere_costs_only_a_warning(name, monkey
     with monkeypatch.context() as windows:
         windows.setattr(Path, "replace", replace)
         with pytest.warns(InputWarning, match=rf"{name}: cannot be replaced \(Access is denied"):
-            simulate(["uncoded"], ebn0_db=[0, 1], theory=True)
+            simulate(["uncoded"], ebn0_db=[0, 1], theory=True, seed=1)
     assert simlab.load("out").table["blocks"].notna().sum() == 2
     assert Path("out", name).read_bytes() == before
-    simulate(["uncoded"], ebn0_db=[0, 1], theory=True, fresh=False)
+    simulate(["uncoded"], ebn0_db=[0, 1], theory=True, seed=1, fresh=False)
     assert Path("out", name).read_bytes() != before

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from running import command, simulate
 
 import simlab
-from simlab.reporting import imported_curves, plots
+from simlab.experiments import overlay
+from simlab.reporting import imported_curves
 
 TRACE = """[metadata]
 title=Some (7,4) code
@@ -61,7 +62,7 @@ def test_layouts(text, label, has_interval):
         [label, 5, 2e-4],
     ]
     assert (table["bler_high"] > table["bler"]).all() == has_interval
-    assert plots.plot({"curve": curve})._repr_png_()
+    assert overlay.plot({"curve": curve})._repr_png_()
 
 
 def test_our_own_table_reads_back():
@@ -84,12 +85,12 @@ def test_an_overlay_finds_the_axis_and_measure_that_all_have():
 
 
 def test_axes_are_never_mixed():
-    ours = simulate(["uncoded"], esn0_db=[0, 1])._record
-    lines = plots.plot({"ours": ours, "trace": read(TRACE)}).axes[0].lines
+    ours = simulate(["uncoded"], esn0_db=[0, 1])._run
+    lines = overlay.plot({"ours": ours, "trace": read(TRACE)}).axes[0].lines
     assert [-1.43, 2.57] in [list(line.get_xdata()) for line in lines]
     for text in (TABLE, TRACE.replace("BPSK", "QAM")):
         with pytest.raises(simlab.InputError, match="ours is esn0_db, theirs is ebn0_db"):
-            plots.plot({"ours": ours, "theirs": read(text)})
+            overlay.plot({"ours": ours, "theirs": read(text)})
     with pytest.raises(simlab.InputError, match=r"curve\.txt:1: SNR is ambiguous"):
         read("SNR,BER\n1,0.1")
     assert read("SNR,BER\n1,0.1", "vnr_db").axes == ("vnr_db",)
@@ -123,16 +124,16 @@ def test_an_interval_that_misses_its_own_estimate_is_not_drawn():
 
 
 def legend(runs):
-    return [text.get_text() for text in plots.plot(runs).legends[0].get_texts()]
+    return [text.get_text() for text in overlay.plot(runs).legends[0].get_texts()]
 
 
 def test_an_overlay_names_the_channels_when_one_is_not_awgn():
-    ours = simulate(["uncoded"], ebn0_db=[0, 1])._record
+    ours = simulate(["uncoded"], ebn0_db=[0, 1])._run
     faded = read(TRACE.replace("# * Modem", "# * Channel ---\n#  ** Type = RAYLEIGH\n# * Modem"))
     assert legend({"a": ours, "b": read(TABLE)}) == ["uncoded", "Some (7,4) ML, Kaiserslautern"]
     assert legend({"a": ours, "b": faded}) == ["uncoded, AWGN", "Some (7,4) code, AFF3CT, Rayleigh"]
     simlab.register_channel("still")(lambda x, sigma, random: -x)
-    theirs = simulate(["uncoded"], ebn0_db=[0, 1], channel="still")._record
+    theirs = simulate(["uncoded"], ebn0_db=[0, 1], channel="still")._run
     assert legend({"a": ours, "b": theirs, "c": imported_curves.read(Path("out/results.csv"))}) == [
         "uncoded, AWGN",
         "uncoded, still [b]",

@@ -7,7 +7,7 @@ from scipy import stats
 
 from simlab.kernels.compiling import kernel
 from simlab.kernels.links import gaussian
-from simlab.kernels.links.gaussian import GENERATORS, PAIRS, TURNS, draw_words, transform
+from simlab.kernels.links.gaussian import GENERATORS, PAIRS_PER_PASS, TURNS, draw_words, transform
 
 
 @kernel
@@ -23,10 +23,12 @@ def normals_of(halves, normals):
 
 def transformed(halves):
     """From three rows of halves, the two values of each pair."""
-    rounds = np.ascontiguousarray(halves.reshape(3, -1, PAIRS).transpose(1, 0, 2), np.uint32)
-    normals = np.empty((len(rounds), 2 * PAIRS), np.float32)
+    rounds = np.ascontiguousarray(
+        halves.reshape(3, -1, PAIRS_PER_PASS).transpose(1, 0, 2), np.uint32
+    )
+    normals = np.empty((len(rounds), 2 * PAIRS_PER_PASS), np.float32)
     normals_of(rounds.reshape(len(rounds), -1), normals)
-    return normals.reshape(-1, 2, PAIRS).transpose(1, 0, 2).reshape(2, -1)
+    return normals.reshape(-1, 2, PAIRS_PER_PASS).transpose(1, 0, 2).reshape(2, -1)
 
 
 @pytest.fixture(scope="module")
@@ -85,10 +87,10 @@ def test_the_distribution(noise):
 @pytest.mark.parametrize("function", [np.positive, np.abs])
 def test_lanes_pairs_and_rounds_are_independent(noise, function):
     """Every two of the 1,024 places of two successive rounds, in value and in size."""
-    rows = function(noise).reshape(-1, 4 * PAIRS)
-    scores = np.corrcoef(rows.T, dtype=np.float32)[np.triu_indices(4 * PAIRS, 1)] * np.sqrt(
-        len(rows)
-    )
+    rows = function(noise).reshape(-1, 4 * PAIRS_PER_PASS)
+    scores = np.corrcoef(rows.T, dtype=np.float32)[
+        np.triu_indices(4 * PAIRS_PER_PASS, 1)
+    ] * np.sqrt(len(rows))
     assert np.abs(scores).max() < stats.norm.isf(FALSE_ALARM / 2 / len(scores))
     assert abs(np.square(scores).mean() - 1) < Z * np.sqrt(2 / len(scores))
 

@@ -2,14 +2,12 @@
 
 import numpy as np
 import pytest
-from running import COUNTS, FALSE_ALARM, Z, blocks, simulate
+from running import COUNTS, FALSE_ALARM, Z, blocks, link_of, simulate
 from scipy import stats
 
 import simlab
 from simlab.engine.intervals import ber_interval, bler_interval
-from simlab.engine.trials import ErrorTrial
-from simlab.links.bounded import CodedBpsk
-from simlab.links.unbounded import UnboundedLattice
+from simlab.experiments.kinds.error_rate.trial import ErrorTrial
 
 
 def rare(schemes, precision=0.01, **keys):
@@ -74,12 +72,12 @@ def test_agrees_with_plain_monte_carlo(scheme, point):
 @pytest.mark.parametrize("kind", ["cubic", "uncoded"])
 def test_intervals_cover_the_exact_values(kind, decibels):
     if kind == "cubic":
-        scheme, axis = UnboundedLattice(simlab.lattice("z8")), "vnr_db"
-        p = 2 * stats.norm.sf(0.5 / scheme.sigma(axis, decibels))
+        scheme, axis = link_of({"lattice": "z8"}, vnr_db=0), "vnr_db"
+        p = 2 * stats.norm.sf(0.5 / scheme.noise_level(axis, decibels))
     else:
-        scheme, axis = CodedBpsk(simlab.code("uncoded", length=8)), "ebn0_db"
-        p = stats.norm.sf(1 / scheme.sigma(axis, decibels))
-    noise = scheme.rare_noises()(scheme.sigma(axis, decibels))
+        scheme, axis = link_of({"code": "uncoded", "length": 8}, ebn0_db=0), "ebn0_db"
+        p = stats.norm.sf(1 / scheme.noise_level(axis, decibels))
+    noise = scheme.rare_events()(scheme.noise_level(axis, decibels))
     runs = [ErrorTrial(scheme, axis, decibels, seed, noise)(0, 1000) for seed in range(400)]
     cases = [(-np.expm1(8 * np.log1p(-p)), map(bler_interval, runs))]
     cases += [(p, (ber_interval(run, 8) for run in runs))] * (kind == "uncoded")

@@ -33,10 +33,10 @@ OUT_OF_SIGHT = {
 @pytest.fixture
 def notebook(monkeypatch):
     """Return a function that runs a cell in a fresh session, and gives that session's variables."""
-    built_in = list(registry._decoders), list(registry._entries)
+    built_in = registry.everything()
 
     def run_cell(text, register=True):
-        registry._decoders[:], registry._entries[:] = built_in
+        registry._table[:] = built_in
         variables = {"__name__": "__main__"}
         opening = "import functools, numba, numpy as np, simlab\n"
         opening += "def sign(x): return np.where(x < 0, -1.0, 1.0)\n"

@@ -9,13 +9,15 @@ import pytest
 from subjects import EXAMPLES
 
 import simlab
-from simlab.plugins import registry
+from simlab.plugins import records, registry
 
 
-@pytest.mark.parametrize("kind", registry.KINDS)
+@pytest.mark.parametrize("kind", records.KINDS)
 def test_every_entry_has_examples(kind):
     for entry in registry.entries(kind):
-        needs_some = entry.numbered or any(p.default in (p.empty, None) for p in entry.parameters)
+        needs_some = entry.numbered or any(
+            p.default in (p.empty, None) for p in entry.parameters.named
+        )
         assert entry.name in EXAMPLES[kind] or not needs_some
 
 
@@ -96,7 +98,7 @@ def test_a_faulty_plugin_is_named_and_cannot_touch_the_input():
     ["experiments.running", "codes.decoders.hard", "codes.decoders.golay_paper", "lattices.custom"],
 )
 def test_decoders_do_not_depend_on_the_order_of_imports(first):
-    names = sorted({entry.name for kind in registry.KINDS for entry in registry.entries(kind)})
+    names = sorted({entry.name for kind in records.KINDS for entry in registry.entries(kind)})
     program = f"import simlab.{first}; print([simlab.decoders(name) for name in {names}])"
     theirs = ast.literal_eval(subprocess.check_output([sys.executable, "-c", program], text=True))
     assert theirs == [simlab.decoders(name) for name in names]

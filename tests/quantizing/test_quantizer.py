@@ -114,7 +114,7 @@ def test_memory_does_not_grow_with_the_file(e8):
 
 def test_a_file_opens_without_the_plugin_that_made_it(monkeypatch):
     with monkeypatch.context() as before:
-        before.setattr(registry, "_entries", list(registry._entries))
+        before.setattr(registry, "_table", registry.everything())
         simlab.register_lattice("mine")(lambda: simlab.lattice("d5*"))
         made = simlab.Quantizer(simlab.lattice("mine"), 2).quantize(normal(999))
         expected = simlab.dequantize(made.data)

@@ -15,6 +15,7 @@ from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from simlab.base.text_files import read_text
 from simlab.errors import InputError
+from simlab.formats.cells import DECIMAL
 
 Place = tuple[str | int, ...]
 Source = str | PathLike[str] | Mapping[str, Any]
@@ -26,7 +27,6 @@ _TEXT_KEYS = ("name", "label")  # `label: 1.10` is the text 1.10, not the number
 _TAG = "tag:yaml.org,2002:"
 # Text copied from a web page has no-break spaces where YAML needs plain ones.
 _PASTED_SPACES = re.compile(r"^[ \xa0-]+|:\xa0+", re.MULTILINE)
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -142,6 +142,7 @@ def _retag(node: ScalarNode, is_text: bool) -> None:
     elif (
         "−" in node.value
         and not node.style
-        and _NUMBER.fullmatch(n := node.value.replace("−", "-"))
+        and DECIMAL.fullmatch(n := node.value.replace("−", "-"))
+        and n.isascii()
     ):
         node.value, node.tag = n, f"{_TAG}int" if n[1:].isdigit() else f"{_TAG}float"

@@ -1,1 +1,1 @@
-"""What each kind of experiment makes of a scheme: its points, their trials and their stop rule."""
+"""The kinds of experiment. Each owns its schema, its trial, its columns and its plots."""

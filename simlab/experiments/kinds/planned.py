@@ -8,97 +8,95 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+from simlab.base.fingerprints import fingerprint
 from simlab.codes.codebook import Codebook
-from simlab.conformance import check_decoder, probe_decoder
 from simlab.engine.stopping import Rule
 from simlab.engine.streams import STREAM_VERSION
 from simlab.engine.workers import Trial
 from simlab.experiments.config.schema import SchemeSpec
 from simlab.experiments.storage.record import PointRecord, SchemeRecord
 from simlab.lattices.lattice import Lattice
-from simlab.links.link import fingerprint
-from simlab.plugins import building, sending
-from simlab.plugins.digests import code_digest
+from simlab.plugins import building
+from simlab.plugins.conformance import check_if_outside, probe_decoder
+from simlab.plugins.decodable import core_of
+from simlab.plugins.digests import code_digest, plugin_digest
+from simlab.plugins.parameters import split_name
 
 Subject = Codebook | Lattice
 
 
 class Planned(ABC):
+    """A subclass sets `description`, `rule` and `context` as it is made."""
+
     description: SchemeRecord
     rule: Rule
-    unit = ""  # of its points' values
-    _context: list[object]  # all else, besides the point, on which its counts depend
+    context: list[object]  # Its counts depend on this, its code or lattice, and the point alone.
+    unit = ""  # The points' values are in this unit.
 
     def __init__(self, subject: Subject, spec: SchemeSpec) -> None:
-        self._subject, self._spec = subject, spec
-        self.plugins = subject._plugins  # A kind adds its channel or source, if that is a plugin.
-        # A subclass from outside can decode in its own way without being registered.
-        self._own_class = None if type(subject).__module__.startswith("simlab.") else type(subject)
-        if self.plugins or self._own_class:
-            check_decoder(subject, quick=True)
+        self.subject, self.spec = subject, spec
+        self._core = core_of(subject)
+        self.plugins = self._core.plugins  # A kind adds any other plugin that the scheme uses.
+        check_if_outside(subject)
 
     @abstractmethod
     def points(self, index: int) -> list[PointRecord]:
-        """With nothing measured yet."""
+        """Return the points of scheme number `index`, with nothing measured yet."""
 
     @abstractmethod
     def trial(self, point: PointRecord) -> Trial[Any]:
-        """For a point that has been through `with_method` and `tuned`."""
+        """Return the trial for a point that has been through `with_method` and `tuned`."""
+
+    @abstractmethod
+    def progress_text(self, point: PointRecord) -> str:
+        """Sum up the counts of a point for the progress bar."""
 
     def with_method(self, point: PointRecord) -> PointRecord:
-        """With the method that suits it; or marked as skipped, if none does."""
+        """Give the point the method that suits it, or mark it as skipped if none does."""
         return point
 
     def tuned(self, point: PointRecord) -> PointRecord:
+        """Give the point any `setting` that must be found before its first batch."""
         return point
 
+    def place_in_sweep(self, point: PointRecord) -> float:
+        """Return a number by which the points are sorted before they are simulated."""
+        return point.value or 0
+
     def ends_sweep(self, point: PointRecord) -> bool:
+        """Whether the points after this finished one should be skipped."""
         return False
 
-    @cached_property
-    def recipe(self) -> dict[str, Any]:
-        """The keys that build its code or lattice, as plain data that needs no other file."""
-        return dict(building.plain(self._subject))
-
-    @property
-    def keys(self) -> dict[str, Any]:
-        options = self._spec.model_dump(include=self._spec.option_names(), exclude_none=True)
-        return self.recipe | options | {"label": self.description.label}
-
-    def key(self, point: PointRecord) -> str:
-        """Names a point's work by content. Labels and stop rules have no part in it."""
-        return _digest([self._identity, point.value, point.method])
-
-    @cached_property
-    def _identity(self) -> str:
-        subject, described = self._subject, self.description
-        # A plugin may build another matrix, or decode another way, under the same name.
-        basis = subject.basis if isinstance(subject, Lattice) and self.has_outside_code else None
-        matrices = [described.fingerprint, None if basis is None else fingerprint("", basis)]
-        sources = sorted(map(sending.digest, self.plugins))
-        if self._own_class and not self.plugins:
-            sources.append(code_digest(self._own_class.__module__, [self._own_class]))
-        options = [described.receiver, described.coding]
-        return _digest([STREAM_VERSION, self.recipe, options, matrices, sources, self._context])
+    def probe(self) -> list[float]:
+        """Return numbers that sum up how its outside code behaves on fixed inputs."""
+        return probe_decoder(self.subject) if self._core.has_outside_code else []
 
     @property
     def has_outside_code(self) -> bool:
         """Whether its counts depend on code that is not simlab's, and so may have been edited."""
-        return bool(self.plugins or self._own_class)
+        return bool(self.plugins) or self._core.has_outside_code
 
-    def probe(self) -> list[float]:
-        """Return numbers that sum up how its outside code behaves on fixed inputs."""
-        return probe_decoder(self._subject) if self._subject._plugins or self._own_class else []
+    @cached_property
+    def recipe(self) -> dict[str, Any]:
+        """The keys that build its code or lattice, as plain data that needs no other file."""
+        return dict(building.plain(self.subject))
 
-    def _describe(self, details: Sequence[str] = (), **facts: Any) -> SchemeRecord:
-        """The default label is such as `golay24 (hard)` or `uncoded (length 12)`."""
-        subject, spec = self._subject, self._spec
-        parameters = [
-            f"{key} {value if isinstance(value, str) else format(value, '.12g')}"
-            for key, value in spec.parameters.items()
-            if isinstance(value, str | numbers.Real)
-        ]
-        words = ", ".join([*parameters, *details, *([subject.decoder] if spec.decoder else [])])
+    @property
+    def keys(self) -> dict[str, Any]:
+        """The scheme as it is stored, from which it can be run again."""
+        options = self.spec.model_dump(include=self.spec.option_names(), exclude_none=True)
+        return self.recipe | options | {"label": self.description.label}
+
+    def key(self, point: PointRecord) -> str:
+        """Name a point's work by its content. Labels and stop rules have no part in the name."""
+        return _digest([self._identity, point.value, point.method])
+
+    def describe(self, details: Sequence[str] = (), **facts: Any) -> SchemeRecord:
+        """Make the record of the scheme. `details` go into a default label: `golay24 (hard)`."""
+        subject, spec, decoding = self.subject, self.spec, self._core.decoding
+        decoder = [subject.decoder] if spec.decoder else []
+        given = split_name(spec.decoder)[1] if spec.decoder else decoding.parameters
+        words = ", ".join([*_worded(spec.parameters), *details, *decoder, *_worded(given)])
         usual: dict[str, Any] = {
             "label": spec.label or (f"{subject.name} ({words})" if words else subject.name),
             "name": subject.name,
@@ -107,6 +105,28 @@ class Planned(ABC):
             "dimensions": subject.dimension if isinstance(subject, Lattice) else subject.length,
         }
         return SchemeRecord(**usual | facts)
+
+    @cached_property
+    def _identity(self) -> str:
+        """Changing this for a built-in scheme would cut it off from its users' stored work."""
+        subject, described = self.subject, self.description
+        # A plugin may build another matrix, or decode another way, under the same name.
+        basis = subject.basis if isinstance(subject, Lattice) and self.has_outside_code else None
+        matrices = [described.fingerprint, None if basis is None else fingerprint("", basis)]
+        sources = sorted(map(plugin_digest, self.plugins))
+        if self._core.has_outside_code and not self._core.plugins:
+            sources.append(code_digest(type(subject).__module__, [type(subject)]))
+        options = [described.receiver, described.coding]
+        return _digest([STREAM_VERSION, self.recipe, options, matrices, sources, self.context])
+
+
+def _worded(parameters: dict[str, Any]) -> list[str]:
+    """Return text such as `length 12` for each parameter that is a word or a number."""
+    return [
+        f"{key} {value if isinstance(value, str) else format(value, '.12g')}"
+        for key, value in parameters.items()
+        if isinstance(value, str | numbers.Real)
+    ]
 
 
 def _digest(data: object) -> str:

@@ -30,12 +30,6 @@ from simlab.links.snr import Axis
 FORMAT_VERSION = 1
 
 
-def receiver_name(receiver: str, exact: bool) -> str:
-    """Name a constellation's receiver. The nearest point is ML only if the whole link is exact."""
-    names = {"lattice": "lattice decoding", "mmse": "MMSE lattice decoding"}
-    return names.get(receiver, "ML" if exact else "nearest point")
-
-
 class TheoryRecord(BaseModel):
     """A limit has one value and no rates. A rate too small for a float is None."""
 
@@ -141,8 +135,8 @@ class RunRecord(BaseModel):
     command: str | None
     workers: PositiveInt
     name: str
-    kind: Literal["error-rate", "second-moment", "rate-distortion"]
-    axis: Axis | None
+    kind: str
+    axis: Axis | None = None
     experiment: dict[str, Any]
     source: SourceRecord | None = None
     channel: str | None = None  # if not AWGN
@@ -154,14 +148,8 @@ class RunRecord(BaseModel):
     def _check_points(self) -> Self:
         if {point.scheme for point in self.points} != set(range(len(self.schemes))):
             raise ValueError("the points do not match the schemes")
-        valued = {point.value is not None for point in self.points}
-        found = valued, self.axis is not None, self.source is not None
-        if found != (
-            {self.kind != "second-moment"},
-            self.kind == "error-rate",
-            self.kind == "rate-distortion",
-        ):
-            raise ValueError("the sweep does not match the kind")
+        if (self.axis or self.source) and any(point.value is None for point in self.points):
+            raise ValueError("the points do not match the sweep")
         return self
 
     def work(self) -> dict[str, PointRecord]:

@@ -7,47 +7,50 @@ from pathlib import Path
 
 from simlab.base.outputs import write_atomically
 from simlab.errors import InputError, InputWarning
-from simlab.experiments.storage.record import RunRecord
-from simlab.reporting import figures, plots, report, table
+from simlab.experiments import overlay, report
+from simlab.experiments.kinds import known
+from simlab.experiments.kinds.kind import Presentation
+from simlab.reporting import figures
+from simlab.reporting.tables import csv_bytes
 
-DERIVED_NAMES = [
-    "results.csv",
-    "theory.csv",
-    *(f"{metric}.{kind}" for metric in plots.METRICS for kind in figures.FORMATS),
-    "report.md",
-]
 _MARKS = {".csv": b"scheme,curve,metric,", ".md": report.MARK.encode()}
 
 
-def write_tables(folder: Path, record: RunRecord) -> None:
+def names() -> list[str]:
+    """Return every file name that a run of any kind may derive."""
+    plots = (f"{metric}.{kind}" for metric in known.all_metrics() for kind in figures.FORMATS)
+    return ["results.csv", "theory.csv", *plots, "report.md"]
+
+
+def write_tables(folder: Path, run: Presentation) -> None:
     with _dispensable(path := folder / "results.csv"):
-        write_atomically(path, table.csv_bytes(table.rows(record)))
-    theory = table.theory_rows(record)
+        write_atomically(path, csv_bytes(run.rows))
+    theory = run.theory_rows()
     with _dispensable(path := folder / "theory.csv"):
         if not _ours(path, wanted=bool(theory)):
             return
         if theory:
-            write_atomically(path, table.csv_bytes(theory))
+            write_atomically(path, csv_bytes(theory))
         else:
             path.unlink(missing_ok=True)
 
 
-def write_plots(folder: Path, record: RunRecord, formats: Sequence[str]) -> list[Path]:
+def write_plots(folder: Path, run: Presentation, formats: Sequence[str]) -> list[Path]:
     """Draw in the given formats and in any already there, so that no plot outlives its data.
 
     The report, which shows them, is written too.
     """
-    usual = plots.usual_metrics(record)
+    usual = run.usual_metrics()
     written: list[Path] = []
     pictures: dict[str, str] = {}
-    for metric in plots.METRICS:
+    for metric in known.all_metrics():
         figure = None
         for kind in figures.FORMATS:
             path, asked = folder / f"{metric}.{kind}", kind in formats and metric in usual
             if not (asked or path.exists()):
                 continue
             if metric in usual:
-                figure = figure or plots.plot({record.name: record}, metric)
+                figure = figure or overlay.plot({run.record.name: run}, metric)
             with _dispensable(path):
                 if not _ours(path, wanted=asked):
                     continue
@@ -57,7 +60,7 @@ def write_plots(folder: Path, record: RunRecord, formats: Sequence[str]) -> list
                     pictures.setdefault(metric, path.name)
                 else:
                     path.unlink()
-    text = report.report(record, list(pictures.values()), usual)
+    text = report.report(run, list(pictures.values()))
     with _dispensable(path := folder / "report.md"):
         if _ours(path, wanted=True):
             write_atomically(path, text.encode())
@@ -80,7 +83,7 @@ def _dispensable(path: Path) -> Iterator[None]:
 
 
 def _ours(path: Path, wanted: bool) -> bool:
-    """Whether it is free, or bears simlab's mark. Someone else's file is never touched."""
+    """Whether the path is free, or its file bears simlab's mark. No other file is touched."""
     mark = _MARKS.get(path.suffix, figures.MARK.encode())
     if not path.exists() or (path.is_file() and mark in path.read_bytes()):
         return True

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from simlab.errors import InputError, unknown
-from simlab.experiments.storage.record import RunRecord, SchemeRecord
+from simlab.experiments.kinds.kind import Presentation
+from simlab.experiments.storage.record import SchemeRecord
 from simlab.reporting.crossing import Crossing, crossing
-from simlab.reporting.table import data_frame
 from simlab.theory import baselines
 
 METRIC_NAMES = {"ber": "BER", "bler": "BLER", "bler_2d": "BLER per two dimensions"}
@@ -26,10 +26,10 @@ def one_target(**targets: float | None) -> tuple[str, float]:
 
 
 def gains(
-    record: RunRecord, metric: str, target: float, baseline: str | None = None
+    run: Presentation, metric: str, target: float, baseline: str | None = None
 ) -> pd.DataFrame:
     """One row for each scheme. Gains are in Eb/N0 or VNR, even if the sweep was in Es/N0."""
-    axis, table = record.axis, data_frame(record)
+    record, axis, table = run.record, run.record.axis, run.table
     if record.kind != "error-rate" or axis is None:
         raise InputError(f"a {record.kind} run has no error rates, and so no coding gains")
     schemes = {scheme.label: scheme for scheme in record.schemes}

@@ -1,4 +1,4 @@
-"""Quantization error against rate: the MSE, or its gap to the bound."""
+"""Plots the MSE of quantizers, or its gap to the bound, against their rate."""
 
 from typing import Any
 
@@ -9,13 +9,15 @@ from matplotlib.ticker import MaxNLocator
 
 from simlab.experiments.storage.record import SourceRecord
 from simlab.reporting.figures import PaperFigure, error_bars, keep_literal, legend_below, style
-from simlab.reporting.table import BOUND_NAMES
 
-_LONE = {
-    "linestyle": "none",
-    "markersize": 11,
-    "markerfacecolor": "none",
-}  # so that no curve hides it
+BOUND_NAMES = {
+    "rate-distortion": "rate-distortion bound",
+    "shannon-lower": "Shannon lower bound",
+    "gaussian": "bound for a Gaussian source",
+}
+
+# A scheme with a single point gets a large, hollow marker, so that no curve hides it.
+_LONE = {"linestyle": "none", "markersize": 11, "markerfacecolor": "none"}
 _BASELINES: tuple[dict[str, Any], ...] = ({"linestyle": ":", "marker": "+"}, {"linestyle": "--"})
 
 

@@ -1,4 +1,4 @@
-"""Normalized second moments, one lattice to a line."""
+"""Plots normalized second moments, with one lattice on each line."""
 
 import math
 
@@ -32,7 +32,7 @@ def moment_plot(table: pd.DataFrame) -> Figure:
     top = axes.secondary_xaxis("top")
     top.set_xticks([_LIMIT, _CUBE], [r"limit, $1/(2\pi e)$", "cube, $1/12$"], fontsize=9)
     right = axes.secondary_yaxis("right")
-    digits = -math.floor(math.log10(spread[1].min() / 3))  # to show the narrowest interval
+    digits = -math.floor(math.log10(spread[1].min() / 3))  # These show the narrowest interval.
     readings = [f"{g:.{digits}f} ± {e:.{digits}f}" for g, e in zip(nsm, spread[1], strict=True)]
     right.set_yticks(places, readings, fontsize=9)
     right.tick_params(length=0)

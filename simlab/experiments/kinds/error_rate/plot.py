@@ -11,9 +11,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator
 from matplotlib.transforms import ScaledTranslation
 
+from simlab.experiments.kinds.error_rate.theory_plot import draw_theory
 from simlab.experiments.storage.record import SchemeRecord
 from simlab.reporting.figures import PaperFigure, error_bars, legend_below, style
-from simlab.reporting.theory_plot import draw_theory
 
 _AXIS_TITLES = {
     "ebn0_db": "$E_b/N_0$ (dB)",

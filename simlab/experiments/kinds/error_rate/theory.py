@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from simlab.errors import InputError
-from simlab.experiments.config.schema import Sweep
+from simlab.experiments.kinds.error_rate.schema import Sweep
 from simlab.experiments.storage.record import TheoryRecord
-from simlab.links.link import Scheme
+from simlab.links.link import Link
 from simlab.theory.curves import NAMES, Name, curves, limit_db
 
 _SMOOTH_POINTS = 81
@@ -19,21 +19,21 @@ _HOLDS_FOR = {
 }
 
 
-def evaluate(scheme: Scheme, names: Sequence[Name] | bool, sweep: Sweep) -> list[TheoryRecord]:
+def evaluate(link: Link, names: Sequence[Name] | bool, sweep: Sweep) -> list[TheoryRecord]:
     """At the sweep's points and between them. True stands for every name."""
     if not names:
         return []
     axis, points = sweep.axis, sweep.points
     values = np.union1d(points, np.linspace(min(points), max(points), _SMOOTH_POINTS).round(9))
-    sigmas = [scheme.sigma(axis, value) for value in values]
+    sigmas = [link.noise_level(axis, value) for value in values]
     records = []
     for name in NAMES if names is True else names:
         if name == "limit":
-            records.append(TheoryRecord(name=name, values=[limit_db(scheme, axis)]))
+            records.append(TheoryRecord(name=name, values=[limit_db(link, axis)]))
             continue
         if names is True and any(record.name == "exact" for record in records):
             continue  # bounds add nothing to that
-        for metric, rate in curves(name, scheme):
+        for metric, rate in curves(name, link):
             rates = [min(float(rate(sigma)), 1) or None for sigma in sigmas]
             records.append(
                 TheoryRecord(name=name, metric=metric, values=values.tolist(), rates=rates)

@@ -1,0 +1,142 @@
+"""The columns, the printed table, the notes and the report of an error-rate run."""
+
+from matplotlib.figure import Figure
+
+from simlab.engine.counts import ErrorCounts
+from simlab.engine.intervals import ber_interval, bler_interval
+from simlab.errors import InputError
+from simlab.experiments.kinds.error_rate import gains
+from simlab.experiments.kinds.error_rate.legends import merged
+from simlab.experiments.kinds.error_rate.plot import error_plot
+from simlab.experiments.kinds.kind import Layers, Presentation
+from simlab.experiments.storage.record import PointRecord, RunRecord, SchemeRecord
+from simlab.reporting import markdown
+from simlab.reporting.tables import Row, count_cell, estimate_cell
+from simlab.theory.formulas import any_of
+
+_REPORTED_TARGETS = (1e-2, 1e-3, 1e-5, 1e-9, 1e-12, 1e-15)
+
+
+class ErrorRatePresentation(Presentation):
+    metrics = ("ber", "bler", "bler_2d")
+
+    def __init__(self, record: RunRecord) -> None:
+        super().__init__(record)
+        if record.axis is None:
+            raise InputError("this run is damaged: it does not name its axis")
+        self.axis = record.axis
+
+    @property
+    def columns(self) -> list[str]:
+        return [
+            *("scheme", self.axis, "sigma", "blocks", "block_errors", "bit_errors"),
+            *("bler", "bler_low", "bler_high", "ber", "ber_low", "ber_high"),
+            *("method", "stopped_by", "seconds", "upper_bound"),
+            *("bler_2d", "bler_2d_low", "bler_2d_high", "weight", "bits_per_dim", "receiver"),
+            *("decoder", "exact", "channel"),
+        ]
+
+    def measures(self, point: PointRecord) -> Row:
+        row: Row = {self.axis: point.value, "weight": None, "upper_bound": False}
+        row["channel"] = self.record.channel or "awgn"
+        if point.errors:
+            row |= _error_rates(point.errors, point.weight, self.record.schemes[point.scheme])
+        return row
+
+    def printed_cells(self, row: Row) -> dict[str, str]:
+        return {
+            "scheme": row["scheme"],
+            self.axis: f"{row[self.axis]:g}",
+            "blocks": count_cell(row["blocks"]),
+            "errors": count_cell(row["block_errors"]),
+            "BLER [95%]": estimate_cell(row, "bler", ".2e"),
+            "BER [95%]": estimate_cell(row, "ber", ".2e"),
+            "method": row["method"] if row["method"] != "monte-carlo" and row["blocks"] else "",
+            "stopped by": row["stopped_by"],
+        }
+
+    def table_key(self) -> list[str]:
+        bounded = any(row["upper_bound"] for row in self.rows)
+        return ["< marks a point with no errors: the top of its 95% interval."] * bounded
+
+    def theory_rows(self) -> list[Row]:
+        """A limit takes one row, which has no rate."""
+        return [
+            {"scheme": scheme.label, "curve": curve.name, "metric": curve.metric}
+            | {self.axis: value, "rate": rate}
+            for scheme in self.record.schemes
+            for curve in scheme.theory
+            for value, rate in zip(curve.values, curve.rates or [None], strict=True)
+        ]
+
+    def usual_metrics(self) -> list[str]:
+        """Rates per two dimensions are drawn unasked only for lattices of different dimensions."""
+        mixed = self.axis == "vnr_db" and len({s.dimensions for s in self.record.schemes}) > 1
+        return [name for name in super().usual_metrics() if mixed or name != "bler_2d"]
+
+    def notes(self) -> list[str]:
+        record = self.record
+        if record.channel:
+            lines = [
+                f"The channel is {record.channel}, so no decoder is known to be maximum-likelihood."
+            ]
+        else:
+            inexact = (scheme for scheme in record.schemes if not scheme.exact)
+            lines = [f"{s.label}: {_why_inexact(s)}, so not maximum-likelihood." for s in inexact]
+        if any(point.method == "importance" and point.errors for point in record.points):
+            lines.append(
+                "Where the method is importance, blocks and errors count draws and hits, "
+                "and rates are their shares times the weight."
+            )
+        return lines
+
+    def report_sections(self) -> list[str]:
+        """Give the gains at those of the usual targets that some curve crosses."""
+        if self.record.channel:
+            return super().report_sections()
+        sections = []
+        for metric in self.usual_metrics():
+            tables = {target: gains.gains(self, metric, target) for target in _REPORTED_TARGETS}
+            crossed = [t for t, table in tables.items() if table[self.axis].notna().any()]
+            for target in [t for t in crossed if t <= 1e-5] or crossed[-1:]:
+                sections.append(f"## Gains at a {gains.METRIC_NAMES[metric]} of {target:.0e}")
+                sections.append(markdown.table(gains.cells(tables[target])))
+        return sections
+
+    @classmethod
+    def plot(cls, layers: Layers, axis: str, metric: str) -> Figure:
+        return error_plot(*merged(layers), axis, metric)
+
+
+def receiver_name(receiver: str, exact: bool) -> str:
+    """Name a constellation's receiver. The nearest point is ML only if the whole link is exact."""
+    names = {"lattice": "lattice decoding", "mmse": "MMSE lattice decoding"}
+    return names.get(receiver, "ML" if exact else "nearest point")
+
+
+def _why_inexact(scheme: SchemeRecord) -> str:
+    if scheme.receiver in ("lattice", "mmse"):
+        return f"this is {receiver_name(scheme.receiver, exact=False)}"
+    return f'decoder "{scheme.decoder}" is not exact'
+
+
+def _error_rates(counts: ErrorCounts, weight: float, scheme: SchemeRecord) -> Row:
+    """With no errors there is no estimate, but only an interval, whose top is an upper bound."""
+    row: Row = {
+        "blocks": counts.blocks,
+        "block_errors": counts.block_errors,
+        "weight": float(weight),
+    }
+    row["upper_bound"] = not counts.block_errors
+    bler = [
+        weight * share for share in (counts.block_errors / counts.blocks, *bler_interval(counts))
+    ]
+    rates = {"bler": bler, "bler_2d": [any_of(2 / scheme.dimensions, rate) for rate in bler]}
+    if bits := scheme.message_bits:
+        row["bit_errors"] = counts.bit_errors
+        shares = counts.bit_errors / (counts.blocks * bits), *ber_interval(counts, bits)
+        rates["ber"] = [weight * share for share in shares]
+    for name, (rate, low, high) in rates.items():
+        high *= 1 if weight == 1 else 1 + 1e-10  # This covers rounding, if every draw hits.
+        row |= {name: rate or None, f"{name}_low": min(low, rate), f"{name}_high": max(high, rate)}
+    return row

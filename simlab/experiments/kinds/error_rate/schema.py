@@ -1,0 +1,104 @@
+"""The keys of an error-rate experiment."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from simlab.errors import InputError, choice
+from simlab.experiments.config.schema import MAX_SCHEMES, Experiment, Named, SchemeSpec, Section
+from simlab.experiments.config.values import SweepPoints, Text, count, one_of, positive
+from simlab.lattices.voronoi import MAX_BITS
+from simlab.links.snr import AXES, Axis
+from simlab.theory.curves import NAMES, Name
+
+_TARGETS = {"block_errors", "precision"}
+
+
+def _theory(value: object) -> object:
+    if isinstance(value, bool):
+        return value
+    names = value if isinstance(value, list | tuple) else [value]
+    return list(dict.fromkeys(choice("theory", name, NAMES) for name in names))
+
+
+Method = Annotated[
+    Literal["monte-carlo", "importance"], one_of("method", "monte-carlo", "importance")
+]
+Theory = Annotated[bool | list[Name], BeforeValidator(_theory, bool | Name | list[Name])]
+
+
+def _ambiguous_snr(key: object) -> str | None:
+    ambiguous = str(key).lower() in ("snr", "snr_db")
+    return (
+        f"is ambiguous; say which is meant, under sweep: {', '.join(AXES)}" if ambiguous else None
+    )
+
+
+class Sweep(Section):
+    ebn0_db: SweepPoints | None = None
+    esn0_db: SweepPoints | None = None
+    vnr_db: SweepPoints | None = None
+
+    @classmethod
+    def refusal(cls, key: object) -> str:
+        if key == "bits_per_dim":
+            return "is swept by kind: rate-distortion; here, give it to a scheme"
+        return _ambiguous_snr(key) or super().refusal(key)
+
+    @model_validator(mode="after")
+    def _check_axis(self) -> Self:
+        if sum(getattr(self, axis) is not None for axis in AXES) != 1:
+            raise InputError(f"needs exactly one of {', '.join(AXES)}")
+        return self
+
+    @property
+    def axis(self) -> Axis:
+        return next(axis for axis in AXES if getattr(self, axis))
+
+    @property
+    def points(self) -> list[float]:
+        return list(getattr(self, self.axis))
+
+
+class Stop(Section):
+    block_errors: Annotated[int, count(1)] | None = None
+    precision: Annotated[float, positive(1)] | None = None
+    max_blocks: Annotated[int, count(1)] = 10_000_000
+    max_seconds: Annotated[float, positive()] | None = None
+    floor: Annotated[float, positive(1)] | None = None
+
+
+class TransmissionSpec(SchemeSpec):
+    bits_per_dim: Annotated[int, count(1, MAX_BITS)] | None = None
+    receiver: Text | None = None
+    method: Method | None = None
+    theory: Theory | None = None
+
+
+class ErrorRateExperiment(Experiment):
+    kind: Literal["error-rate"]
+    schemes: Annotated[list[TransmissionSpec], Field(min_length=1, max_length=MAX_SCHEMES)]
+    method: Method = "monte-carlo"
+    channel: Named = "awgn"
+    theory: Theory = False
+    sweep: Sweep
+    stop: Stop = Field(default_factory=Stop)
+
+    @classmethod
+    def refusal(cls, key: object) -> str:
+        return _ambiguous_snr(key) or super().refusal(key)
+
+    def stop_for(self, spec: TransmissionSpec) -> Stop:
+        """Return the stop rules of one scheme, with the default target for its own method.
+
+        A default applies only if the file has no target of its own, which it could cut short.
+        """
+        if _TARGETS & self.stop.model_fields_set:
+            return self.stop
+        rare = (spec.method or self.method) == "importance"
+        return self.stop.model_copy(update={"precision": 0.02} if rare else {"block_errors": 200})
+
+    def resolved_stop(self) -> dict[str, Any]:
+        """Return `stop` with its defaults, but without a target on which the schemes differ."""
+        first, *others = map(self.stop_for, self.schemes)
+        return first.model_dump(exclude=None if all(s == first for s in others) else _TARGETS)

@@ -1,0 +1,37 @@
+"""A run in words: the summary for the terminal, and report.md."""
+
+from collections.abc import Sequence
+
+from simlab.experiments.kinds.kind import Presentation
+from simlab.reporting import markdown
+from simlab.reporting.text import aligned
+
+MARK = "<!-- Written by simlab, and replaced by every run. -->"
+_RERUN = 'import simlab\nsimlab.run(simlab.load(".").experiment, out="again")'
+
+
+def summary(run: Presentation) -> str:
+    return "\n".join([*aligned(run.printed_table()), *run.table_key(), *_notes(run)])
+
+
+def report(run: Presentation, pictures: Sequence[str]) -> str:
+    """Return the text of report.md: the plots, the results, and how to run it again."""
+    record = run.record
+    versions = ", ".join(f"{name} {version}" for name, version in record.versions.items())
+    parts = [
+        f"# {markdown.literal(record.name)}",
+        *(f"![{picture}]({picture})" for picture in pictures),
+        *map(markdown.literal, _notes(run)),
+        *run.report_sections(),
+        "## To run it again",
+        *([markdown.code_block(record.command), "Or, from"] if record.command else ["From"]),
+    ]
+    parts[-1] += " this folder alone, in Python:"
+    seed = record.experiment.get("seed")
+    closing = f"Started {record.started}, with seed {seed} and {versions}. See also results.csv."
+    return "\n\n".join([*parts, markdown.code_block(_RERUN), closing, MARK]) + "\n"
+
+
+def _notes(run: Presentation) -> list[str]:
+    unfinished = any(point.stopped_by == "interrupted" for point in run.record.points)
+    return run.notes() + ["This run is not finished."] * unfinished

@@ -1,0 +1,46 @@
+"""Rows of results as a DataFrame, as CSV, and as the cells of a printed table."""
+
+import csv
+import io
+import math
+from typing import Any
+
+import pandas as pd
+
+Row = dict[str, Any]  # What was not measured is None.
+
+
+def as_frame(table: list[Row]) -> pd.DataFrame:
+    """Return the rows as pandas would read them from the CSV file."""
+    return pd.DataFrame(
+        [{k: math.nan if v is None else v for k, v in row.items()} for row in table]
+    )
+
+
+def csv_bytes(table: list[Row]) -> bytes:
+    """Return the rows in UTF-8, with a byte-order mark only where a spreadsheet would need it."""
+    text = io.StringIO()
+    writer = csv.DictWriter(text, table[0], lineterminator="\n")
+    writer.writeheader()
+    writer.writerows({name: _inert(value) for name, value in row.items()} for row in table)
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _inert(value: object) -> object:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if formula else value
+
+
+def count_cell(number: int | None) -> str:
+    return "" if number is None else f"{number:,}"
+
+
+def estimate_cell(row: Row, name: str, form: str) -> str:
+    """Return a column's value with its interval, or only an upper bound if there is no value."""
+    value, low, high = row[name], row[f"{name}_low"], row[f"{name}_high"]
+    if high is None:
+        return ""
+    if value is None:
+        return f"< {high:{form}}"
+    return f"{value:{form}} [{low:{form}}, {high:{form}}]"
