@@ -2,19 +2,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark reference
+.PHONY: demo test lint hooks benchmark reference
 
 demo: .venv/has-simlab
 	$(BIN)/simlab run configs/quickstart.yaml
 
+# `make test COVERAGE=1` also prints the share of the source's lines that the tests run.
 test: .venv/has-test
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(if $(COVERAGE),--cov)
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict simlab
 	$(BIN)/lint-imports
+
+hooks: .venv/has-lint
+	$(BIN)/pre-commit install
 
 benchmark: .venv/has-benchmark
 	$(BIN)/python experiments/benchmark.py
