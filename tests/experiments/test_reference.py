@@ -62,3 +62,14 @@ def test_a_pages_experiments_are_valid_and_its_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize("page", sorted(ROOT.glob("docs/*.md")), ids=lambda page: page.name)
+def test_the_source_files_that_a_page_names_exist(page):
+    sources = [
+        path.as_posix()
+        for top in ("simlab", "tests", "experiments")
+        for path in (ROOT / top).rglob("*.py")
+    ]
+    for name in re.findall(r"`([a-z_0-9/]+/[a-z_0-9]+\.py)`", page.read_text("utf-8")):
+        assert any(source.endswith(f"/{name}") for source in sources), name
