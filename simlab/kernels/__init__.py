@@ -1,1 +1,1 @@
-"""Compiled array-in, array-out loops. They trust their callers to have checked the input."""
+"""Compiled loops over arrays. They trust their callers to have checked the input."""

@@ -15,7 +15,7 @@ from numba.core import caching
 
 
 class _CheckedFiles(caching.IndexDataCacheFile):
-    """Names each data file after its key, and stores that key and a checksum inside it."""
+    """Cache files that are named after their key, and hold that key and a checksum."""
 
     def save(self, key: Any, data: Any) -> None:
         payload = self._dump((key, data))
@@ -37,7 +37,7 @@ class _CheckedFiles(caching.IndexDataCacheFile):
 
 
 class ForgivingCache(caching.FunctionCache):
-    """The cache of one kernel. Making it raises if no folder can be written."""
+    """The disk cache of one kernel. The constructor raises if no folder can be written."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)

@@ -20,7 +20,7 @@ _DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:10]
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile on first use, release the GIL, and cache the machine code on disk.
+    """Compile `function` on first use, to code that releases the GIL and is cached on disk.
 
     The cache lies beside the source, or else in the user's cache folder. If neither can be
     written, each process compiles afresh.
@@ -28,14 +28,14 @@ def kernel(function: _Function) -> _Function:
     function.__qualname__ += f"_{_DIGEST}"
     compiled: Any = numba.njit(function, nogil=True, error_model="numpy")
     with suppress(Exception):
-        # Numba's cache=True would do just this, with its own class.
+        # Numba's cache=True sets this same attribute, but to Numba's own cache class.
         compiled._cache = ForgivingCache(function)  # noqa: SLF001
     return cast(_Function, compiled)
 
 
 @contextmanager
 def announcing(say: Callable[[str], None]) -> Iterator[None]:
-    """Say so whenever a kernel is compiled, and not merely loaded from the cache."""
+    """Call `say` with a message whenever a kernel is compiled, and not loaded from the cache."""
 
     class Listener(event.Listener):
         def on_start(self, started: Any) -> None:
@@ -58,6 +58,6 @@ def stage(function: _Function) -> _Function:
         "error_model": "numpy",
         "no_cpython_wrapper": True,
         "no_cfunc_wrapper": True,
-        "_nrt": False,  # stages only borrow arrays, so they need not count references
+        "_nrt": False,  # Stages only borrow arrays, so they need not count references.
     }
     return cast(_Function, numba.njit(function, **options))

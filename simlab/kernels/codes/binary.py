@@ -10,7 +10,7 @@ Words = NDArray[np.uint64]
 
 
 def packed(matrix: Bits) -> Words:
-    """Each row as 64-bit words, with column j in bit j % 64 of word j // 64."""
+    """Pack each row into 64-bit words, with column j in bit j % 64 of word j // 64."""
     padded = np.zeros((len(matrix), -(-matrix.shape[1] // 64) * 64), np.uint8)
     padded[:, : matrix.shape[1]] = matrix
     return np.packbits(padded, axis=1, bitorder="little").view("<u8").astype(np.uint64)
@@ -18,7 +18,7 @@ def packed(matrix: Bits) -> Words:
 
 @stage
 def lowest_bit(number: int) -> int:
-    """The place of the lowest 1, which is the bit that a Gray code flips at that step."""
+    """Return the position of the lowest 1, which is the bit that a Gray code flips at that step."""
     place = 0
     while not number >> place & 1:
         place += 1
@@ -27,6 +27,7 @@ def lowest_bit(number: int) -> int:
 
 @stage
 def weight(word: np.uint64) -> int:
+    """Return the Hamming weight of `word`."""
     count = 0
     while word:
         word &= word - np.uint64(1)
@@ -36,7 +37,7 @@ def weight(word: np.uint64) -> int:
 
 @kernel
 def multiply(vectors: Bits, words: Words, products: Bits) -> None:
-    """products = vectors @ matrix mod 2, where words = packed(matrix).T."""
+    """Fill `products` with `vectors @ matrix` mod 2, where `words` is `packed(matrix).T`."""
     for row in range(len(vectors)):
         for part in range(len(words)):
             word = np.uint64(0)
@@ -60,10 +61,10 @@ def count_weights(rows: Words, counts: NDArray[np.int64]) -> None:
 
 @kernel
 def find_leaders(columns: NDArray[np.int32], flips: NDArray[np.int32]) -> None:
-    """For each syndrome, one position of a lightest error pattern, by breadth-first search.
+    """Find one position of each syndrome's coset leader, by breadth-first search.
 
     `columns[i]` is the syndrome of position i. Flipping `flips[s]` leaves a syndrome whose
-    lightest pattern is lighter by one. `flips` comes filled with −1.
+    lightest pattern is lighter by one. The caller must fill `flips` with −1.
     """
     queue = np.zeros(len(flips), np.int32)
     flips[0], head, tail = 0, 0, 1

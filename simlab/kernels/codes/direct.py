@@ -14,11 +14,16 @@ from simlab.kernels.simd.lane_types import LANES
 from simlab.kernels.simd.lanes import as_tile, filled, minimum, store_column, where
 from simlab.kernels.simd.tiles import load_rows, workspace
 
-MAX_DIMENSION = 24  # steps are counted in the lanes, as floats
+MAX_DIMENSION = 24  # The lanes count steps in floats, and a float32 is exact only up to 2^24.
 
 
 @kernel
 def _search(received: Floats, rows: Bits, size: int, room: Floats, steps: Floats) -> None:
+    """Write to `steps[:, 0]` the Gray-code step at which each row's cheapest codeword occurs.
+
+    `rows[i, g]` holds group g of generator row i, packed as `size` bits. `room` holds the received
+    coordinates, and then a table of 2^size costs for each group.
+    """
     length, groups = received.shape[1], rows.shape[1]
     x = as_tile(room)
     costs = x[length:]
@@ -43,18 +48,22 @@ def _search(received: Floats, rows: Bits, size: int, room: Floats, steps: Floats
 
 
 class DirectSearch:
-    """Finds the number whose bits, lowest first, are the message of the closest codeword."""
+    """A search through all the codewords of one generator matrix."""
 
     def __init__(self, generator: Bits) -> None:
         dimension, length = generator.shape
-        self._size = 8 if dimension > 8 and length <= 256 else 4  # large tables must pay their way
+        # Groups of 8 need tables of 256 costs. Those repay their making only if there are many
+        # codewords, and stay small only if the code is short.
+        self._size = 8 if dimension > 8 and length <= 256 else 4
         groups = np.pad(generator, ((0, 0), (0, -length % self._size)))
         groups = groups.reshape(dimension, -1, self._size)
         self._rows = (groups @ (1 << np.arange(self._size))).astype(np.uint8)
 
     def __call__(self, received: Floats) -> Integers:
+        """Return the message of each row's closest codeword as an integer, first bit lowest."""
         steps = np.empty((len(received), 1), received.dtype)
         room = workspace(received, received.shape[1] + (self._rows.shape[1] << self._size))
         _search(received, self._rows, self._size, room, steps)
         step = steps[:, 0].astype(np.int64)
+        # The message at each step is the Gray code of the step's number.
         return step ^ step >> 1

@@ -28,7 +28,8 @@ from simlab.kernels.simd.lanes import (
 )
 from simlab.kernels.simd.unrolling import unrolled
 
-# With coordinate i as the bit 2^i. The a are Reed–Muller words; a codeword's blocks sum to its t.
+# These generate the patterns a and t, with coordinate i as the bit 2^i. The a are Reed–Muller
+# words, and the three blocks of a codeword sum to its t.
 _A = (0b10101010, 0b11001100, 0b11110000)
 _T = (0b10110010, 0b01110100, 0b11011000)
 PATTERNS = [
@@ -42,13 +43,14 @@ _SIGNS = {
 
 
 def _least(values: list[Lanes]) -> Lanes:
-    """As a tree, whose branches the processor works on at once."""
+    """Return the minimum of `values`, as a tree whose branches the processor works on at once."""
     half = len(values) // 2
     return minimum(_least(values[:half]), _least(values[half:])) if half else values[0]
 
 
 def _first_least(values: list[Lanes]) -> tuple[Lanes, Lanes]:
-    """The least, and its index."""
+    """Return the minimum of `values`, and the index at which it first occurs."""
+    # An unrolled stage cannot call `filled`, so it makes lanes of zeros by multiplying by 0.
     record, index = values[0], values[0] * 0
     for i, value in enumerate(values[1:], 1):
         record, index = minimum(value, record), where(value < record, i, index)
@@ -56,6 +58,7 @@ def _first_least(values: list[Lanes]) -> tuple[Lanes, Lanes]:
 
 
 def _pattern_costs(x: list[Lanes]) -> list[Lanes]:
+    """Return the cost of every bit pattern on `x`, with coordinate i as the bit 2^i."""
     if len(x) == 1:
         return [maximum(-x[0], 0), maximum(x[0], 0)]
     low, high = _pattern_costs(x[: len(x) // 2]), _pattern_costs(x[len(x) // 2 :])
@@ -64,7 +67,7 @@ def _pattern_costs(x: list[Lanes]) -> list[Lanes]:
 
 @unrolled
 def _block_costs(x: Tile, costs: Tile) -> None:
-    """For each pattern, the lesser of its cost and its complement's."""
+    """Fill `costs[:64]` with the lesser of each pattern's cost on x[:8] and its complement's."""
     left, right = (_pattern_costs([x[start + i] for i in range(4)]) for start in (0, 4))
     # In this order, the few values that neighbouring patterns share stay in registers.
     for number in sorted(
@@ -76,7 +79,10 @@ def _block_costs(x: Tile, costs: Tile) -> None:
 
 @unrolled
 def _search_one_t(costs: Tile, best: Tile) -> None:
-    """For the t at which `costs` begins: the least total, and its a."""
+    """Put the least total cost for one t in `best[0]`, and the a that gives it in `best[1]`.
+
+    `costs` begins at entry 8t of the first block's table. The three tables lie 64 entries apart.
+    """
     totals = [
         costs[a] + _least([costs[64 + b] + costs[128 + (a ^ b)] for b in range(8)])
         for a in range(8)
@@ -86,7 +92,11 @@ def _search_one_t(costs: Tile, best: Tile) -> None:
 
 @unrolled
 def _trace_back(costs: Tile, best: Tile, numbers: Tile) -> None:
-    """Pick out each lane's own t and a, by selecting rather than indexing, and find b again."""
+    """Put the pattern numbers of the best codeword's three blocks in `numbers`.
+
+    `best[2t]` and `best[2t + 1]` are the results of `_search_one_t`. Each lane's own t and a are
+    picked out by selecting rather than indexing, and b is then found again.
+    """
     _, t = _first_least([best[2 * t] for t in range(8)])
     a = _picked(_bits(t), [best[2 * t + 1] for t in range(8)])
     second, third = (
@@ -100,7 +110,7 @@ def _trace_back(costs: Tile, best: Tile, numbers: Tile) -> None:
 
 
 def _bits(index: Lanes) -> list[Lanes]:
-    """Of a number below 8, as masks, lowest first."""
+    """Return the three bits of a number below 8 as masks, lowest first."""
     masks: list[Lanes] = []
     for value in (4, 2, 1):
         masks.insert(0, index > value - 0.5)
@@ -109,6 +119,7 @@ def _bits(index: Lanes) -> list[Lanes]:
 
 
 def _picked(bits: list[Lanes], values: list[Lanes]) -> Lanes:
+    """Return `values[index]` in each lane, where `bits` is `_bits(index)`."""
     for mask in bits:
         values = [
             where(mask, odd, even) for even, odd in zip(values[::2], values[1::2], strict=True)
@@ -117,7 +128,7 @@ def _picked(bits: list[Lanes], values: list[Lanes]) -> Lanes:
 
 
 def _xored(bits: list[Lanes], values: list[Lanes]) -> list[Lanes]:
-    """values[i ^ index] for each i."""
+    """Return `values[i ^ index]` for each i, where `bits` is `_bits(index)`."""
     for place, mask in enumerate(bits):
         values = [where(mask, values[i ^ 1 << place], values[i]) for i in range(8)]
     return values
@@ -127,6 +138,7 @@ def _xored(bits: list[Lanes], values: list[Lanes]) -> list[Lanes]:
 def _orient(x: Tile, signs: Tile) -> None:
     """Complement a pattern of ±1 where that brings it closer to x."""
     product = functools.reduce(operator.add, (x[i] * signs[i] for i in range(8)))
+    # `where` needs lanes as one of its choices, and `product * 0 + 1` is 1 in every lane.
     turn = where(product < 0, -1, product * 0 + 1)
     for i in range(8):
         signs[i] = signs[i] * turn
@@ -134,6 +146,11 @@ def _orient(x: Tile, signs: Tile) -> None:
 
 @kernel
 def _closest(received: Floats, patterns: Floats, codewords: Floats) -> None:
+    """Fill `codewords` with the closest codeword to each row of `received`.
+
+    `patterns` holds the 64 patterns as rows of ±1. `costs[64·block + number]` is the cost of a
+    pattern, or of its complement if that is less, in one block of eight coordinates.
+    """
     x, costs, best = new_tile(received, 24), new_tile(received, 192), new_tile(received, 16)
     numbers, signs = new_tile(received, 3), new_tile(received, 8)
     for first in range(0, len(received), LANES):
@@ -142,7 +159,8 @@ def _closest(received: Floats, patterns: Floats, codewords: Floats) -> None:
             _block_costs(x[8 * block :], costs[64 * block :])
         for t in range(8):
             _search_one_t(costs[8 * t :], best[2 * t :])
-            for column in range(0, 24, 8):  # so that memory works while the search does
+            # Prefetch the next input rows and the present output rows while the search runs.
+            for column in range(0, 24, 8):
                 prefetch(received, min(first + LANES + t, len(received) - 1), column)
                 prefetch(codewords, min(first + t, len(received) - 1), column)
         _trace_back(costs, best, numbers)
@@ -153,6 +171,7 @@ def _closest(received: Floats, patterns: Floats, codewords: Floats) -> None:
 
 
 def closest(received: Floats) -> Floats:
+    """Return the closest Golay codeword, as ±1, to each row of 24 values."""
     codewords = np.empty_like(received)
     _closest(received, _SIGNS[received.itemsize], codewords)
     return codewords

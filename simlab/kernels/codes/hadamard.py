@@ -16,6 +16,7 @@ from simlab.kernels.simd.tiles import load_rows, store_rows, workspace
 
 @stage
 def _transform(x: Tile, n: int, costs: Tile) -> None:
+    """Fill `costs[:2n]` with the cost on x[:n] of each Sylvester row and of its complement."""
     for i in range(n):
         pattern_costs(x[i:], 1, costs[2 * i :])
     half = 1
@@ -34,7 +35,11 @@ def _transform(x: Tile, n: int, costs: Tile) -> None:
 
 @stage
 def _write_word(entry: Lanes, n: int, word: Tile) -> None:
-    """Each binary digit of the entry's number says whether the next half repeats or negates."""
+    """Fill `word[:n]` with the ±1 codeword whose cost stands at index `entry`.
+
+    The lowest bit of `entry` gives the first sign. Each higher bit says whether the next half
+    repeats or negates the word so far. A bit is set where flipping it makes the number smaller.
+    """
     word[0] = where(xor(entry, 1) < entry, filled(word, -1), 1)
     half = 1
     while half < n:
@@ -47,7 +52,8 @@ def _write_word(entry: Lanes, n: int, word: Tile) -> None:
 @kernel
 def _closest(received: Floats, n: int, room: Floats, codewords: Floats) -> None:
     x, costs = as_tile(room), as_tile(room)[n:]
-    missing = n - received.shape[1]  # a simplex code lacks the first place, and the complements
+    # This is 1 for a simplex code, which lacks the first coordinate and the complemented rows.
+    missing = n - received.shape[1]
     for first in range(0, len(received), LANES):
         x[0] = filled(x, 0)
         load_rows(received, first, x[missing:])
@@ -61,7 +67,11 @@ def _closest(received: Floats, n: int, room: Floats, codewords: Floats) -> None:
 
 
 def closest(received: Floats, n: int) -> Floats:
-    """For the Reed–Muller code of length n = 2^m, or the simplex code if rows are one shorter."""
+    """Return the closest codeword, as ±1, to each row.
+
+    The code is the first-order Reed–Muller code of length n = 2^m, or the simplex code if the rows
+    have n − 1 values.
+    """
     codewords = np.empty_like(received)
     _closest(received, n, workspace(received, 3 * n), codewords)
     return codewords

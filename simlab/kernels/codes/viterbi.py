@@ -22,7 +22,11 @@ States = NDArray[np.uint32]
 
 @stage
 def _forward(previous: States, starts: States, symbols: int, costs: Tile, decisions: Bits) -> None:
-    """The metrics of two successive sections are interleaved, in the room after the costs."""
+    """Run add-compare-select through the trellis, and fill `decisions`.
+
+    `costs[symbols·i + s]` is the cost of symbol s at coordinate i. The path metrics of two
+    successive sections are interleaved in the room after those costs.
+    """
     n = len(starts) - 1
     old, new = costs[symbols * n :], costs[symbols * n + 1 :]
     old[0], new[0], old[2] = filled(costs, np.inf), filled(costs, np.inf), filled(costs, 0)
@@ -46,6 +50,7 @@ def _forward(previous: States, starts: States, symbols: int, costs: Tile, decisi
 def _trace_back(
     previous: States, starts: States, symbols: int, decisions: Bits, path: Floats
 ) -> None:
+    """Follow `decisions` back from the final state, and put symbol i in `path[i, lane]`."""
     for lane in range(LANES):
         state = 1
         for i in range(len(starts) - 2, -1, -1):
@@ -57,6 +62,7 @@ def _trace_back(
 
 @stage
 def _nearest_congruent(x: Lanes, residue: Lanes) -> Lanes:
+    """Return the integer nearest to `x` that is congruent to `residue` mod 4."""
     nearest: Lanes = residue + 4 * rint(0.25 * (x - residue))
     return nearest
 
@@ -98,7 +104,11 @@ def _closest_points(
 
 @dataclass(frozen=True)
 class Viterbi:
-    """With two symbols, finds codewords as ±1. With four, finds integer points by residue mod 4."""
+    """A Viterbi search on one trellis, which takes each row to its closest codeword or point.
+
+    With two symbols it finds codewords, as ±1. With four it finds integer points, and the symbols
+    are their residues mod 4.
+    """
 
     previous: States
     starts: States

@@ -11,6 +11,7 @@ from simlab.kernels.simd.tiles import load_rows, store_rows, workspace
 
 @kernel
 def _closest(received: Floats, room: Floats, codewords: Floats) -> None:
+    """Take the sign of each value, and flip the least reliable one if the parity is odd."""
     x, n = as_tile(room), received.shape[1]
     for first in range(0, len(received), LANES):
         load_rows(received, first, x)
@@ -20,12 +21,13 @@ def _closest(received: Floats, room: Floats, codewords: Floats) -> None:
             weakest = minimum(abs(x[i]), weakest)
         for i in range(n):
             factor = where(abs(x[i]) == weakest, product, 1)
-            product *= factor  # among equally weak places, only the first is reversed
+            product *= factor  # Among equally weak positions, only the first is flipped.
             x[i] = where(x[i] < 0, -factor, factor)
         store_rows(codewords, first, x)
 
 
 def closest(received: Floats) -> Floats:
+    """Return the closest even-weight codeword, as ±1, to each row."""
     codewords = np.empty_like(received)
     _closest(received, workspace(received, received.shape[1]), codewords)
     return codewords

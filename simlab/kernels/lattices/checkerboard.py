@@ -11,24 +11,30 @@ from simlab.kernels.simd.tiles import load_rows, store_rows, workspace
 
 @stage
 def parity(whole: Lanes) -> Lanes:
-    """0 where a whole number is even, and 1 where it is odd."""
+    """Return 0 where a whole number is even, and 1 where it is odd."""
     odd: Lanes = abs(whole - 2 * rint(0.5 * whole))
     return odd
 
 
 @stage
 def round_to_dn(x: Tile, n: int, point: Tile) -> None:
-    """Round x[:n], and mend an odd sum at the worst coordinate. `point` may be `x` itself."""
+    """Put the closest point of D_n to x[:n] in `point`, which may be `x` itself.
+
+    Every coordinate is rounded. If the sum is then odd, the coordinate with the largest rounding
+    error is rounded the other way.
+    """
     odd, worst = filled(x, 0), filled(x, 0)
     for i in range(n):
-        odd += parity(rint(x[i]))  # the plain sum could be too large to be exact
+        # Parities are summed, since the sum of the coordinates could be too large to be exact.
+        odd += parity(rint(x[i]))
         worst = maximum(abs(x[i] - rint(x[i])), worst)
     odd = parity(odd)
     for i in range(n):
         nearest = rint(x[i])
         error = x[i] - nearest
         step = where(abs(error) == worst, odd, 0)
-        odd = odd - step  # among equally bad coordinates, only the first moves
+        odd = odd - step  # Among equally bad coordinates, only the first moves.
+        # Unlike `-step`, `0 - step` is never −0, so no coordinate comes out as −0.
         point[i] = nearest + where(error < 0, 0 - step, step)
 
 
@@ -42,7 +48,7 @@ def _closest(x: Floats, room: Floats, points: Floats) -> None:
 
 
 def closest(x: Floats) -> Floats:
-    """The closest point of D_n to each row."""
+    """Return the closest point of D_n to each row."""
     points = np.empty_like(x)
     _closest(x, workspace(x, x.shape[1]), points)
     return points

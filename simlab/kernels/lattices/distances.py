@@ -1,4 +1,4 @@
-"""Which rows of two matrices differ by more than rounding."""
+"""A test of which rows of two matrices differ by more than rounding error."""
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from simlab.kernels.simd.lanes import as_byte, load_eight
 
 @kernel
 def _far_apart(first: Floats, second: Floats, least: float, apart: Integers) -> None:
+    """Set `apart[row]` to 1 if any coordinate differs by more than `least`, and otherwise to 0."""
     width = first.shape[1]
     for row in range(len(first)):
         found = 0
@@ -22,7 +23,11 @@ def _far_apart(first: Floats, second: Floats, least: float, apart: Integers) -> 
 
 
 def far_apart(first: Floats, second: Floats, distance: float) -> Integers:
-    """1 where they are `distance` apart or more, and 0 where they are all but equal."""
+    """Return 1 for each pair of rows at least `distance` apart, and 0 for nearly equal rows.
+
+    Rows in between may give either. The test is whether any of the n coordinates differs by more
+    than distance / (2·√n).
+    """
     apart = np.empty(len(first), np.int32)
     same_type = np.ascontiguousarray(second, first.dtype)
     _far_apart(read_only(first), read_only(same_type), distance / 2 / first.shape[1] ** 0.5, apart)

@@ -23,12 +23,14 @@ from simlab.kernels.simd.lanes import (
 
 @stage
 def round_to_e8(x: Tile) -> Lanes:
-    """Replace x[:8] by the closest point, choosing between the two cosets before rounding.
+    """Replace x[:8] by the closest point of E8, choosing between the two cosets before rounding.
 
     A coordinate at distance e from an integer is at distance ½ − e from a half-integer. So the
-    squared distance to Z^8 + ½ exceeds that to Z^8 by 2 − Σe. If its sum is odd, the first costs
-    a further 1 − 2·max e to reach D8, and the second 2·min e to reach D8 + ½. The sum
-    of the coordinates must be exact, as it is within the limits of `Lattice.closest`. Returns Σe.
+    squared distance to Z^8 + ½ exceeds that to Z^8 by 2 − Σe. Where the rounded point has an odd
+    sum, it costs a further 1 − 2·max e to reach D8, or 2·min e to reach D8 + ½. The sum of the
+    coordinates must be exact, as it is within the limits of `Lattice.closest`.
+
+    The return value is Σe, which is NaN if a coordinate is not finite.
     """
     whole, side, error = new_tile(x, 8), new_tile(x, 8), new_tile(x, 8)
     total, most, least = filled(x, 0), filled(x, 0), filled(x, 1)
@@ -43,32 +45,42 @@ def round_to_e8(x: Tile) -> Lanes:
     whole_odd = parity(whole_sum)
     half_odd = abs(whole_odd - parity(side_sum))
     use_half = 2 - total + half_odd * (2 * least) < whole_odd * (1 - 2 * most)
-    # Half steps away from its side: the usual number, and the one that mends the parity.
+    # Each coordinate moves from its nearest integer by a number of half steps, counted away from x.
+    # The one that mends the parity moves by `mending`, and the others by `usual`.
     usual, mending = where(use_half, filled(x, -1), 0), where(use_half, filled(x, 1), -2)
     worst = where(where(use_half, half_odd, whole_odd) > 0, where(use_half, least, most), -1)
     for i in range(8):
         mends = error[i] == worst
         x[i] = whole[i] - side[i] * where(mends, mending, usual)
-        worst = where(mends, -1, worst)  # among equally bad coordinates, only the first moves
+        worst = where(mends, -1, worst)  # Among equally bad coordinates, only the first moves.
     return total
 
 
 @kernel
 def _closest(x: Floats, points: Floats, peaks: Floats) -> None:
-    """For at least eight rows. A row is as long as a register, so the arrays are tiles already."""
+    """Fill `points` with the closest points, and `peaks` with each lane's largest magnitude.
+
+    `x` must have at least eight rows. A row has as many values as there are lanes, so the arrays
+    can be viewed as tiles and only need transposing.
+    """
     tile, peak, sums = new_tile(x, 8), filled(x, 0), filled(x, 0)
     for start in range(0, len(x), LANES):
-        first = min(start, len(x) - LANES)  # the last tile may overlap the one before
+        first = min(start, len(x) - LANES)  # The last tile may overlap the one before.
         transpose(as_tile(x)[first:], tile)
         for i in range(8):
             peak = maximum(abs(tile[i]), peak)
         sums += round_to_e8(tile)
         transpose(tile, as_tile(points)[first:])
+    # `maximum` skips NaN, but `sums` is NaN after any value that is not finite. Adding `0 * sums`
+    # carries that NaN into the peak, and otherwise changes nothing.
     as_tile(peaks)[0] = peak + 0 * sums
 
 
 def closest_and_peak(x: Floats) -> tuple[Floats, float]:
-    """The closest points, and the largest magnitude in x: NaN, if a value is not finite."""
+    """Return the closest point of E8 to each row, and the largest magnitude in `x`.
+
+    The magnitude is NaN if any value is not finite.
+    """
     rows = x if len(x) >= LANES else read_only(np.concatenate([x, np.zeros((LANES, 8), x.dtype)]))
     points, peaks = np.empty(rows.shape, x.dtype), np.empty((1, LANES), x.dtype)
     _closest(rows, points, peaks)

@@ -15,26 +15,32 @@ from numpy.typing import NDArray
 from simlab.base.arrays import Floats
 from simlab.kernels.compiling import kernel, stage
 
-# What a walk does at a lattice point inside the radius.
+# The mode says what a walk does at a lattice point inside the radius. CLOSEST keeps it and shrinks
+# the radius, SHORTEST does so for any point but the origin, and LIST collects all but the origin.
 CLOSEST, SHORTEST, LIST = range(3)
-# The entries of a walk's cursor.
+# A walk's cursor holds its target's row, its level, and how many points the last call listed.
 ROW, LEVEL, LISTED = range(3)
 
 
 class Walk(NamedTuple):
-    """Basis vector i is Σ mu[j, i]·b*_j, and norms[j] is |b*_j|². Targets use the b*_j too."""
+    """The state of an enumeration, with the Gram–Schmidt form of its basis.
+
+    Basis vector i is Σ mu[j, i]·b*_j, where the b*_j are orthogonal and norms[j] is |b*_j|².
+    Targets are given as coefficients of the b*_j too. `z` holds the present coefficients, and
+    `step[k]` leads from z[k] to the next value to try.
+    """
 
     mu: Floats
     norms: Floats
-    cursor: NDArray[np.int64]  # LEVEL is n between targets
+    cursor: NDArray[np.int64]  # cursor[LEVEL] is n between targets.
     z: Floats
     step: Floats
     costs: Floats  # costs[k] is the squared distance that the present z[k] adds.
-    budgets: (
-        Floats  # A point is inside the radius if its costs up to k sum to less than budgets[k].
-    )
-    sums: Floats  # sums[k, j] is the centre of level k, given only the levels from j up
-    stale: NDArray[np.int64]  # the highest level that has changed since sums[k] was updated
+    # A point is inside the radius if its costs up to k sum to less than budgets[k].
+    budgets: Floats
+    sums: Floats  # sums[k, j] is the centre of level k, given only the levels from j up.
+    # stale[k] is the highest level that has changed since sums[k] was updated.
+    stale: NDArray[np.int64]
 
 
 def new_walk(mu: Floats, norms: Floats) -> Walk:
@@ -68,7 +74,7 @@ def _at_origin(walk: Walk) -> bool:
 
 @stage
 def _shrink_radius(walk: Walk) -> None:
-    """Let through only the points that are nearer than the present one."""
+    """Lower the budgets, so that only points nearer than the present one are accepted."""
     total = 0.0
     for k in range(len(walk.costs)):
         total += walk.costs[k]
@@ -79,10 +85,10 @@ def _shrink_radius(walk: Walk) -> None:
 def advance(
     walk: Walk, targets: Floats, mode: int, radius: float, nodes: int, found: Floats
 ) -> bool:
-    """Visit at most `nodes` nodes, and say whether all targets are done.
+    """Visit at most `nodes` nodes, and return whether all targets are done.
 
     Row r of `found` gets the best coefficients for target r. With LIST it collects those of every
-    point inside the squared `radius`, and the walk pauses when it is full.
+    non-zero point inside the squared `radius`, and the walk pauses when it is full.
     """
     z, step, costs, budgets, n = walk.z, walk.step, walk.costs, walk.budgets, len(walk.norms)
     row, k, listed = walk.cursor[ROW], walk.cursor[LEVEL], 0

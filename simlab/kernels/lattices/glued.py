@@ -1,7 +1,7 @@
 """Closest points of a union of cosets of a direct sum of Z^n, D_n and A_n (§2.15).
 
 As in §4.2, each summand is decoded once for every class that the glue has in it. A coset's distance
-is then a sum of table entries. Only the best coset is decoded to a point. All is float64.
+is then a sum of table entries. Only the best coset is decoded to a point. Floats are float64.
 
 `layout[s]` holds summand s's kind, first column, width, and first class; a last row closes it.
 `shifts` holds the classes' representatives one after another, and `words[j, s]` is the class that
@@ -21,12 +21,14 @@ from simlab.kernels.simd.lane_types import LANES
 from simlab.kernels.simd.lanes import Lanes, Tile, as_tile, filled, minimum, rint, take, where
 from simlab.kernels.simd.tiles import load_rows, store_rows, workspace
 
+# A summand is of one of these kinds.
 Z, D, A = range(3)
 Table = NDArray[np.int32]
 
 
 @stage
 def _round(kind: int, y: Tile, width: int, point: Tile) -> None:
+    """Put the closest point to y[:width], in a summand of this kind, in `point`."""
     if kind == A:
         round_to_an(y, width, point)
     elif kind == D:
@@ -38,7 +40,11 @@ def _round(kind: int, y: Tile, width: int, point: Tile) -> None:
 
 @stage
 def _distance(kind: int, y: Tile, width: int, point: Tile) -> Lanes:
-    """Squared, and for A_n within its plane, lest a long way to the plane drown it."""
+    """Return the squared distance from y[:width] to `point`.
+
+    For A_n it is measured within the zero-sum plane, since a large distance to that plane would
+    round the rest away.
+    """
     mean, total = filled(y, 0), filled(y, 0)
     if kind == A:
         for i in range(width):
@@ -52,6 +58,7 @@ def _distance(kind: int, y: Tile, width: int, point: Tile) -> Lanes:
 
 @stage
 def _best_word(distances: Tile, words: Table) -> Lanes:
+    """Return the index of the glue word whose classes have the least total distance."""
     record, winner = filled(distances, np.inf), filled(distances, 0)
     for j in range(len(words)):
         total = distances[words[j, 0]]
@@ -100,6 +107,12 @@ def _closest(
 
 @dataclass(frozen=True)
 class GluedKernel:
+    """A decoder for one glued lattice, which takes float64 rows to their closest points.
+
+    `scales[s]` is the scale of summand s, and `representatives[j]` is the glue vector of coset j.
+    The module's docstring describes the other tables.
+    """
+
     layout: Table
     scales: Floats
     shifts: Floats

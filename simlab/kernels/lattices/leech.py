@@ -26,13 +26,16 @@ from simlab.kernels.simd.lanes import (
     store_block,
 )
 
-# The patterns of four bits, those of even weight first.
+# This lists the patterns of four bits, with those of even weight first.
 _BY_WEIGHT = np.array(sorted(range(16), key=lambda pattern: pattern.bit_count() % 2), np.uint8)
 
 
 @stage
 def _coordinate_distances(x: Tile, h: int, table: Tile) -> None:
-    """For each of four coordinates in [−4, 4], the squared distance to h + 2c + 4q mod 8."""
+    """Set `table[4i + 2c + q]` to the squared distance from x[i] to h + 2c + 4q, mod 8.
+
+    The four coordinates x[:4] must lie in [−4, 4].
+    """
     for i in range(4):
         for c in range(2):
             # Going the other way round the circle is a distance of 8 − gap.
@@ -45,7 +48,10 @@ def _coordinate_distances(x: Tile, h: int, table: Tile) -> None:
 
 @stage
 def _join(low: Tile, high: Tile, patterns: int, joined: Tile) -> None:
-    """Add, compare and select: the table for two adjacent groups of coordinates."""
+    """Combine the tables of two adjacent groups of coordinates by add-compare-select.
+
+    Each table has `patterns` patterns. Those of `low` become the low bits of the joined pattern.
+    """
     for v in range(patterns):
         even, odd = high[2 * v], high[2 * v + 1]
         for u in range(patterns):
@@ -56,6 +62,7 @@ def _join(low: Tile, high: Tile, patterns: int, joined: Tile) -> None:
 
 @stage
 def _four_distances(x: Tile, h: int, fours: Tile) -> None:
+    """Fill `fours[2·pattern + parity]` with the least squared distances from x[:4], for one h."""
     singles, pairs = new_tile(x, 16), new_tile(x, 16)
     _coordinate_distances(x, h, singles)
     _join(singles, singles[4:], 2, pairs)
@@ -65,7 +72,11 @@ def _four_distances(x: Tile, h: int, fours: Tile) -> None:
 
 @stage
 def _coset_distances(fours: Tile, numbers: Bits, distances: Tile) -> None:
-    """The last join, for one h. It takes the better of each pattern and its complement."""
+    """Join the two halves of a block into the distances to its cosets of Λ8, for one h.
+
+    Each coset takes the better of a pattern and its complement. `numbers[u, v, q]` is the number of
+    the coset with left pattern u, right pattern v and parity q.
+    """
     left, right = fours, fours[32:]
     for u in range(8):
         even, odd = left[2 * u], left[2 * u + 1]
@@ -83,7 +94,7 @@ def _coset_distances(fours: Tile, numbers: Bits, distances: Tile) -> None:
 
 @stage
 def _block_distances(x: Tile, numbers: Bits, distances: Tile) -> None:
-    """The squared distance from x[:8] to each of the 256 cosets of Λ8."""
+    """Fill `distances[:256]` with the squared distance from x[:8] to each coset of Λ8."""
     reduced, fours = new_tile(x, 8), new_tile(x, 64)
     for i in range(8):
         reduced[i] = x[i] - 8 * rint(0.125 * x[i])
@@ -98,7 +109,7 @@ def _round_to_coset(x: Tile, representative: Tile) -> None:
     """Replace x[:8] by the closest point of representative + Λ8."""
     point = new_tile(x, 8)
     for i in range(8):
-        eights = 8 * rint(0.125 * x[i])  # 8·Z^8 lies in Λ8, and taking it off is exact
+        eights = 8 * rint(0.125 * x[i])  # 8·Z^8 lies in Λ8, and subtracting from x is exact.
         point[i] = 0.25 * (x[i] - eights - representative[i])
         x[i] = eights + representative[i]
     round_to_e8(point)
@@ -108,6 +119,10 @@ def _round_to_coset(x: Tile, representative: Tile) -> None:
 
 @kernel
 def _closest(targets: Floats, numbers: Bits, representatives: Floats, points: Floats) -> None:
+    """Fill `points` with the closest Leech point to each row of `targets`.
+
+    `distances[256·block + number]` is the squared distance from a block of eight to a coset of Λ8.
+    """
     x, distances = new_tile(targets, 24), new_tile(targets, 768)
     winners, representative = new_tile(targets, 3), new_tile(targets, 8)
     for first in range(0, len(targets), LANES):
@@ -122,11 +137,15 @@ def _closest(targets: Floats, numbers: Bits, representatives: Floats, points: Fl
 
 
 class LeechKernel:
-    """The decoder for given coset representatives: row 16t + a holds a + t."""
+    """A decoder that takes rows of 24 values to their closest points in the Leech lattice.
+
+    `representatives` has shape (256, 8), and its row 16t + a represents the coset a + t of Λ8.
+    """
 
     def __init__(self, representatives: Integers) -> None:
         self._representatives = representatives
-        self._numbers = np.zeros((2, 16, 16, 2), np.uint8)  # by h, left and right pattern, parity
+        # Coset numbers are indexed by h, the left pattern, the right pattern and the parity.
+        self._numbers = np.zeros((2, 16, 16, 2), np.uint8)
         for residues in (representatives % 8, (representatives + 2) % 8):
             left, right = ((residues >> 1 & 1).reshape(256, 2, 4) @ (1 << np.arange(4))).T
             parity = (residues >> 2).sum(axis=1) % 2

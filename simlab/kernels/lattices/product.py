@@ -14,6 +14,7 @@ from simlab.kernels.simd.tiles import load_rows, store_rows, workspace
 
 @kernel
 def _product(rows: Floats, columns: Floats, spans: Floats, room: Floats, result: Floats) -> None:
+    """Fill `result` with `rows @ columns.T`. Column j is zero outside the range `spans[j]`."""
     x, y = as_tile(room), as_tile(room)[rows.shape[1] :]
     for first in range(0, len(rows), LANES):
         load_rows(rows, first, x)
@@ -26,7 +27,7 @@ def _product(rows: Floats, columns: Floats, spans: Floats, room: Floats, result:
 
 
 class Product:
-    """Multiplies float64 rows by one matrix, skipping the zeros at both ends of its columns."""
+    """The product of float64 rows with one matrix. Zeros at the ends of its columns are skipped."""
 
     def __init__(self, matrix: Floats) -> None:
         self._columns = np.array(matrix.T, np.float64, order="C")

@@ -1,4 +1,4 @@
-"""The main stage of the Leech kernel.
+"""The main stage of the Leech kernel: the search for the best triple of cosets in Turyn's form.
 
 The lattice is a union of cosets (a + t, b + t, c + t) with a + b + c = 0 (§4.1). Here a, b, c
 and t are numbered from 0 to 15 so that addition is XOR, and the coset a + t of one block of
@@ -26,7 +26,7 @@ _COSETS = _SIZE**2
 
 @stage
 def _best_of_four(second: Tile, third: Tile, a: int, b: int, c: int) -> Lanes:
-    """The least second[b + i] + third[c + (i ^ a)] for i and a below 4."""
+    """Return the least second[b + i] + third[c + (i ^ a)] over i below 4. `a` is below 4 too."""
     return minimum(
         minimum(second[b] + third[c + a], second[b + 1] + third[c + (1 ^ a)]),
         minimum(second[b + 2] + third[c + (2 ^ a)], second[b + 3] + third[c + (3 ^ a)]),
@@ -35,7 +35,7 @@ def _best_of_four(second: Tile, third: Tile, a: int, b: int, c: int) -> Lanes:
 
 @stage
 def _best_first_block(costs: Tile) -> Lanes:
-    """The number of a + t in the best triple.
+    """Return the number of the first coset, a + t, in the triple of least total cost.
 
     Four values of a meet four of b at a time. They need only four values of c = a ^ b, so eight
     loads feed sixteen sums.
@@ -68,6 +68,7 @@ def best_triple(costs: Tile, winners: Tile) -> None:
     The full search keeps only a and t. Then b is found again, among 16 candidates.
     """
     first = _best_first_block(costs)
+    # This rounds `first` down to a multiple of 16, so `t` holds 16 times the number of t.
     t = _SIZE * rint((first + 0.5) * (1 / _SIZE) - 0.5)
     record, second, third = filled(costs, np.inf), t, first
     for b in range(_SIZE):

@@ -24,10 +24,12 @@ def _count_below(values: Tile, width: int, threshold: Lanes) -> Lanes:
 
 @stage
 def _by_selection(x: Tile, width: int, point: Tile) -> None:
-    """Round, and take the surplus off evenly. The rest comes off those rounded up the most.
+    """Put the closest point of A_n in `point`, for any width, without sorting.
 
-    They are found by bisecting on the rounding error: at most 54 passes however long the vector
-    is, so the time is linear, and about log2(width) + 4 unless there are ties.
+    Every coordinate is rounded, and the surplus of the sum is taken off them evenly. The remainder
+    comes off those that were rounded up the most. They are found by bisecting on the rounding
+    error. That takes at most 54 passes however long the vector is, so the time is linear, and about
+    log2(width) + 4 passes unless there are ties.
     """
     total, errors = filled(x, 0), point
     for i in range(width):
@@ -47,23 +49,32 @@ def _by_selection(x: Tile, width: int, point: Tile) -> None:
     for i in range(width):
         extra = where(errors[i] < high, where(tied > 0, filled(x, 1), 0), 0)
         tied -= where(errors[i] < low, 0, extra)
+        # Adding 0 turns any −0 into 0.
         point[i] = rint(x[i]) - share - where(errors[i] < low, 1, extra) + 0
 
 
 @stage
 def _by_rectangles(x: Tile, point: Tile) -> None:
-    """A2 is the a·(1, −1, 0) + b·(1, 1, −2) with a and b both whole, or both whole plus ½."""
+    """Put the closest point of A2 in `point`, from the nearer of two rectangular cosets.
+
+    A2 consists of the points a·(1, −1, 0) + b·(1, 1, −2), where a and b are both integers or both
+    integers plus ½.
+    """
     a, b = 0.5 * (x[0] - x[1]), (1 / 6) * (x[0] - x[2] + (x[1] - x[2]))
     off_a, off_b = a - rint(a), b - rint(b)
     half = where(abs(off_a) + 3 * abs(off_b) > 1, filled(x, 0.5), 0)
     a = rint(a) + where(off_a < 0, -half, half)
     b = rint(b) + where(off_b < 0, -half, half)
+    # Adding 0, or subtracting from 0, keeps −0 out of the result.
     point[0], point[1], point[2] = b + a + 0, b - a + 0, 0 - 2 * b
 
 
 @stage
 def _through_d3(x: Tile, point: Tile) -> None:
-    """Three rows of a Hadamard matrix, halved, carry A3 onto D3."""
+    """Put the closest point of A3 in `point`, by decoding in D3.
+
+    Three rows of a Hadamard matrix, halved, carry A3 onto D3.
+    """
     y = new_tile(x, 3)
     y[0] = 0.5 * (x[0] - x[2] + (x[1] - x[3]))
     y[1] = 0.5 * (x[0] - x[1] + (x[2] - x[3]))
@@ -75,8 +86,9 @@ def _through_d3(x: Tile, point: Tile) -> None:
 
 @stage
 def round_to_an(x: Tile, width: int, point: Tile) -> None:
-    """The closest point to x[:width]. `point` must not be `x`."""
+    """Put the closest point of A_n to x[:width] in `point`, which must not be `x`."""
     if width == 2:
+        # Adding 0, or subtracting from 0, keeps −0 out of the result.
         point[0] = rint(0.5 * (x[0] - x[1])) + 0
         point[1] = 0 - point[0]
     elif width == 3:
@@ -97,6 +109,7 @@ def _closest(x: Floats, room: Floats, points: Floats) -> None:
 
 
 def closest(x: Floats) -> Floats:
+    """Return the closest point of A_n to each row of n + 1 float64 values."""
     points = np.empty_like(x)
     _closest(x, workspace(x, 2 * x.shape[1]), points)
     return points

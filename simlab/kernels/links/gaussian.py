@@ -16,12 +16,15 @@ from simlab.kernels.compiling import kernel, stage
 
 GENERATORS = 64
 PAIRS_PER_PASS = 256
+# Each generator gives this many 64-bit words in a pass, since a pair takes three half-words.
 TURNS = 3 * PAIRS_PER_PASS // 2 // GENERATORS
 Halves = NDArray[np.uint32]
 _F, _I, _U = np.float32, np.int32, np.uint64
 
-# Taylor's series, whose first terms left out are below the rounding of a float32.
-_LOG = tuple(_F(2 / k) for k in (9, 7, 5, 3, 1))  # log m = 2·atanh s, with s = (m − 1) / (m + 1)
+# These are Taylor coefficients, highest power first. The first term left out of each series is
+# below the rounding error of a float32.
+# The logarithm uses log m = 2·atanh s, with s = (m − 1) / (m + 1).
+_LOG = tuple(_F(2 / k) for k in (9, 7, 5, 3, 1))
 _SINE = tuple(_F((-1) ** k / math.factorial(2 * k + 1)) for k in range(4, -1, -1))
 _COSINE = tuple(_F((-1) ** k / math.factorial(2 * k)) for k in range(4, -1, -1))
 _ROOT_HALF = int(_F(0.5**0.5).view(_I))
@@ -29,7 +32,10 @@ _ROOT_HALF = int(_F(0.5**0.5).view(_I))
 
 @stage
 def draw_words(state: Words, counter: int, words: Words) -> int:
-    """Fill `words` from the generators in turn. `state` holds their a, then b, then c."""
+    """Fill `words` from the generators in turn, and return the advanced counter.
+
+    `state` holds the SFC64 word a of every generator, then every b, then every c.
+    """
     for i in range(GENERATORS):
         a, b, c = state[i], state[GENERATORS + i], state[2 * GENERATORS + i]
         for turn in range(TURNS):
@@ -46,7 +52,7 @@ def _polynomial(terms: tuple[np.float32, ...], x: np.float32) -> np.float32:
 
 @stage
 def _log(u: np.float32) -> np.float32:
-    """u = m·2^e, with m between √½ and √2."""
+    """Return the natural logarithm of `u`, by writing u = m·2^e with m between √½ and √2."""
     bits = _F(u).view(_I)
     exponent = _I(_I(bits - _ROOT_HALF) >> 23)
     m = _I(bits - _I(exponent << 23)).view(_F)
@@ -56,7 +62,7 @@ def _log(u: np.float32) -> np.float32:
 
 @stage
 def transform(halves: Halves, normals: Floats) -> None:
-    """3·PAIRS_PER_PASS random halves of words become 2·PAIRS_PER_PASS standard normal values.
+    """Turn 3·PAIRS_PER_PASS random half-words into 2·PAIRS_PER_PASS standard normal values.
 
     Two halves, less a bit each, give a u in (0, 1] and the radius √(−2·log u). The top 24 bits of
     the third give a direction within 45° of the first axis, and its lowest two reflect that into
@@ -92,7 +98,10 @@ def _add_noise(points: Floats, sigma: float, state: Words, received: Floats) -> 
 
 
 def add_noise(points: Floats, sigma: float, random: np.random.Generator) -> Floats:
-    """In the type of `points`. Fewer points get the first part of the same noise."""
+    """Return `points` plus Gaussian noise of standard deviation `sigma`, in the same float type.
+
+    From the same state of `random`, a shorter array gets the first part of the same noise.
+    """
     received = np.empty(points.shape, points.dtype)
     state = random.bit_generator.random_raw(3 * GENERATORS)
     _add_noise(read_only(np.ravel(points)), float(sigma), state, received.reshape(-1))

@@ -1,6 +1,7 @@
-"""A binary code on the channel, with its words packed 64 bits to an integer.
+"""Encoding, hard decoding and error counting for binary codes, on words packed 64 bits each.
 
-A linear map is a table for each 64 bits of its output and each 4 of its input: see `tables`.
+A linear map over GF(2) is stored as look-up tables, one for each 64 bits of its output (a part) and
+each 4 bits of its input (a group). See `tables`.
 """
 
 import numpy as np
@@ -11,11 +12,16 @@ from simlab.kernels.compiling import kernel, stage
 from simlab.kernels.simd.lanes import as_byte, load_eight, store_eight
 
 _U = np.uint64
+# Row b holds the eight bits of the byte b as ±1, lowest first.
 SIGNS = (1 - 2 * (np.arange(256)[:, None] >> np.arange(8) & 1)).astype(np.float32)
 
 
 def tables(matrix: Bits) -> Words:
-    """[part, group, pattern]: that part of the sum of the rows that the pattern picks."""
+    """Return the look-up tables for multiplying a packed word by `matrix` over GF(2).
+
+    Entry [part, group, pattern] is one 64-bit part of a sum of rows. The bits of `pattern` pick
+    those rows from the four that begin at row 4·group.
+    """
     rows = packed(np.pad(matrix, ((0, -len(matrix) % 4), (0, 0)))).T
     groups = rows.reshape(len(rows), -1, 4)
     sums = np.zeros((*groups.shape[:2], 1), _U)
@@ -26,6 +32,7 @@ def tables(matrix: Bits) -> Words:
 
 @stage
 def _mapped(words: Words, row: int, table: Words, part: int) -> np.uint64:
+    """Return one 64-bit part of the image of `words[row]` under the linear map `table`."""
     word = _U(0)
     for group in range(table.shape[1]):
         word ^= table[part, group, words[row, group >> 4] >> _U(4 * (group & 15)) & _U(15)]
@@ -34,6 +41,7 @@ def _mapped(words: Words, row: int, table: Words, part: int) -> np.uint64:
 
 @stage
 def _negatives(rows: Floats, row: int, column: int, end: int) -> np.uint64:
+    """Return a word with bit j % 64 set where `rows[row, j]` is negative, for column ≤ j < end."""
     word = _U(0)
     while column + 8 <= end:
         word |= _U(as_byte(load_eight(rows, row, column) < 0)) << _U(column & 63)
@@ -46,7 +54,10 @@ def _negatives(rows: Floats, row: int, column: int, end: int) -> np.uint64:
 
 @kernel
 def modulate(messages: Words, encoder: Words, signs: Floats, words: Words, points: Floats) -> None:
-    """Encode into `words`, and put them in `points` as ±1. Spare bits of a message are ignored."""
+    """Encode packed `messages` into packed `words`, and write those to `points` as ±1.
+
+    `encoder` is `tables(generator)`, and `signs` is `SIGNS`. Spare bits of a message are ignored.
+    """
     n = points.shape[1]
     for part in range(len(encoder)):
         end = min(n, 64 * part + 64)
@@ -63,7 +74,11 @@ def modulate(messages: Words, encoder: Words, signs: Floats, words: Words, point
 
 @kernel
 def count_wrong_bits(words: Words, decided: Floats, unencoder: Words, wrong: Integers) -> None:
-    """The message bits in which each decided word differs from the one sent."""
+    """Fill `wrong` with the number of message bit errors in each block.
+
+    `words` holds the packed codewords that were sent, and `decided` the decoder's output as ±1.
+    `unencoder` holds the `tables` of the map from a codeword to its message.
+    """
     n, difference = decided.shape[1], np.empty((1, words.shape[1]), _U)
     for row in range(len(words)):
         anywhere = _U(0)
@@ -81,7 +96,11 @@ def count_wrong_bits(words: Words, decided: Floats, unencoder: Words, wrong: Int
 def correct_signs(
     received: Floats, checker: Words, columns: Integers, flips: Integers, codewords: Floats
 ) -> None:
-    """Take the sign of each value, then flip the pattern that `find_leaders` chose."""
+    """Decode by syndrome: take the sign of each value, then flip the bits of the coset leader.
+
+    `checker` holds the `tables` of the map from a word to its syndrome. `columns` and `flips` are
+    those of `find_leaders`. The result goes to `codewords`, as ±1.
+    """
     n, word = received.shape[1], np.empty((1, -(-received.shape[1] // 64)), _U)
     values, signs = received.reshape(-1), codewords.reshape(-1)
     for i in range(len(values)):

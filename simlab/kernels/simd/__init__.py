@@ -1,1 +1,1 @@
-"""The vocabulary of the tuned kernels, which work on one input vector in each SIMD lane."""
+"""SIMD building blocks for the tuned kernels, which work on one input vector in each lane."""

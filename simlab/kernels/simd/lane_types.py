@@ -17,14 +17,15 @@ from numba.core.typing.templates import AbstractTemplate, infer_global, signatur
 
 LANES = 8
 _INDEX = ir.IntType(32)
-# Rows that differ in one bit of their number are shuffled together: that bit, and the lower row.
+# Each round of a transpose is (bit, mask). It shuffles together the two rows whose numbers differ
+# in that bit. The mask gives the lower row, and the upper row's mask is an offset of it.
 _PAIRS, _HALVES = (2, (0, 1, 8, 9, 4, 5, 12, 13)), (4, (0, 1, 2, 3, 8, 9, 10, 11))
 _SINGLE_ROUNDS = [(1, (0, 8, 1, 9, 4, 12, 5, 13)), _PAIRS, _HALVES]
 _DOUBLE_ROUNDS = [_HALVES, _PAIRS, (1, (0, 8, 2, 10, 4, 12, 6, 14))]
 
 
 class LanesType(types.Type):
-    """Eight floats, or eight truth values."""
+    """The Numba type of eight floats, or of eight truth values, in a vector register."""
 
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
@@ -32,7 +33,7 @@ class LanesType(types.Type):
 
 
 class TileType(types.Type):
-    """A pointer to consecutive `LanesType` values."""
+    """The Numba type of a tile, which is a pointer to consecutive `LanesType` values."""
 
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
@@ -54,13 +55,16 @@ class _TileModel(models.PrimitiveModel):
 
 
 class Emitter:
-    """The IR idioms that lane operations are built from, for one call in a kernel."""
+    """A helper that emits the LLVM IR for one call of a lane operation in a kernel.
+
+    A method's `position` is the index of an argument in that call, and gives its Numba type.
+    """
 
     def __init__(self, context: Any, builder: Any, call: Any) -> None:
         self.context, self.builder, self.call = context, builder, call
 
     def vector(self, position: int, value: Any, dtype: Any = None) -> Any:
-        """The argument at `position` as a vector: a number is repeated in every lane."""
+        """Return the argument at `position` as a vector, repeating a scalar in every lane."""
         kind = self.call.args[position]
         if isinstance(kind, LanesType):
             return value
@@ -77,7 +81,7 @@ class Emitter:
         return self.builder.fptosi(vector, ir.VectorType(_INDEX, LANES))
 
     def indices(self, vector: Any) -> list[Any]:
-        """The whole numbers that a vector of floats holds, one scalar for each lane."""
+        """Return the whole numbers in a vector of floats, as one integer scalar for each lane."""
         whole = self.integers(vector)
         lanes = (self.builder.extract_element(whole, _INDEX(lane)) for lane in range(LANES))
         return [self.builder.zext(lane, cgutils.intp_t) for lane in lanes]
@@ -86,6 +90,7 @@ class Emitter:
         return self.context.cast(self.builder, value, self.call.args[position], types.intp)
 
     def intrinsic(self, name: str, *vectors: Any) -> Any:
+        """Call the LLVM intrinsic `name` on vectors that are all of one type."""
         like = vectors[0].type
         kind, suffix = ir.FunctionType(like, [like] * len(vectors)), like.element.intrinsic_name
         module = self.builder.module
@@ -93,7 +98,7 @@ class Emitter:
         return self.builder.call(function, vectors)
 
     def address(self, position: int, array: Any, row: Any, column: Any) -> Any:
-        """A pointer to the eight values from `array[row, column]` on, in a C-ordered array."""
+        """Return a pointer to the eight values from `array[row, column]` on, in C order."""
         fields = self.context.make_array(self.call.args[position])(
             self.context, self.builder, array
         )
@@ -103,7 +108,7 @@ class Emitter:
         return self.builder.bitcast(start, ir.VectorType(start.type.pointee, LANES).as_pointer())
 
     def rows_from(self, position: int, array: Any, first: Any) -> list[Any]:
-        """Eight row numbers from `first` on, with the array's last row repeated past its end."""
+        """Return eight row numbers from `first` on, repeating the last row past the array's end."""
         fields = self.context.make_array(self.call.args[position])(
             self.context, self.builder, array
         )
@@ -112,6 +117,7 @@ class Emitter:
         return [self.builder.select(self.builder.icmp_signed("<", r, last), r, last) for r in rows]
 
     def slot(self, tile: Any, index: Any) -> Any:
+        """Return a pointer to `tile[index]`."""
         index = cgutils.intp_t(index) if isinstance(index, int) else index
         return self.builder.gep(tile, [index], inbounds=True)
 
@@ -122,7 +128,7 @@ class Emitter:
         self.builder.store(vector, pointer, align=4)
 
     def transposed(self, vectors: list[Any]) -> list[Any]:
-        """An 8 × 8 transpose, in three rounds of shuffles that are one instruction each on AVX."""
+        """Transpose eight vectors, in three rounds of shuffles of one AVX instruction each."""
         single = isinstance(vectors[0].type.element, ir.FloatType)
         for block, picks in _SINGLE_ROUNDS if single else _DOUBLE_ROUNDS:
             up = 2 if single and block < 4 else block
@@ -139,7 +145,12 @@ class Emitter:
 def define(
     function: Any, patterns: list[tuple[Any, ...]], returns: Callable[..., Any], emit: Any
 ) -> None:
-    """Teach Numba a call: which argument types it takes, what it returns, and its IR."""
+    """Teach Numba to compile calls of `function`.
+
+    Each of `patterns` is a tuple of the classes of Numba types that the arguments may have.
+    `returns` maps the argument types to the result's type. `emit` takes an `Emitter` and the
+    arguments' IR values, and emits the body.
+    """
 
     class Template(AbstractTemplate):
         key = function
@@ -160,10 +171,11 @@ def define(
 
 
 def lanes_like(*args: Any) -> LanesType:
-    """The type of the last argument that is lanes."""
+    """Return the last of the argument types that is a `LanesType`."""
     return next(arg for arg in reversed(args) if isinstance(arg, LanesType))
 
 
+# A binary operation takes lanes on both sides, or lanes and a scalar in either order.
 PAIRS = [(LanesType, LanesType), (LanesType, types.Number), (types.Number, LanesType)]
 
 
@@ -176,6 +188,7 @@ def _comparison(sign: str) -> Any:
 
 
 def _tail(e: Emitter, tile: Any, span: Any) -> Any:
+    """Emit `tile[start:]`. The slice's stop and step are ignored."""
     return e.slot(tile, e.context.make_helper(e.builder, e.call.args[1], span).start)
 
 

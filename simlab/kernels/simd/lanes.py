@@ -1,4 +1,4 @@
-"""The vocabulary of the tuned kernels: eight input vectors decoded at once, one in each lane.
+"""The operations of the tuned kernels, which decode eight vectors at once, one in each lane.
 
 `Lanes` is eight floats, which add, subtract, multiply and compare lane by lane. A `Tile` is a
 sequence of them: `tile[i]` holds coordinate (or table entry) i of all eight vectors, and
@@ -36,6 +36,8 @@ _ARRAY, _INTEGER, _NUMBER = types.Array, types.Integer, types.Number
 def _compiled_as(
     emit: Any, returns: Any, *patterns: tuple[Any, ...]
 ) -> Callable[[_Function], _Function]:
+    """Return a decorator that makes kernels use `emit` in place of the function's body."""
+
     def register(function: _Function) -> _Function:
         define(function, list(patterns), returns, emit)
         return function
@@ -103,6 +105,7 @@ def _emit_xor(e: Emitter, a: Any, b: Any) -> Any:
 
 @_compiled_as(_emit_xor, lanes_like, (LanesType, _INTEGER))
 def xor(index: Lanes, bits: int) -> Lanes:
+    """Return the bitwise XOR of `bits` with the whole number in each lane, again as floats."""
     return (index.astype(np.intp) ^ bits).astype(index.dtype)
 
 
@@ -112,7 +115,7 @@ def _emit_as_byte(e: Emitter, mask: Any) -> Any:
 
 @_compiled_as(_emit_as_byte, lambda _: types.uint8, (LanesType,))
 def as_byte(mask: Lanes) -> int:
-    """The outcome of a comparison, with lane i in bit i."""
+    """Pack the outcome of a comparison into a byte, with lane i in bit i."""
     return int(mask @ (1 << np.arange(LANES)))
 
 
@@ -122,7 +125,7 @@ def _emit_filled(e: Emitter, _: Any, value: Any) -> Any:
 
 @_compiled_as(_emit_filled, _lanes_of, (TileType, _NUMBER), (_ARRAY, _NUMBER))
 def filled(like: Tile, value: float) -> Lanes:
-    """`value` in every lane, in the float type of `like`."""
+    """Return `value` in every lane, in the float type of `like`."""
     return np.full(LANES, value, like.dtype)
 
 
@@ -135,7 +138,10 @@ def _emit_new_tile(e: Emitter, *_: Any) -> Any:
     _emit_new_tile, _tile_like, (TileType, types.IntegerLiteral), (_ARRAY, types.IntegerLiteral)
 )
 def new_tile(like: Tile, size: int) -> Tile:
-    """Uninitialised room on the stack, in the float type of `like`. `size` is a constant."""
+    """Return an uninitialised tile on the stack, in the float type of `like`.
+
+    `size` must be a compile-time constant.
+    """
     return np.empty((size, LANES), like.dtype)
 
 
@@ -145,7 +151,10 @@ def _emit_as_tile(e: Emitter, array: Any) -> Any:
 
 @_compiled_as(_emit_as_tile, _tile_like, (_ARRAY,))
 def as_tile(array: Floats) -> Tile:
-    """A (size, 8) array as a tile. It must be a kernel's argument, which outlives the tile."""
+    """View a (size, 8) array as a tile.
+
+    The array must be an argument of the kernel, so that it outlives the tile.
+    """
     return array
 
 
@@ -159,7 +168,7 @@ def _emit_gather(e: Emitter, tile: Any, index: Any) -> Any:
 
 @_compiled_as(_emit_gather, lanes_like, (TileType, LanesType))
 def gather(tile: Tile, index: Lanes) -> Lanes:
-    """Each lane's own entry of the tile."""
+    """Return `tile[index]`, where each lane has its own index."""
     return tile[index.astype(np.intp), np.arange(LANES)]
 
 
@@ -174,7 +183,7 @@ def _scalars(e: Emitter, pointers: list[Any]) -> Any:
 
 @_compiled_as(_emit_take, _lanes_of, (_ARRAY, LanesType, _INTEGER))
 def take(table: Floats, index: Lanes, column: int) -> Lanes:
-    """One column of each lane's own row of a table."""
+    """Return `table[index, column]`, where each lane has its own index."""
     return np.asarray(table[index.astype(np.intp), column])
 
 
@@ -189,6 +198,7 @@ def _emit_transpose(e: Emitter, source: Any, target: Any) -> None:
 
 @_compiled_as(_emit_transpose, _nothing, (TileType, TileType))
 def transpose(source: Tile, target: Tile) -> None:
+    """Write the transpose of the 8 × 8 block `source[:8]` to `target[:8]`."""
     target[:8] = source[:8].T
 
 
@@ -224,13 +234,19 @@ def _rows(array: Floats, first: int) -> NDArray[np.intp]:
 
 @_compiled_as(_emit_load_block, _nothing, (_ARRAY, _INTEGER, _INTEGER, TileType))
 def load_block(array: Floats, first: int, column: int, tile: Tile) -> None:
-    """Fill `tile[:8]` with eight columns of eight rows. Lanes past the end repeat the last row."""
+    """Fill `tile[:8]` from the 8 × 8 block at `array[first, column]`, one row in each lane.
+
+    Lanes past the end of the array repeat its last row.
+    """
     tile[:8] = array[_rows(array, first), column : column + 8].T
 
 
 @_compiled_as(_emit_store_block, _nothing, (_ARRAY, _INTEGER, _INTEGER, TileType))
 def store_block(array: Floats, first: int, column: int, tile: Tile) -> None:
-    """The reverse of `load_block`. Lanes past the end rewrite the last row."""
+    """Write `tile[:8]` to the 8 × 8 block at `array[first, column]`, one row from each lane.
+
+    Lanes past the end of the array rewrite its last row.
+    """
     array[_rows(array, first), column : column + 8] = tile[:8].T
 
 
@@ -246,13 +262,13 @@ def _emit_store_column(e: Emitter, array: Any, first: Any, column: Any, values: 
 
 @_compiled_as(_emit_load_column, _lanes_of, (_ARRAY, _INTEGER, _INTEGER))
 def load_column(array: Floats, first: int, column: int) -> Lanes:
-    """One column of eight rows, like `load_block`."""
+    """Return one column of the eight rows from `first` on, repeating the last row past the end."""
     return np.asarray(array[_rows(array, first), column])
 
 
 @_compiled_as(_emit_store_column, _nothing, (_ARRAY, _INTEGER, _INTEGER, LanesType))
 def store_column(array: Floats, first: int, column: int, values: Lanes) -> None:
-    """One column of eight rows, like `store_block`."""
+    """Write one column of the eight rows from `first` on, rewriting the last row past the end."""
     array[_rows(array, first), column] = values
 
 
@@ -262,7 +278,7 @@ def _eight(e: Emitter, array: Any, row: Any, column: Any) -> Any:
 
 @_compiled_as(lambda e, *place: e.load(_eight(e, *place)), _lanes_of, (_ARRAY, _INTEGER, _INTEGER))
 def load_eight(array: Floats, row: Any, column: int) -> Lanes:
-    """Eight neighbouring values of one row."""
+    """Return eight neighbouring values of one row, one in each lane."""
     return array[row, column : column + 8]
 
 
@@ -285,4 +301,4 @@ def _emit_prefetch(e: Emitter, *place: Any) -> None:
 
 @_compiled_as(_emit_prefetch, _nothing, (_ARRAY, _INTEGER, _INTEGER))
 def prefetch(array: Floats, row: int, column: int) -> None:
-    """Start fetching that place into the cache. It has no other effect."""
+    """Start fetching `array[row, column]` into the processor's cache. Nothing else changes."""

@@ -1,4 +1,4 @@
-"""Moving vectors of any length between rows and tiles."""
+"""Functions that move vectors of any length between the rows of an array and tiles."""
 
 import numpy as np
 
@@ -9,7 +9,10 @@ from simlab.kernels.simd.lanes import Tile, load_block, load_column, store_block
 
 
 def workspace(like: Floats, size: int) -> Floats:
-    """Room for a tile whose size is known only at run time, aligned to a cache line."""
+    """Return a (size, 8) array for a tile whose size is known only at run time.
+
+    It is uninitialised, has the float type of `like`, and is aligned to a 64-byte cache line.
+    """
     spare = np.empty(size * LANES + 64 // like.itemsize, like.dtype)
     start = -spare.ctypes.data % 64 // like.itemsize
     return spare[start : start + size * LANES].reshape(size, LANES)
@@ -17,11 +20,11 @@ def workspace(like: Floats, size: int) -> Floats:
 
 @stage
 def load_rows(array: Floats, first: int, tile: Tile) -> None:
-    """Put eight rows into the lanes: `tile[i]` becomes their coordinate i."""
+    """Load the eight rows from `first` on into the lanes, so that `tile[i]` is coordinate i."""
     width = array.shape[1]
     if width >= 8:
         for column in range(0, width, 8):
-            start = min(column, width - 8)  # the last block may overlap the one before
+            start = min(column, width - 8)  # The last block may overlap the one before.
             load_block(array, first, start, tile[start:])
     else:
         for column in range(width):
@@ -30,7 +33,7 @@ def load_rows(array: Floats, first: int, tile: Tile) -> None:
 
 @stage
 def store_rows(array: Floats, first: int, tile: Tile) -> None:
-    """The reverse of `load_rows`."""
+    """Write the lanes of `tile` to the eight rows from `first` on, reversing `load_rows`."""
     width = array.shape[1]
     if width >= 8:
         for column in range(0, width, 8):

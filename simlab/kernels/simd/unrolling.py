@@ -16,8 +16,11 @@ _Function = TypeVar("_Function", bound=Callable[..., None])
 
 
 def unrolled(function: _Function) -> _Function:
+    """Make `function` a stage that is traced while compiling, and inlined as straight-line code."""
+
     def emit(e: Emitter, *tiles: Any) -> None:
-        # Eight float64 fill two registers, so there are too few. Each half is then done by itself.
+        # Eight float64 values fill two registers, so registers would run short. The function is
+        # therefore traced once for each half of the lanes.
         parts = e.call.args[0].dtype.bitwidth // 32
         for part in range(parts):
             function(*(_Tile(e, tile, part, parts) for tile in tiles))
@@ -28,7 +31,7 @@ def unrolled(function: _Function) -> _Function:
 
 
 class _Lanes:
-    """Stands for a register of floats, and emits each operation that is done to it."""
+    """A stand-in for a register of floats, which emits the IR of each operation done to it."""
 
     def __init__(self, e: Emitter, value: Any) -> None:
         self.e, self.value = e, value
@@ -52,7 +55,7 @@ class _Lanes:
         return self._new(self.e.builder.fcmp_ordered(">", self.value, self.operand(other)))
 
     def __array_function__(self, function: Any, _: Any, arguments: Any, __: Any) -> Self:
-        """np.where, in which `minimum`, `maximum` and `where` are written."""
+        """Emit a select for `np.where`, which `minimum`, `maximum` and `where` all call."""
         assert function.__name__ == "where"
         mask, a, b = arguments
         like = a if isinstance(a, _Lanes) else b
@@ -66,6 +69,8 @@ class _Lanes:
 
 
 class _Tile:
+    """A stand-in for one of `parts` equal shares of a tile's lanes. It emits loads and stores."""
+
     def __init__(self, e: Emitter, pointer: Any, part: int, parts: int) -> None:
         register = ir.VectorType(pointer.type.pointee.element, LANES // parts)
         self._e, self._parts = e, parts
