@@ -56,7 +56,7 @@ class InputWarning(UserWarning):
 
 
 def unknown(what: str, given: object, known: Iterable[str]) -> str:
-    """Say that a name is unknown, with the nearest known name or else all of them.
+    """Return a message that a name is unknown, with the nearest known name or else all of them.
 
     >>> unknown("code", "goley24", ["golay24", "uncoded"])
     'unknown code "goley24"; did you mean "golay24"?'
@@ -69,14 +69,17 @@ def unknown(what: str, given: object, known: Iterable[str]) -> str:
 
 
 def choice(name: str, value: object, options: Sequence[str]) -> str:
-    """Return `value` in lower case if it is one of `options`."""
+    """Return `value` in lower case if it is one of `options`, and raise InputError otherwise."""
     if (word := str(value).strip().lower()) not in options:
         raise InputError(unknown(name, value, options), key=name)
     return word
 
 
 def whole_number(name: str, value: object, low: int, high: float = math.inf) -> int:
-    """Return `value` as an int if it is a whole number from `low` to `high`. 1e6 is one."""
+    """Return `value` as an int if it is a whole number from `low` to `high`, or raise InputError.
+
+    A float with a whole value, such as 1e6, is accepted.
+    """
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)

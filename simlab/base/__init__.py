@@ -1,1 +1,1 @@
-"""Checks of arrays, safe reading and writing of files, and cancelling, which every layer uses."""
+"""What every layer uses: array checks, safe reading and writing of files, and cancellation."""

@@ -1,4 +1,4 @@
-"""Checks that turn a user's array-like into the batches that decoders are promised."""
+"""Checks that turn a user's array-like into the arrays that decoders expect, and array helpers."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -13,27 +13,31 @@ from simlab.errors import InputError
 Floats = NDArray[np.floating[Any]]
 Bits = NDArray[np.uint8]
 Integers = NDArray[np.integer[Any]]
-Closest = Callable[[Floats], Floats]  # takes each row to a point
+Closest = Callable[[Floats], Floats]  # Such a function takes each row to its closest point.
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
+# These limit one chunk of `in_chunks`: its values in working memory, and its steps of work.
 _WORKING_VALUES = 1 << 17
 _STEPS_AT_ONCE = 1 << 28
 
 
 def read_only(array: _Array) -> _Array:
-    """A view that cannot be written through."""
+    """Return a view of `array` that cannot be written through."""
     view = array.view()
     view.flags.writeable = False
     return view
 
 
 def norms(rows: Floats) -> Floats:
-    """Squared lengths."""
+    """Return the squared length of each row."""
     return np.asarray(np.einsum("ij,ij->i", rows, rows))
 
 
 def real_array(name: str, values: ArrayLike) -> NDArray[Any]:
-    """`values` as an array of booleans, integers or floats, without conversion."""
+    """Return `values` as an array of booleans, integers or floats, keeping its type.
+
+    Anything else raises an InputError that calls the argument `name`.
+    """
     if type(values) is not np.ndarray and np.ma.is_masked(values):
         raise InputError(f"{name} has masked entries; fill them first", key=name)
     try:
@@ -49,7 +53,10 @@ def real_array(name: str, values: ArrayLike) -> NDArray[Any]:
 
 
 def float_vectors(name: str, values: ArrayLike, width: int) -> Floats:
-    """Contiguous and read-only. float32 stays float32, and everything else becomes float64."""
+    """Return `values` as a contiguous, read-only float array of shape (..., width).
+
+    float32 stays float32, and every other type becomes float64.
+    """
     array = _with_width(name, real_array(name, values), width)
     single = array.dtype.kind == "f" and array.dtype.itemsize == 4
     array = np.ascontiguousarray(array, np.float32 if single else np.float64)
@@ -63,7 +70,7 @@ def _plain_peak(array: Floats) -> float:
 def real_vectors(
     name: str, values: ArrayLike, width: int, find_peak: Callable[[Floats], float] = _plain_peak
 ) -> tuple[Floats, float]:
-    """Finite `float_vectors`, and their largest magnitude."""
+    """Return the result of `float_vectors` and its largest magnitude. Refuse NaN and infinity."""
     array = float_vectors(name, values, width)
     if not math.isfinite(peak := find_peak(array)):
         raise InputError(f"{name} must be finite, but {_first(name, array, ~np.isfinite(array))}")
@@ -71,7 +78,7 @@ def real_vectors(
 
 
 def bit_vectors(name: str, values: ArrayLike, width: int | None = None) -> Bits:
-    """Contiguous, read-only vectors of zeros and ones, of `width` bits if that is given."""
+    """Return `values` as contiguous, read-only bits, in vectors of `width` if that is given."""
     array = real_array(name, values)
     if width is not None:
         array = _with_width(name, array, width)
@@ -87,7 +94,9 @@ def in_chunks(
 ) -> Floats:
     """Apply a shape-preserving function to a few rows at a time.
 
-    That bounds its working memory, and lets Ctrl-C through. Kernels take rows in eights.
+    That bounds its working memory, and lets Ctrl-C through. `values_per_row` and `steps_per_row`
+    estimate the memory and the work that one row takes. The chunk size is a multiple of eight,
+    because kernels work on eight rows at once.
     """
     most = min(_WORKING_VALUES // values_per_row, _STEPS_AT_ONCE // steps_per_row)
     step = max(8, most - most % 8)
@@ -99,7 +108,7 @@ def in_chunks(
 
 
 def side_by_side(parts: Sequence[tuple[Closest, int]], rows: Floats) -> Floats:
-    """Apply each function to its own run of columns, of the width that stands beside it."""
+    """Apply each (function, width) in `parts` to the next `width` columns, and join the results."""
     result, start = np.empty_like(rows), 0
     for function, width in parts:
         columns = slice(start, start := start + width)
@@ -116,5 +125,6 @@ def _with_width(name: str, array: NDArray[Any], width: int) -> NDArray[Any]:
 
 
 def _first(name: str, array: NDArray[Any], wrong: NDArray[np.bool_]) -> str:
+    """Describe the first entry at which `wrong` is true, as in "x[2, 5] is nan"."""
     index = np.unravel_index(wrong.argmax(), wrong.shape)
     return f"{name}[{', '.join(map(str, index))}] is {array[index]}"

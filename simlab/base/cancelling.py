@@ -1,4 +1,4 @@
-"""Lets a long decode in a worker thread be called off, since Ctrl-C reaches only the main one."""
+"""Cancellation of a long decode in a worker thread, since Ctrl-C reaches only the main thread."""
 
 import threading
 from collections.abc import Callable

@@ -14,5 +14,8 @@ def fingerprint(kind: str, matrix: NDArray[Any]) -> str:
 
 
 def rounded_fingerprint(kind: str, matrix: Floats) -> str:
-    """Return a digest in float32, so that a last digit which differs between machines is lost."""
+    """Return a digest of the matrix rounded to float32, which hides last-digit differences.
+
+    Such differences arise between machines.
+    """
     return fingerprint(kind, matrix.astype("<f4") + 0)  # Adding 0 turns any −0 into 0.

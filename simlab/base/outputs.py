@@ -13,13 +13,13 @@ from typing import BinaryIO, cast
 
 from simlab.errors import InputError
 
-Input = Path | int  # A path, or the descriptor of an open file such as standard input.
+Input = Path | int  # An input is a path, or the descriptor of an open file such as stdin.
 _REPLACING_TRIES = 5
 
 
 @contextmanager
 def atomic_output(path: Path, inputs: Iterable[Input] = ()) -> Iterator[BinaryIO]:
-    """Give a seekable file, whose contents reach `path` only if the block ends without an error.
+    """Yield a seekable file, whose contents reach `path` only if the block ends without error.
 
     A plain file is replaced in one step and keeps its permissions, so that no reader and no crash
     sees half of it. A symbolic link, pipe or device is written through. A folder, a read-only
@@ -74,8 +74,9 @@ def _streamed(path: Path) -> Iterator[BinaryIO]:
 
 @contextmanager
 def _replaced(target: Path, existing: os.stat_result | None) -> Iterator[BinaryIO]:
+    """Yield a temporary file beside `target`, and rename it to `target` if no error occurs."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    # The name is cut short so that it is not too long where the target's is not.
+    # The target's name is cut short, so that the additions cannot make the file name too long.
     temporary = target.with_name(f".{target.name[:50]}.{uuid.uuid4().hex[:8]}.tmp")
     try:
         with temporary.open("xb") as file:
@@ -99,7 +100,7 @@ def _copy_permissions(existing: os.stat_result, path: Path) -> None:
 
 
 def _rename(temporary: Path, target: Path) -> None:
-    """Try a few times, since Windows refuses while a virus scanner or a reader has the target."""
+    """Rename with a few retries, since Windows refuses while a scanner or reader has the target."""
     for _ in range(_REPLACING_TRIES - 1):
         with suppress(PermissionError):
             temporary.replace(target)

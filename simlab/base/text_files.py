@@ -1,4 +1,4 @@
-"""Reading text however it was saved."""
+"""Functions that read text files, whatever their encoding and line endings."""
 
 import codecs
 import io
@@ -10,17 +10,20 @@ from pathlib import Path
 from simlab.errors import InputError, InputWarning
 
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
+    # UTF-32 must come first, because its little-endian byte-order mark begins with UTF-16's.
+    (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _MAX_LINE = 16 << 20
+# This maps the surrogate that escapes each non-UTF-8 byte to that byte's Windows-1252 character.
 _WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 
 
 def opened(path: Path) -> io.BufferedReader:
+    """Open `path` for reading bytes, or raise an InputError that says why it cannot be read."""
     try:
         return path.open("rb")
     except (OSError, ValueError) as error:
@@ -28,7 +31,7 @@ def opened(path: Path) -> io.BufferedReader:
 
 
 def read_text(path: Path, max_bytes: int) -> str:
-    """The text of a file in any Unicode encoding or in a code page, with plain line ends."""
+    """Return the text of a file in any Unicode encoding or a code page, with LF line endings."""
     with opened(path) as file:
         data = file.read(max_bytes + 1)
     if len(data) > max_bytes:
@@ -40,7 +43,11 @@ def read_text(path: Path, max_bytes: int) -> str:
 
 
 def lines_of(file: io.BufferedReader, name: object) -> Iterator[str]:
-    """One at a time, from a file of numbers, where a code page matters only to a title."""
+    """Yield the lines of a file of numbers one at a time, without their endings.
+
+    Bytes that cannot be decoded are replaced, since a code page could matter only to a title.
+    `name` is what error messages call the file.
+    """
     with io.TextIOWrapper(file, _marked(file.peek(4)) or "utf-8", "replace") as text:
         for number, line in enumerate(iter(lambda: text.readline(_MAX_LINE), ""), 1):
             if "\0" in line:
@@ -51,14 +58,16 @@ def lines_of(file: io.BufferedReader, name: object) -> Iterator[str]:
 
 
 def _marked(data: bytes) -> str | None:
-    """The encoding that the first bytes show."""
+    """Return the encoding that the first bytes show, or None if they show none."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and data[:2].count(0) == 1:  # UTF-16 without a mark, opening in ASCII
+    # UTF-16 without a byte-order mark shows one zero byte if its first character is ASCII.
+    if encoding is None and data[:2].count(0) == 1:
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     return encoding
 
 
 def _decode(path: Path, data: bytes) -> str:
+    """Decode by the byte-order mark, or else as UTF-8, a declared coding or Windows-1252."""
     encoding = _marked(data)
     try:
         return data.decode(encoding or "utf-8")
@@ -73,7 +82,7 @@ def _decode(path: Path, data: bytes) -> str:
             raise InputError(
                 f"{path}:1: it is not in an encoding called {declared[1].decode()}"
             ) from None
-    # Only the bytes that are not UTF-8, so that one stray byte does not garble the rest.
+    # Only the invalid bytes are read as Windows-1252, so one stray byte cannot garble the rest.
     text = data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
     line = text.split("\n")[number].strip()[:80]
     warnings.warn(

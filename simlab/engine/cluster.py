@@ -1,4 +1,4 @@
-"""Runs a trial's batches on a Dask cluster, and hands them back in order.
+"""Workers that run a trial's batches on a Dask cluster, and hand the counts back in order.
 
 Dask reruns the tasks of a worker that dies, but gives one up after three such deaths. It cannot
 stop a task that has begun, and it cancels every future when the scheduler is lost.
@@ -21,12 +21,16 @@ from simlab.base.text_files import read_text
 from simlab.engine.workers import Batch, Runnable
 from simlab.errors import InputError
 
-_TASK_SECONDS = 0.5  # against a millisecond or so for the scheduler
-_MOST_BATCHES = 4096  # in a task
-_MOST_FAILURES = 5  # in a row, each after Dask's own retries
+# A task aims to last this long, which dwarfs the millisecond or so that the scheduler spends on it.
+_TASK_SECONDS = 0.5
+_MOST_BATCHES = 4096  # One task holds at most this many batches.
+# A point is given up after this many failures in a row, each of which follows Dask's own retries.
+_MOST_FAILURES = 5
 
 
 class Cluster:
+    """The `Workers` of a Dask client. `say` is called with any message about their state."""
+
     remote = True
 
     def __init__(self, client: Any, say: Callable[[str], None]) -> None:
@@ -34,7 +38,11 @@ class Cluster:
         self._threads, self._counted = 0, -float("inf")
 
     def run(self, trial: Runnable, batches: Iterator[Batch]) -> Generator[Any, None, None]:
-        """Two tasks a thread are in flight. They start small, so an easy point wastes little."""
+        """Yield the counts of each batch, in order.
+
+        Batches are grouped into tasks, and two tasks for each thread are in flight. Tasks start
+        small, so that a point which ends early wastes little work.
+        """
         from distributed import KilledWorker
 
         ahead: deque[tuple[list[Batch], Any]] = deque()
@@ -67,7 +75,7 @@ class Cluster:
                     yield from outcomes
         finally:
             for _, future in ahead:
-                with suppress(Exception):  # the scheduler may be gone
+                with suppress(Exception):  # The scheduler may be gone.
                     future.release()
 
     def _submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
@@ -76,6 +84,7 @@ class Cluster:
         return self._client.submit(function, *arguments, key=f"simlab-{uuid.uuid4().hex}")
 
     def _outcome(self, future: Any) -> Any:
+        """Wait for a task, and return its batches' counts and the seconds that they took."""
         while True:
             try:
                 outcome = future.result(timeout=2)
@@ -89,7 +98,10 @@ class Cluster:
             return outcome
 
     def _thread_count(self) -> int:
-        """Asked again now and then, since workers come and go."""
+        """Return the cluster's thread count, or 1 if it has no threads.
+
+        Workers come and go, so the scheduler is asked again once the count is a second old.
+        """
         if self._client.status != "running":
             raise CancelledError
         if time.monotonic() > self._counted + 1:
@@ -100,7 +112,11 @@ class Cluster:
 
 
 def _task() -> Callable[[bytes, list[tuple[int, int]]], Any]:
-    """A local function travels as code, so that it can say when a worker lacks even simlab."""
+    """Return the function that a worker runs on a pickled trial and a group of batches.
+
+    A local function is pickled by value, so it runs even on a worker that lacks simlab. It then
+    returns a message that names the missing module.
+    """
 
     def run_batches(packed, group):  # type: ignore[no-untyped-def]
         start = time.perf_counter()
@@ -109,7 +125,8 @@ def _task() -> Callable[[bytes, list[tuple[int, int]]], Any]:
             return [trial(*batch) for batch in group], time.perf_counter() - start
         except ImportError as error:
             return f"a worker lacks the module {error.name}; install it there"
-        except (ConnectionError, CancelledError) as error:  # They would pass for a lost scheduler.
+        # If these were raised as they are, the client would take them for a lost scheduler.
+        except (ConnectionError, CancelledError) as error:
             raise ChildProcessError(f"a task failed: {type(error).__name__}: {error}") from error
 
     return run_batches
@@ -117,6 +134,7 @@ def _task() -> Callable[[bytes, list[tuple[int, int]]], Any]:
 
 @contextmanager
 def _scheduler_errors() -> Iterator[None]:
+    """Turn the errors by which Dask shows a lost scheduler into one ConnectionError."""
     from distributed.comm.core import CommClosedError
 
     try:
@@ -127,7 +145,10 @@ def _scheduler_errors() -> Iterator[None]:
 
 @contextmanager
 def connected(scheduler: object, say: Callable[[str], None]) -> Iterator[Cluster]:
-    """`scheduler` is an address, a scheduler file, or a client, which is left open."""
+    """Connect to a Dask scheduler, and yield its workers.
+
+    `scheduler` is an address, a scheduler file or a client. A client that is passed in stays open.
+    """
     try:
         from distributed import Client
     except ImportError:
@@ -153,7 +174,10 @@ def connected(scheduler: object, say: Callable[[str], None]) -> Iterator[Cluster
 
 
 def _address(scheduler: object) -> str:
-    """Read a scheduler file here, since Dask would wait for ever for one that is missing."""
+    """Return the scheduler's address, reading it from a scheduler file if one is named.
+
+    The file is read here because Dask would wait for ever for one that is missing.
+    """
     if not isinstance(scheduler, str | os.PathLike) or not (text := str(scheduler).strip()):
         raise InputError(
             f"scheduler must be an address, a scheduler file or a Client, not {scheduler!r:.60}"

@@ -8,9 +8,10 @@ from pathlib import Path, PurePosixPath
 
 
 def available_cores(root: Path = Path("/")) -> int:
-    """Return the cores that this process may use, within any CPU quota that it runs under.
+    """Return the number of cores that this process may use, within any CPU quota.
 
-    A batch system limits the former, and a container the latter. `root` holds /proc and /sys.
+    A batch system limits the set of cores, and a container sets a quota. `root` is the folder that
+    holds /proc and /sys.
     """
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min([cores or 1, *(math.ceil(quota) for quota in _quotas(root))])

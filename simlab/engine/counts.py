@@ -5,6 +5,8 @@ from typing import Self
 
 
 class _Additive:
+    """A base for dataclasses that add field by field."""
+
     def __add__(self, other: Self) -> Self:
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
         return type(self)(*(mine + theirs for mine, theirs in pairs))
@@ -12,10 +14,13 @@ class _Additive:
 
 @dataclass(frozen=True)
 class ErrorCounts(_Additive):
+    """The numbers of blocks sent, of blocks in error, and of bits in error."""
+
     blocks: int = 0
     block_errors: int = 0
     bit_errors: int = 0
-    bit_error_squares: int = 0  # the sum over blocks of (wrong bits)², which measures clustering
+    # This is the sum over blocks of (wrong bits)², which measures how bit errors cluster.
+    bit_error_squares: int = 0
 
     @property
     def size(self) -> int:
@@ -24,6 +29,8 @@ class ErrorCounts(_Additive):
 
 @dataclass(frozen=True)
 class Moments(_Additive):
+    """The number of samples, their sum, and the sum of their squares."""
+
     samples: int = 0
     total: float = 0.0
     squares: float = 0.0
@@ -35,12 +42,17 @@ class Moments(_Additive):
 
 @dataclass(frozen=True)
 class Distortion(Moments):
-    """Of each block's squared error per dimension; and of its bits per dimension, if they vary."""
+    """The sums over blocks from which a quantizer's distortion and rate are estimated.
+
+    A sample is one block's squared error per dimension. `bits` and `bit_squares` sum its bits per
+    dimension and their square, and `products` sums those bits times the error. All three stay 0 if
+    the rate is fixed.
+    """
 
     bits: float = 0.0
     bit_squares: float = 0.0
     products: float = 0.0
-    power: float = 0.0  # of the blocks themselves
+    power: float = 0.0  # This sums each source block's squared length per dimension.
 
 
 Counts = ErrorCounts | Moments

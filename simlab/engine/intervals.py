@@ -1,4 +1,4 @@
-"""Two-sided 95% intervals, from raw counts."""
+"""Two-sided 95% confidence intervals, computed from raw counts."""
 
 import math
 
@@ -15,7 +15,7 @@ _CHECKED = 1e-12  # A quantile is confirmed to within this share of its value.
 
 
 def bler_interval(counts: ErrorCounts) -> tuple[float, float]:
-    """The Clopper–Pearson interval.
+    """Return the Clopper–Pearson interval for the block error rate.
 
     >>> [round(limit, 6) for limit in bler_interval(ErrorCounts(blocks=1000))]
     [0.0, 0.003682]
@@ -27,7 +27,7 @@ def bler_interval(counts: ErrorCounts) -> tuple[float, float]:
 
 
 def ber_interval(counts: ErrorCounts, message_bits: int) -> tuple[float, float]:
-    """An interval for the BER that takes blocks, not bits, as the independent trials.
+    """Return an interval for the BER that takes blocks, not bits, as the independent trials.
 
     Clopper–Pearson's limits are beta quantiles of the sample with one more trial: a success for
     the lower limit and a failure for the upper. Here that trial is a clean block, or a block with
@@ -52,7 +52,7 @@ def ber_interval(counts: ErrorCounts, message_bits: int) -> tuple[float, float]:
 
 
 def mean_interval(moments: Moments) -> tuple[float, float]:
-    """Student's interval for the mean."""
+    """Return Student's t interval for the mean."""
     n, mean = moments.samples, moments.total / moments.samples
     variance = max(moments.squares - n * mean**2, 0) / (n - 1)
     half_width = float(stdtrit(n - 1, 1 - _TAIL)) * math.sqrt(variance / n)
@@ -60,7 +60,10 @@ def mean_interval(moments: Moments) -> tuple[float, float]:
 
 
 def gap_half_width(counts: Distortion) -> float:
-    """In dB, of MSE × 4^rate, to first order. The two are correlated, and both are sampled."""
+    """Return the half-width, in dB, of the interval for MSE × 4^rate, to first order.
+
+    The MSE and the rate are both estimated from the same blocks, so their correlation is included.
+    """
     a, b = counts.samples / counts.total, math.log(4)
     squares = a * a * counts.squares + 2 * a * b * counts.products + b * b * counts.bit_squares
     low, high = mean_interval(Moments(counts.samples, a * counts.total + b * counts.bits, squares))
@@ -68,7 +71,7 @@ def gap_half_width(counts: Distortion) -> float:
 
 
 def _quantile(level: float, blocks: int, total: float, squares: float) -> float:
-    """A quantile of the beta law with the mean and variance of the Bayesian bootstrap.
+    """Return a quantile of the beta law with the mean and variance of the Bayesian bootstrap.
 
     `total` and `squares` sum each block's share of wrong bits, and its square.
     """

@@ -1,4 +1,4 @@
-"""When a point ends. A rule is asked after every batch."""
+"""The rules for when to stop simulating a point. A rule is consulted after every batch."""
 
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol
@@ -14,14 +14,23 @@ Reason = Literal[
 class Rule(Protocol):
     @property
     def most(self) -> int:
-        """Blocks or samples."""
+        """The largest number of blocks or samples that a point may take."""
 
     def progress(self, counts: Any, seconds: float) -> tuple[float, Reason]:
-        """The share of the nearest target that is done, and which it is. At 1 the point ends."""
+        """Return the completed share of the nearest target, and that target's name.
+
+        The point ends when the share reaches 1.
+        """
 
 
 @dataclass(frozen=True)
 class ErrorRule:
+    """A rule that ends an error-rate point at the first target that it reaches.
+
+    A target of None does not apply. `precision` is a target for an interval's half-width divided by
+    its estimate. It applies to the BLER, and also to the BER if `message_bits` is given.
+    """
+
     block_errors: int | None
     max_blocks: int
     max_seconds: float | None
@@ -43,7 +52,11 @@ class ErrorRule:
         return min(share, 1), reason
 
     def _precision_share(self, counts: ErrorCounts) -> float:
-        """Intervals narrow as the root of the work, and the wider of the two decides."""
+        """Estimate what share of the work needed to reach `precision` is done.
+
+        An interval narrows as the square root of the work. Of the BLER's and the BER's, the one
+        that is wider relative to its estimate decides.
+        """
         if not (self.precision and counts.block_errors):
             return 0
         low, high = bler_interval(counts)
@@ -56,6 +69,8 @@ class ErrorRule:
 
 @dataclass(frozen=True)
 class SampleRule:
+    """A rule that ends a point after a fixed number of samples."""
+
     most: int
 
     def progress(self, counts: Moments, seconds: float) -> tuple[float, Reason]:

@@ -14,7 +14,7 @@ _MAX_BATCH_COST = 1 << 19
 
 
 def batches(cost_per_block: int, total: int, first: int = 0) -> Iterator[tuple[int, int]]:
-    """Numbers and sizes, from batch `first` on, for `total` blocks in all.
+    """Yield the number and size of each batch from `first` on, for a point of `total` blocks.
 
     Sizes double at first, so that an easy point ends early. Only the last depends on `total`, so a
     longer run begins with the batches of a shorter one.
@@ -31,6 +31,8 @@ def batches(cost_per_block: int, total: int, first: int = 0) -> Iterator[tuple[i
 
 
 def blocks_before(cost_per_block: int, number: int) -> int:
+    """Return how many blocks lie in the batches before batch `number`, if none is cut short."""
+    # Sizes have stopped doubling by batch 20, so all later batches have its size.
     doubling = min(number, 20)
     return sum(_size(cost_per_block, i) for i in range(doubling)) + (number - doubling) * _size(
         cost_per_block, 20
@@ -38,16 +40,17 @@ def blocks_before(cost_per_block: int, number: int) -> int:
 
 
 def is_whole(cost_per_block: int, number: int, size: int) -> bool:
-    """Whether a batch was not cut short by the total."""
+    """Return whether a batch has its full size, and was not cut short by the total."""
     return size == _size(cost_per_block, number)
 
 
 def _size(cost_per_block: int, number: int) -> int:
+    """Return the full size of batch `number`: a power of two, capped by cost but at least 8."""
     largest = 1 << max(3, (_MAX_BATCH_COST // cost_per_block).bit_length() - 1)
     return min(_FIRST_BLOCKS << min(number, 20), largest)
 
 
 def stream(seed: int, name: str, batch: int, purpose: str) -> np.random.Generator:
-    """An independent generator for every seed, point name, batch and purpose."""
+    """Return a generator that is independent for every seed, point name, batch and purpose."""
     digest = hashlib.sha256(f"{seed}|{name}|{batch}|{purpose}".encode()).digest()
     return np.random.Generator(np.random.SFC64(int.from_bytes(digest, "little")))

@@ -1,4 +1,4 @@
-"""Runs a trial's batches on several threads, and hands them back in order."""
+"""Workers that run a trial's batches on several threads, and hand the counts back in order."""
 
 import threading
 from collections import deque
@@ -12,13 +12,15 @@ import numpy as np
 
 from simlab.base.cancelling import until_set
 
-Batch = tuple[int, int]  # its number and its size
+Batch = tuple[int, int]  # A batch is given by its number and its size.
 Runnable = Callable[[int, int], Any]
 _Counts = TypeVar("_Counts", covariant=True)
-_LARGER_THAN_A_BATCH = 12 << 20  # In bytes.
+_LARGER_THAN_A_BATCH = 12 << 20  # This size is in bytes.
 
 
 class Trial(Protocol[_Counts]):
+    """The simulation of one point. Called with a batch's number and size, it returns counts."""
+
     @property
     def cost_per_block(self) -> int:
         """A rough cost of one block or sample, in real values. Batch sizes follow from it."""
@@ -27,12 +29,14 @@ class Trial(Protocol[_Counts]):
 
 
 class Workers(Protocol):
+    """A place where batches run, such as local threads or a Dask cluster."""
+
     @property
     def remote(self) -> bool:
-        """Whether a trial must be pickled to reach them."""
+        """Whether a trial must be pickled to reach these workers."""
 
     def run(self, trial: Runnable, batches: Iterator[Batch]) -> Generator[Any, None, None]:
-        """The counts of each batch, in order. Closing the generator calls the rest off.
+        """Yield the counts of each batch, in order. Closing the generator cancels the rest.
 
         Only a few batches run ahead, so memory does not grow with their number.
         """
@@ -63,7 +67,7 @@ class Threads:
 
 @contextmanager
 def threads(count: int) -> Iterator[Threads]:
-    """Threads suffice, as kernels release the GIL."""
+    """Yield a pool of `count` worker threads. Threads suffice, since kernels release the GIL."""
     keep_freed_memory()
     with ThreadPoolExecutor(count, "simlab") as executor:
         yield Threads(executor, count)
