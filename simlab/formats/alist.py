@@ -19,7 +19,10 @@ _MAX_SIDE = 1 << 13
 
 
 def begins_like_one(lines: Lines) -> bool:
-    """Two sizes, which cannot be taken for bits."""
+    """Return whether the lines look like an alist, and not like a matrix of bits.
+
+    The first line must hold two whole numbers, and some line must hold a digit above 1.
+    """
     first = lines[0][1].strip()
     return bool(re.fullmatch(r"\d+\s+\d+", first)) and (
         any(re.search("[2-9]", line) for _, line in lines)
@@ -27,6 +30,7 @@ def begins_like_one(lines: Lines) -> bool:
 
 
 def parse(path: Path, lines: Lines) -> Bits:
+    """Return the matrix that the lines of an alist describe. `path` is for error messages."""
     for line_number, line in lines:
         if not re.fullmatch(r"(\d{1,9}(\s+|$))+", line.strip()):
             raise InputError(f"{path}:{line_number}: an alist holds only whole numbers")
@@ -50,6 +54,8 @@ def parse(path: Path, lines: Lines) -> Bits:
 
 
 def _ones(path: Path, lists: list[tuple[int, list[int]]], width: int) -> Bits:
+    """Return a matrix with a row for each list, and ones at its indices, which count from 1."""
+    # An extra column takes the zeros that pad the lists, and is then dropped.
     matrix = np.zeros((len(lists), 1 + width), np.uint8)
     for row, (line_number, places) in zip(matrix, lists, strict=True):
         if max(places) > width:

@@ -1,4 +1,4 @@
-"""One line of text as cells, and one cell as a number, however a person or program wrote them."""
+"""Parsers of a line into cells and a cell into a number, as a person or program may write them."""
 
 import csv
 import re
@@ -17,13 +17,16 @@ _COMMENT = re.compile(r"#(?![A-Z]+(?:/[A0]|[!?])|#+[,;\t])|(?<![\d.])%|^\s*(```|
 
 
 def without_comment(line: str) -> str:
-    """Empty, if the line holds nothing else."""
+    """Return the line without its comment, or "" if only separators and quotes are left."""
     text = _COMMENT.split(line, maxsplit=1)[0].rstrip()
     return text if text.strip(',; \t"') else ""
 
 
 def separator(line: str) -> str | None:
-    """A semicolon, tab or comma; or None for spaces. Any other comma is a decimal mark."""
+    """Return the line's separator: a semicolon, tab or comma, or None for spaces.
+
+    Where the comma is not the separator, it is a decimal mark.
+    """
     bare = re.sub(r'"[^"]*"', "q", line.rstrip(",; \t"))
     if ";" in bare:
         return ";"
@@ -35,6 +38,7 @@ def separator(line: str) -> str | None:
 
 
 def split(line: str, mark: str | None = None) -> list[str]:
+    """Split a line into cells at the separator `mark`, which by default is found from the line."""
     line = line.rstrip(",; \t")
     if not (mark := mark or separator(line)):
         return re.findall(r'"[^"]*"|\S+', line)
@@ -46,7 +50,7 @@ def split(line: str, mark: str | None = None) -> list[str]:
 
 
 def numbers(cells: list[str], *, pairs: bool = False) -> list[float]:
-    """With `pairs`, a complex cell gives its two parts."""
+    """Parse the cells as numbers. With `pairs`, a complex cell gives its two parts, I then Q."""
     if (comma := next((c for c in cells if "," in c), None)) and any("." in c for c in cells):
         raise InputError(
             f'in "{comma[:40]}" the comma may mark thousands or decimals, since the line has '
@@ -64,7 +68,7 @@ def numbers(cells: list[str], *, pairs: bool = False) -> list[float]:
 
 
 def number(text: str) -> float:
-    """A decimal or a fraction."""
+    """Parse a decimal, or a fraction such as "1/3". Raise InputError for anything else."""
     plain = _plain(text)
     if DECIMAL.fullmatch(plain):
         if len(plain) > 15 and plain.lstrip("+-").isdigit() and not _fits(plain):
@@ -76,16 +80,19 @@ def number(text: str) -> float:
 
 
 def is_value(cell: str) -> bool:
-    """Whether it is a number, or stands where a number is missing."""
+    """Return whether the cell is a number, or a mark for a missing one such as NaN or N/A."""
     plain = _plain(cell)
     return any(form.fullmatch(plain) for form in (DECIMAL, _FRACTION, _COMPLEX, _MISSING))
 
 
 def _plain(text: str) -> str:
-    if not text.isascii():  # full-width forms, but not a superscript, which would change the value
+    """Return a cell without its quotes, and with ASCII digits, minus signs and decimal points."""
+    # Only full-width forms are normalised. Normalising a superscript would change the value.
+    if not text.isascii():
         text = re.sub("[！-～]", lambda found: unicodedata.normalize("NFKC", found[0]), text)
     return text.strip().strip('"').replace("−", "-").replace("–", "-").replace(",", ".")
 
 
 def _fits(whole: str) -> bool:
+    """Return whether a whole number is at most 2^53 in magnitude, and so is exact as a float64."""
     return len(whole) <= 40 and abs(int(whole)) <= 2**53

@@ -33,7 +33,7 @@ class CurveFile(NamedTuple):
     """The rows of a file, each with its line number. A row lacks the keys of its empty cells."""
 
     rows: list[tuple[int, Row]]
-    complex_symbols: bool  # Its Es is then that of two real dimensions.
+    complex_symbols: bool  # If this is true, the file's Es is that of two real dimensions.
 
 
 def read(path: Path, snr: str | None = None) -> CurveFile:
@@ -59,6 +59,7 @@ def read(path: Path, snr: str | None = None) -> CurveFile:
 
 
 def _title(text: str, path: Path) -> str:
+    """Return the label for rows that name no scheme: the file's own title, or else its name."""
     if found := re.search(r"^title=(.+)", text, re.MULTILINE):
         return f"{found[1].strip()}, AFF3CT"
     if found := re.match(r"\s*(.+?) Code: ML Simulation", text):
@@ -82,6 +83,10 @@ def _split(line: str, mark: str | None) -> list[str]:
 
 
 def _header(line: str, snr: str | None) -> list[str | None] | None:
+    """Return the standard name of each column, or None if the line is not a header.
+
+    A column that is not recognised has the name None.
+    """
     line = line.lstrip("#% ")
     plain = not re.search(r"[,;|\t]", line)
     words = (
@@ -108,7 +113,10 @@ def _header(line: str, snr: str | None) -> list[str | None] | None:
 
 
 def _row(line: str, names: list[str | None], mark: str | None) -> Row | None:
-    """Return None for a line of prose. One that begins like a row of numbers must be one."""
+    """Parse a line as a row under the header `names`, or return None for a line of prose.
+
+    A line that begins like a row of numbers must be a valid one.
+    """
     if line.lstrip().startswith(("#", "%")) or not re.search(r"\d", line):
         return None
     given = {name: cell for name, cell in zip(names, _split(line, mark), strict=False) if name}
@@ -122,5 +130,6 @@ def _row(line: str, names: list[str | None], mark: str | None) -> Row | None:
     row = {name: cells.number(cell) for name, cell in given.items() if cell.lower() not in blank}
     if not math.isfinite(row[axis]) or not all(0 <= row.get(name, 0) <= 1 for name in RATES):
         raise InputError("an error rate must be from 0 to 1, at a finite SNR")
+    # This drops the apostrophe by which a CSV file keeps a label from being run as a formula.
     named = {name: re.sub(r"^'(?=\s*[-=+@])", "", text) for name, text in texts.items() if text}
     return {**row, **named}

@@ -23,15 +23,20 @@ PIECE = 1 << 18
 
 @dataclass(frozen=True)
 class Summary:
-    """In units of 2^exponent, in which no value reaches 1 and no square overflows."""
+    """The statistics of an array, in units of 2^exponent.
+
+    In those units no magnitude reaches 1, so no square overflows.
+    """
 
     exponent: int = 0
     mean: float = 0.0
     deviation: float = 0.0
-    reach: float = 0.0  # the farthest that a value lies from the mean
+    reach: float = 0.0  # This is the largest distance of any value from the mean.
 
 
 class Values:
+    """A user's array as a flat run of values. A .npy file is read in pieces, in stored order."""
+
     def __init__(self, data: Matrix) -> None:
         self.name, self._file = "the array", None
         if isinstance(data, str | PathLike):
@@ -46,6 +51,7 @@ class Values:
         self.layout = npy.Layout(self._array.shape, self._array.dtype, fortran_order=False)
 
     def read(self, first: int, count: int) -> Floats:
+        """Return up to `count` values from index `first` on, as float64."""
         checkpoint()
         if self._file:
             return self._file.read(first, count).astype(np.float64)
@@ -57,7 +63,7 @@ class Values:
 
     @property
     def flat(self) -> NDArray[Any]:
-        """All the values, for reading here and there. A .npy file is mapped, and not loaded."""
+        """All the values, for random access. A .npy file is memory-mapped, and not loaded."""
         if self._file:
             self._file.check_unchanged()
         return self._flat
@@ -68,6 +74,7 @@ class Values:
 
     @cached_property
     def digest(self) -> str:
+        """A short hash of the values as float64, which does not depend on their stored type."""
         digest = hashlib.sha256()
         for piece in self.pieces():
             digest.update(piece.astype("<f8").tobytes())
@@ -75,7 +82,7 @@ class Values:
 
     @cached_property
     def summary(self) -> Summary:
-        """Also refuses NaN and infinity."""
+        """The statistics of the values. A NaN or an infinity among them raises InputError."""
         if not self.layout.size:
             return Summary()
         least, most = self._range()
@@ -84,7 +91,8 @@ class Values:
         if least == most:
             return Summary(exponent, least)
         count, mean, squares = 0, 0.0, 0.0
-        for piece in self.pieces():  # Chan's pairwise update, which does not cancel
+        # Pieces are merged by Chan's pairwise update, which avoids cancellation in the variance.
+        for piece in self.pieces():
             x = np.ldexp(piece, -exponent)
             step, share = float(x.mean()) - mean, len(x) / (count + len(x))
             squares += float(x.var()) * len(x) + step**2 * count * share
@@ -92,6 +100,7 @@ class Values:
         return Summary(exponent, mean, math.sqrt(squares / count), max(most - mean, mean - least))
 
     def _range(self) -> tuple[float, float]:
+        """Return the least and the greatest value, and refuse any that is not finite."""
         least, most = math.inf, -math.inf
         for number, piece in enumerate(self.pieces()):
             if not (finite := np.isfinite(piece)).all():

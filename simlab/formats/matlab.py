@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from simlab.errors import InputError
 
-OPENING = 19  # bytes, in which the format shows
+OPENING = 19  # This many bytes at the start of a file show whether it is a .mat file.
 
 # SciPy's reader can crash on a damaged file, so it gets a process of its own.
 _PROGRAM = """
@@ -41,10 +41,12 @@ except Exception:
 
 
 def begins_like_one(start: bytes) -> bool:
+    """Return whether `start`, the first `OPENING` bytes of a file, opens a .mat file."""
     return start.startswith(b"MATLAB ") and start[11:OPENING] == b"MAT-file"
 
 
 def with_variable(path: Path) -> tuple[Path, str]:
+    """Split `file.mat:H` into the file's path and the variable's name, which is "" if absent."""
     stem, colon, variable = path.name.rpartition(":")
     if colon and stem.lower().endswith(".mat") and not path.exists():
         return path.with_name(stem), variable
@@ -52,6 +54,10 @@ def with_variable(path: Path) -> tuple[Path, str]:
 
 
 def read(path: Path, variable: str, name: object) -> NDArray[Any]:
+    """Return the array `variable` of a .mat file. Error messages call the file `name`.
+
+    If `variable` is "", the file must have just one numeric variable, or one that is not a scalar.
+    """
     command = [sys.executable, "-P", "-W", "ignore", "-c", _PROGRAM, str(path), variable]
     done = subprocess.run(command, capture_output=True, stdin=subprocess.DEVNULL, check=False)
     if done.returncode:

@@ -26,7 +26,7 @@ _records: ContextVar[tuple[dict[str, NDArray[Any]], ...]] = ContextVar("records"
 
 @contextmanager
 def paths_relative_to(folder: Path | None) -> Iterator[None]:
-    """With None, no file may be read."""
+    """Resolve matrix paths against `folder` within the block. With None, no file may be read."""
     token = _folder.set(folder)
     try:
         yield
@@ -36,7 +36,7 @@ def paths_relative_to(folder: Path | None) -> Iterator[None]:
 
 @contextmanager
 def paths_recorded() -> Iterator[dict[str, NDArray[Any]]]:
-    """Collect what each path, as typed, turned out to hold."""
+    """Yield a dict that collects each matrix read within the block, under its path as typed."""
     contents: dict[str, NDArray[Any]] = {}
     token = _records.set((*_records.get(), contents))
     try:
@@ -52,7 +52,7 @@ def files_named(*values: object) -> tuple[Path, ...]:
 
 
 def as_matrix(name: str, values: Matrix, *, bits: bool = False) -> NDArray[Any]:
-    """A non-empty matrix of real numbers. A single vector is one row.
+    """Return `values` as a non-empty matrix of real numbers. A single vector becomes one row.
 
     Entries may be text such as "1/3". With `bits`, so may whole rows such as "1100 1100".
     """

@@ -19,6 +19,8 @@ MAGIC = b"\x93NUMPY"
 
 @dataclass(frozen=True)
 class Layout:
+    """The contents of a .npy header."""
+
     shape: tuple[int, ...]
     dtype: np.dtype[Any]
     fortran_order: bool
@@ -29,11 +31,12 @@ class Layout:
 
 
 def read_layout(file: BinaryIO, name: object) -> Layout:
-    """Leaves the file at the first value."""
+    """Read the header of a .npy file, and leave the file positioned at the first value."""
     try:
         major, _ = np.lib.format.read_magic(file)
         read = np.lib.format.read_array_header_1_0 if major == 1 else None
-        with warnings.catch_warnings(action="ignore"):  # of headers from Python 2
+        # NumPy warns about headers that were written by Python 2.
+        with warnings.catch_warnings(action="ignore"):
             shape, fortran_order, dtype = (read or np.lib.format.read_array_header_2_0)(file)
     except (ValueError, TypeError, EOFError, SyntaxError, tokenize.TokenError) as error:
         raise not_whole(name, str(error)[:80]) from None
@@ -43,17 +46,21 @@ def read_layout(file: BinaryIO, name: object) -> Layout:
 
 
 def write_layout(file: BinaryIO, layout: Layout) -> None:
-    """The header's length does not change with the first axis, so it can be rewritten in place."""
+    """Write a .npy header.
+
+    Its length does not change with the first axis, so it can be rewritten in place.
+    """
     header = {"descr": layout.dtype.str, "fortran_order": layout.fortran_order}
     np.lib.format.write_array_header_1_0(file, header | {"shape": layout.shape})
 
 
 def not_whole(name: object, reason: str) -> InputError:
+    """Return the error for a .npy file that is damaged, cut short or not of numbers."""
     return InputError(f"{name}: is not a whole .npy file of numbers: {reason}")
 
 
 class NpyFile:
-    """The values in the order that they are stored."""
+    """A .npy file, read as a flat run of values in the order in which they are stored."""
 
     def __init__(self, path: Path, name: object = None) -> None:
         self.path = path
@@ -64,6 +71,7 @@ class NpyFile:
             raise not_whole(name or path, "it is cut short")
 
     def read(self, first: int, count: int) -> NDArray[Any]:
+        """Return up to `count` values from index `first` on, in their stored type."""
         dtype, count = self.layout.dtype, min(count, self.layout.size - first)
         values = np.fromfile(self.path, dtype, count, offset=self._start + first * dtype.itemsize)
         if len(values) < count:
@@ -81,15 +89,18 @@ class NpyFile:
         return status.st_size, status.st_mtime_ns
 
     def mapped(self) -> NDArray[Any]:
-        """For reading here and there."""
+        """Return all the values as a flat, read-only memory map, for random access."""
         if not self.layout.size:
             return np.empty(0, self.layout.dtype)
         return np.memmap(self.path, self.layout.dtype, "r", self._start, (self.layout.size,))
 
 
 def is_npy(path: Path) -> bool:
-    """A pipe is not looked into, since that would use it up."""
-    if not os.path.isfile(path):  # noqa: PTH113  (Path's raises on a name that is too long)
+    """Return whether `path` is a regular file with the suffix or the first bytes of a .npy file.
+
+    A pipe is not looked into, since that would consume its data.
+    """
+    if not os.path.isfile(path):  # noqa: PTH113  (Path.is_file raises on an overlong name.)
         return False
     with opened(path) as file:
         return path.suffix.lower() == ".npy" or file.read(len(MAGIC)) == MAGIC

@@ -1,4 +1,4 @@
-"""The user's vectors, from a file or a pipe, a few at a time."""
+"""A reader of the user's vectors, which takes them from a file or a pipe a few at a time."""
 
 import io
 import itertools
@@ -23,15 +23,18 @@ _PIECE = 1 << 16
 
 
 class Vectors:
-    """Rows of `width` reals, or of half as many complex samples, as I/Q pairs.
+    """The vectors in a file, or in standard input if `source` is "-".
 
-    One row or one column may also hold several vectors end to end.
+    Iterating yields arrays of shape (rows, width). In the file, a vector is a row of `width` reals,
+    or of half as many complex samples, which become I/Q pairs. A single row or column may also hold
+    several vectors end to end.
     """
 
     def __init__(self, source: str, width: int) -> None:
         self._source, self._width = source, width
         self.name = "standard input" if source == "-" else source
-        self.leading_shape: tuple[int, ...] | None = None  # if the file has one
+        # Reading sets this to the array's shape without its last axis, if that axis is one vector.
+        self.leading_shape: tuple[int, ...] | None = None
 
     def __iter__(self) -> Iterator[Floats]:
         rest: Floats = np.empty(0, np.float32)
@@ -50,6 +53,7 @@ class Vectors:
             )
 
     def _pieces(self) -> Iterator[Floats]:
+        """Yield the values in flat pieces, which need not end where a vector does."""
         path, variable = matlab.with_variable(Path(self._source))
         with ExitStack() as stack:
             file: Any = (
@@ -59,7 +63,7 @@ class Vectors:
             if not (start.startswith(npy.MAGIC) or matlab.begins_like_one(start)):
                 yield from self._text(io.BufferedReader(_Rejoined(start, file)))
                 return
-            if self._source == "-" or not path.is_file():  # both formats need to seek
+            if self._source == "-" or not path.is_file():  # Both binary formats need to seek.
                 path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "piped")
                 with path.open("wb") as copy:
                     copy.write(start)
@@ -111,6 +115,7 @@ class _Rejoined(io.RawIOBase):
 
 
 def _reals(values: NDArray[Any]) -> Floats:
+    """Return flat values as float32 or float64, with each complex value as I and then Q."""
     if values.dtype.kind == "c":
         values = np.column_stack([values.real, values.imag]).ravel()
     single = values.dtype.kind == "f" and values.dtype.itemsize == 4
