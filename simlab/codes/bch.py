@@ -1,4 +1,4 @@
-"""Primitive narrow-sense BCH codes, and Hamming codes as the first of them.
+"""Primitive narrow-sense BCH codes, and Hamming codes, which are those that correct one error.
 
 An element of GF(2^m) is an int whose bits are the coefficients of a polynomial.
 """
@@ -30,19 +30,22 @@ def bch(length: int, dimension: int) -> Code:
         raise InputError(f"length must be one less than a power of 2, not {n}", key="length")
     m = n.bit_length()
     exponents = _zeros(n, k)
-    # c(α^e) = 0 is m binary checks. The first place holds the highest power of x.
+    # Each zero c(α^e) = 0 gives m binary checks. Position 0 holds the highest power of x.
     powers = _powers(m)
     values = powers[np.outer(exponents, np.arange(n)[::-1]) % n]
     checks = gf2.digits(values, m).transpose(0, 2, 1).reshape(-1, n)
     code = Code(gf2.systematic_generator(checks))
     # The cyclic order gives the largest trellis of all. Kasami, Takata, Fujiwara and Lin (1993)
-    # found far smaller ones with the places in the order of their field elements.
+    # found far smaller ones with the positions sorted by their field elements.
     core_of(code).trellis_order = np.argsort(powers[::-1])
     return code
 
 
 def _zeros(n: int, k: int) -> list[int]:
-    """One e from each class of conjugates among the zeros α, α², α³, ... that leave dimension k."""
+    """Return the exponents e of the zeros α^e of the code of length n and dimension k.
+
+    The zeros α, α², α³, ... are taken in turn, and one exponent stands for each conjugacy class.
+    """
     exponents: list[int] = []
     conjugates: set[int] = set()
     dimensions = []
@@ -62,7 +65,7 @@ def _zeros(n: int, k: int) -> list[int]:
 
 
 def _powers(m: int) -> Integers:
-    """α^0 to α^(n − 1), for a root α of the numerically least primitive polynomial."""
+    """Return α^0 to α^(2^m − 2), for a root α of the numerically least primitive polynomial."""
     for polynomial in range((1 << m) + 1, 2 << m, 2):
         powers = [1, 2]
         while powers[-1] != 1:

@@ -18,12 +18,16 @@ class CodeCore(CodebookCore):
 
     general_name = "linear"
     owner: "Code"
-    pivots: NDArray[np.intp]  # These k places determine a codeword.
-    trellis_order: Integers | None = None  # An order of the places that gives a smaller trellis.
+    pivots: NDArray[np.intp]  # The bits at these k positions determine a codeword.
+    # If it is set, this order of the positions gives a smaller trellis than the natural order.
+    trellis_order: Integers | None = None
 
     @property
     def usual_cost(self) -> int:
-        """A search grows with the number of codewords, and a trellis with that of syndromes."""
+        """A rough cost of one block, from the smaller of the numbers of codewords and syndromes.
+
+        Direct search grows with the first number, and a trellis with the second.
+        """
         n, k = self.owner.length, self.owner.dimension
         return max(n, 1 << min(k, n - k) >> 8)
 

@@ -21,7 +21,7 @@ class CodebookCore(Core):
     """The internal interface of a `Codebook`."""
 
     kind: ClassVar[Kind] = "code"
-    general_name = ""  # No entry can build a codebook from the arguments of its constructor.
+    general_name = ""  # No registry entry can rebuild a codebook from its constructor's arguments.
 
     @property
     def width(self) -> int:
@@ -179,6 +179,6 @@ class Codebook(Decodable, ABC):
 
 
 def codebook_fingerprint(book: Codebook) -> str:
-    """Return a digest of some of its words, since a codebook need not have a matrix."""
+    """Return a digest of a fixed sample of codewords, since a codebook need not have a matrix."""
     sample = book.draw(16, np.random.Generator(np.random.SFC64(0)))
     return fingerprint(f"codebook {book.rate:.9g}", sample.astype("<f8"))

@@ -1,4 +1,4 @@
-"""New codes from old, each with an exact decoder made of the old ones' (§2.3, §2.6 to §2.8)."""
+"""Codes built from other codes, and decoded exactly through their decoders (§2.3, §2.6–§2.8)."""
 
 from functools import partial
 
@@ -19,7 +19,7 @@ from simlab.plugins.registering import register_code
 
 @register_code("direct-sum")
 def direct_sum(parts: list[object]) -> Code:
-    """§2.6: codes side by side, each decoded alone."""
+    """§2.6: codes placed side by side, each of which is decoded separately."""
     codes = building.parts(Code, parts)
     check_length(sum(code.length for code in codes))
     closest = partial(side_by_side, [(core_of(code).decode, code.length) for code in codes])
@@ -42,7 +42,8 @@ def supercode(subcode: object, glue: Matrix) -> Code:
         signs = representatives.astype(x.dtype)
         y = x[:, None] * signs  # (14)
         u = core_of(inner).decode(y.reshape(-1, inner.length)).reshape(y.shape)
-        # The largest inner product is the least cost, whose terms cannot cancel.
+        # Minimising the total magnitude of the contradicted values maximises the inner product, and
+        # that sum has no negative terms to cancel.
         best = np.maximum(-y * u, 0).sum(axis=2).argmin(axis=1)
         return np.asarray(signs[best] * u[np.arange(len(x)), best])
 
@@ -52,7 +53,7 @@ def supercode(subcode: object, glue: Matrix) -> Code:
 
 @register_code("punctured")
 def punctured(parent: object, positions: list[int] | int) -> Code:
-    """§2.8: a code without some places, counted from 0, and decoded with zeros in them."""
+    """§2.8: a code with some positions (counted from 0) deleted, and decoded with zeros there."""
     whole = building.part(Code, "parent", parent)
     listed = positions if isinstance(positions, list | tuple | range | np.ndarray) else [positions]
     gone = [whole_number("positions", p, -whole.length, whole.length - 1) for p in listed]

@@ -8,17 +8,17 @@ from simlab.kernels.codes import binary
 
 
 def from_text(*rows: str) -> Bits:
-    """A matrix from rows such as "1100 1100"."""
+    """Build a bit matrix from rows of text such as "1100 1100"."""
     return np.array([[int(bit) for bit in row.replace(" ", "")] for row in rows], np.uint8)
 
 
 def digits(numbers: Integers, count: int) -> Bits:
-    """The binary digits of each number, lowest first."""
+    """Return the lowest `count` binary digits of each number on a new last axis, lowest first."""
     return (numbers[..., None] >> np.arange(count) & 1).astype(np.uint8)
 
 
 def as_numbers(bits: Bits) -> Integers:
-    """The reverse of `digits`."""
+    """Read the last axis as binary digits, lowest first. This is the inverse of `digits`."""
     return bits @ (1 << np.arange(bits.shape[-1]))
 
 
@@ -28,17 +28,17 @@ def random_bits(rows: int, columns: int, random: np.random.Generator) -> Bits:
 
 
 def signs(bits: Bits) -> Floats:
-    """Bit 0 as +1 and bit 1 as −1."""
+    """Map bit 0 to +1 and bit 1 to −1."""
     return np.array([1.0, -1.0]).take(bits)
 
 
 def span(rows: Bits) -> Bits:
-    """All sums of rows. Sum number j holds the rows picked by the binary digits of j."""
+    """Return the sum of every subset of the rows. The binary digits of j pick the rows of sum j."""
     return (digits(np.arange(1 << len(rows)), len(rows)) @ rows & 1).astype(np.uint8)
 
 
 def echelon(matrix: Bits) -> tuple[Bits, NDArray[np.intp]]:
-    """The non-zero rows of the reduced row echelon form, and the columns of their pivots."""
+    """Return the non-zero rows of the reduced row echelon form, and their pivot columns."""
     rows = np.array(matrix, np.uint8)
     pivots: list[int] = []
     for column in range(rows.shape[1]):
@@ -55,7 +55,10 @@ def echelon(matrix: Bits) -> tuple[Bits, NDArray[np.intp]]:
 
 
 def null_space(matrix: Bits) -> Bits:
-    """A basis of the vectors orthogonal to every row, with an identity in the non-pivot columns."""
+    """Return a basis of the vectors that are orthogonal to every row.
+
+    The basis has an identity matrix in the columns that are not pivots of `matrix`.
+    """
     rows, pivots = echelon(matrix)
     free = np.setdiff1d(np.arange(matrix.shape[1]), pivots)
     basis = np.zeros((len(free), matrix.shape[1]), np.uint8)
@@ -65,17 +68,17 @@ def null_space(matrix: Bits) -> Bits:
 
 
 def systematic_generator(checks: Bits) -> Bits:
-    """A generator for the code with these checks, with the message in the first places possible."""
+    """Return a generator for these parity checks, with the message bits as early as possible."""
     return null_space(checks[:, ::-1])[::-1, ::-1]
 
 
 def inverse(matrix: Bits) -> Bits:
-    """The inverse of a non-singular square matrix."""
+    """Return the inverse of a square matrix, which must be non-singular."""
     return echelon(np.hstack([matrix, np.eye(len(matrix), dtype=np.uint8)]))[0][:, len(matrix) :]
 
 
 class LinearMap:
-    """Multiplies batches of row vectors by one matrix."""
+    """Multiplication by a fixed matrix over GF(2), which is applied to batches of row vectors."""
 
     def __init__(self, matrix: Bits) -> None:
         self._width = matrix.shape[1]

@@ -10,7 +10,7 @@ from simlab.plugins.registering import register_code, register_decoder
 
 NAMES = ("golay24", "golay23")
 
-# (7): an even number of the six blocks of four are all ones.
+# (7): in a word of the sextet code, an even number of the six blocks of four are all ones.
 SEXTET_CODE = np.repeat(np.eye(6, dtype=np.uint8)[1:] | gf2.from_text("100000"), 4, axis=1)
 # (31): with the sextet code, these generate the Golay code.
 SEXTET_GLUE = gf2.from_text(
@@ -22,7 +22,7 @@ SEXTET_GLUE = gf2.from_text(
     "0000 0000 1100 1100 1100 1100",
     "0000 0000 1010 1010 1010 1010",
 )
-# (34): these generate it with the code (4), in which each block of eight is constant.
+# (34): these generate the Golay code together with (4), in which each block of eight is constant.
 TRIO_GLUE = np.vstack(
     [SEXTET_GLUE, gf2.from_text("1111 0000 1111 0000 0000 0000", "1100 1010 1001 0000 1001 0000")]
 )
@@ -41,11 +41,11 @@ def golay23() -> Code:
 
 
 def extended(received: Floats) -> Floats:
-    """§2.8 and §3.3: a zero in place of a missing last value favours neither sign."""
+    """Pad rows of 23 values to 24 with a zero, which favours neither sign (§2.8 and §3.3)."""
     return received if received.shape[1] == 24 else read_only(np.pad(received, ((0, 0), (0, 1))))
 
 
 @register_decoder("fast", code=NAMES, exact=True)
 def fast(_: Code, received: Floats) -> Floats:
-    """The three blocks of §3.2, searched on vector instructions."""
+    """The search over three blocks of eight of §3.2, with SIMD instructions."""
     return kernel.closest(extended(received))[:, : received.shape[1]]

@@ -1,7 +1,8 @@
-"""Random non-zero codewords, each as likely as the noise is to carry 0 nearer to it.
+"""Samplers of non-zero codewords, for importance sampling.
 
-For a word of weight w that chance is Q(√w / σ). A draw is `kept`, or else counts as a miss. Each
-word is drawn and kept with probability Q(√w / σ) / total.
+Noise carries the zero word nearer to a word of weight w with probability Q(√w / σ), and words are
+sampled in proportion to that. A draw is either kept or counted as a miss. Each word is drawn and
+kept with probability Q(√w / σ) / total.
 """
 
 import math
@@ -23,11 +24,14 @@ from simlab.plugins.decodable import core_of
 
 
 class WordSampler(NamedTuple):
+    """A sampler at one noise level. `draw` returns codewords, and a mask of those that are kept."""
+
     total: float
     draw: Callable[[int, np.random.Generator], tuple[Bits, NDArray[np.bool_]]]
 
 
 def neighbours(code: Code) -> "ListedWords | TrellisWords":
+    """Choose how to sample a code's words: from a list of them all, or through its trellis."""
     if code.dimension <= 16:
         return ListedWords(code)
     checks = trellis.shortest_checks(code)
@@ -39,7 +43,7 @@ def neighbours(code: Code) -> "ListedWords | TrellisWords":
 
 
 class ListedWords:
-    """Every message, in the order of its codeword's weight."""
+    """A sampler that lists every non-zero message, sorted by the weight of its codeword."""
 
     def __init__(self, code: Code) -> None:
         self._code = code
@@ -56,7 +60,7 @@ class ListedWords:
 
     @cached_property
     def message_weights(self) -> dict[int, int]:
-        """For each weight of codeword, the ones in all the messages that have it."""
+        """For each codeword weight, the total weight of the messages whose codewords have it."""
         ones = np.add.reduceat(np.bitwise_count(self._messages), self._starts, dtype=np.int64)
         return dict(zip(self._weights.tolist(), ones.tolist(), strict=True))
 
@@ -73,14 +77,16 @@ class ListedWords:
 
 
 class TrellisWords:
-    """Walks back through the trellis, which draws a word in proportion to ρ^w, ρ = exp(−1/2σ²).
+    """A sampler that walks backwards through the trellis, and so needs no list of the words.
 
-    Q(√w / σ) / ρ^w falls slowly with w, and words are kept in proportion to it.
+    The walk draws a word of weight w in proportion to ρ^w, where ρ = exp(−1/(2σ²)). The word is
+    then kept with a probability proportional to Q(√w / σ) / ρ^w, which falls slowly with w.
     """
 
     def __init__(self, code: Code, checks: Bits) -> None:
         self._tables, self._order = trellis.sections(checks), core_of(code).trellis_order
-        lightest = np.full(2, np.inf)  # of the paths into each state, but for the path of zeros
+        # This is the least weight of a path into each state, not counting the all-zero path.
+        lightest = np.full(2, np.inf)
         for by_zero, by_one in (table.T for table in self._tables):
             arrivals = np.minimum(lightest[by_zero], 1 + np.where(by_one == 1, 0, lightest[by_one]))
             lightest = np.concatenate([[np.inf], arrivals])
@@ -92,7 +98,8 @@ class TrellisWords:
         def log_ratio(weight: Floats | float) -> Floats:
             return np.asarray(log_ndtr(-np.sqrt(weight) / sigma) + weight / (2 * sigma**2))
 
-        # Of ρ^w over the same paths. The path of zeros stays in state 1.
+        # sums[i][s] is the sum of ρ^w over the non-zero paths that reach state s in i steps. The
+        # all-zero path stays in state 1.
         sums: list[Floats] = [np.zeros(2)]
         with np.errstate(over="ignore"):
             for by_zero, by_one in (table.T for table in self._tables):
@@ -121,6 +128,6 @@ class TrellisWords:
 
 
 def pick(shares: Floats, uniform: Floats) -> Integers:
-    """Indices in proportion to `shares`."""
+    """Turn uniform numbers in [0, 1) into indices, with probabilities proportional to `shares`."""
     edges = np.cumsum(shares)
     return np.searchsorted(edges / edges[-1], uniform, side="right")

@@ -1,4 +1,4 @@
-"""Slepian's permutation codes, which sorting decodes (the remark in §2.4)."""
+"""Slepian's permutation codes, which are decoded by sorting (the remark in §2.4)."""
 
 import math
 
@@ -15,9 +15,9 @@ from simlab.plugins.registering import register_code, register_decoder
 
 
 class _PermutationCore(CodebookCore):
-    levels: Floats  # They are sorted, and without their signs unless those never change.
+    levels: Floats  # The levels are sorted. Unless `signs` is "none", they are magnitudes.
     signs: str
-    parity: float  # The product of the signs in the initial vector.
+    parity: float  # This is the product of the signs in the initial vector.
 
     def arrange(self, x: Floats) -> Floats:
         """Return the closest codewords: the largest level goes where x is largest, and so on."""
@@ -33,13 +33,13 @@ class _PermutationCore(CodebookCore):
 
 
 class PermutationCode(Codebook):
-    """The arrangements of `levels`, with no changes of sign, with all, or with an even number."""
+    """All permutations of `levels`, with no sign changes, any, or an even number of them."""
 
     _core_type = _PermutationCore
     _core: _PermutationCore
 
     def __init__(self, levels: Floats, signs: str) -> None:
-        # With a zero to hide a change of sign in, an even number of them reaches all the others.
+        # Changing the sign of a zero does nothing, so with a zero level "even" equals "all".
         signs = "all" if signs == "even" and not levels.all() else signs
         in_order = read_only(np.sort(levels if signs == "none" else np.abs(levels)))
         size = math.factorial(len(levels))
@@ -76,5 +76,5 @@ def permutation(initial: Matrix, signs: str = "none") -> Codebook:
 
 @register_decoder("fast", code="permutation", exact=True)
 def by_sorting(code: PermutationCode, received: Floats) -> Floats:
-    """Sort the received values, and deal out the levels in that order."""
+    """Sort the received values, and assign the levels in the same order."""
     return in_chunks(core_of(code).arrange, received, code.length)

@@ -1,4 +1,4 @@
-"""Codes that signs and sums decode (§2.3, §2.4)."""
+"""The uncoded, repetition and even-weight codes, decoded by signs and sums (§2.3, §2.4)."""
 
 import numpy as np
 
@@ -39,7 +39,7 @@ def even_weight(length: int) -> Code:
 
 @register_decoder("fast", code="even-weight", exact=True)
 def wagners_rule(_: Code, received: Floats) -> Floats:
-    """§2.4: take signs, and mend an odd parity at the least reliable place."""
+    """§2.4: Wagner's rule, which takes signs and flips the least reliable if the parity is odd."""
     return wagner.closest(received)
 
 

@@ -7,11 +7,11 @@ from simlab.codes import gf2
 from simlab.errors import InputError
 from simlab.kernels.codes import binary
 
-_MAX_WORDS = 1 << 30  # 64-bit words visited: a few seconds
+_MAX_WORDS = 1 << 30  # Visiting this many 64-bit words takes a few seconds.
 
 
 def weight_distribution(generator: Bits) -> dict[int, int]:
-    """The number of codewords of each weight that occurs."""
+    """Return the number of codewords of each Hamming weight that occurs."""
     dimension, length = generator.shape
     smaller = min(dimension, length - dimension)
     if -(-length // 64) << smaller > _MAX_WORDS:
@@ -32,7 +32,10 @@ def _count(generator: Bits) -> dict[int, int]:
 
 
 def _macwilliams(dual: dict[int, int], length: int) -> dict[int, int]:
-    """A code's weights from its dual's, with the Krawtchouk recurrence in exact integers."""
+    """Return a code's weight distribution from its dual's, by the MacWilliams identity.
+
+    The Krawtchouk polynomials come from their recurrence, in exact integers.
+    """
     totals = [0] * (length + 1)
     for dual_weight, count in dual.items():
         before, now = 0, 1

@@ -9,15 +9,20 @@ LIMIT = f"direct search needs k ≤ {MAX_DIMENSION} and n·2^k ≤ 2^30"
 
 
 def fits(code: Code) -> bool:
+    """Return whether the code is small enough for direct search."""
     return code.dimension <= MAX_DIMENSION and code.length << code.dimension <= 1 << 30
 
 
 def look_ups(code: Code) -> int:
-    """The work for one vector: for each codeword, a look-up every eight places and a few more."""
+    """Estimate the work of decoding one vector, in table look-ups.
+
+    Each codeword takes one look-up for every eight positions, and a few more.
+    """
     return (code.length // 8 + 4) << code.dimension
 
 
 def decoder(code: Code) -> Closest:
+    """Build a function that finds the nearest ±1 codeword to each row by trying them all."""
     search = DirectSearch(code.generator)
 
     def closest(received: Floats) -> Floats:

@@ -8,7 +8,8 @@ from simlab.plugins.decodable import core_of
 from simlab.plugins.records import EVERY
 from simlab.plugins.registering import register_decoder
 
-_STEPS_PER_STATE = 3  # a trellis state takes about as long as three table look-ups of direct search
+# A trellis state takes about as long as three table look-ups of direct search.
+_STEPS_PER_STATE = 3
 
 
 def _cheapest(code: Code) -> Closest:
@@ -29,7 +30,7 @@ def _cheapest(code: Code) -> Closest:
 
 @register_decoder("fast", code=EVERY, exact=True, design=_cheapest)
 def fast(closest: Closest, received: Floats) -> Floats:
-    """Through the code's parts if it has any; else the cheaper of `exhaustive` and `trellis`."""
+    """The decoders of the code's parts, if any; else the cheaper of `exhaustive` and `trellis`."""
     return closest(received)
 
 

@@ -21,10 +21,10 @@ class Cosets:
         self.cross_reference = gf2.as_numbers(words.reshape(len(words), blocks, -1))
 
     def block_sums(self, x: Floats) -> Floats:
-        """The precomputation (Table III), looked up for every coset: (rows, cosets, blocks).
+        """Return the signed sum of each block in each coset, with shape (rows, cosets, blocks).
 
-        Each table of signed sums grows by doubling. Like the paper's Gray code, that costs one
-        addition for each entry that it makes.
+        This is the precomputation stage (Table III). Each table of signed sums grows by doubling.
+        Like the paper's Gray code, that costs one addition for each entry that it makes.
         """
         blocks = x.reshape(len(x), self.cross_reference.shape[1], -1)
         tables = np.zeros((*blocks.shape[:2], 1))
@@ -54,6 +54,8 @@ def trio(cosets: Cosets, x: Floats) -> Floats:
 
 
 def _register(algorithm: Callable[[Cosets, Floats], Floats], glue: Bits, blocks: int) -> None:
+    """Register an algorithm as a decoder of both Golay codes, under its own name and docstring."""
+
     def decode(cosets: Cosets, received: Floats) -> Floats:
         careful = partial(decode_clipped, partial(algorithm, cosets))
         codewords = in_chunks(careful, golay.extended(received), cosets.cross_reference.size)

@@ -14,7 +14,7 @@ from simlab.plugins.decodable import core_of
 from simlab.plugins.records import EVERY
 from simlab.plugins.registering import register_decoder
 
-_MAX_REDUNDANCY = 24  # a table of 2^24 syndromes takes 64 MiB
+_MAX_REDUNDANCY = 24  # A table of 2^24 syndromes takes 64 MiB.
 
 
 def _design(code: Code) -> Closest:
@@ -29,7 +29,10 @@ def _design(code: Code) -> Closest:
 
 
 def leader_weights(code: Code) -> Integers | None:
-    """How many error patterns of each weight are corrected, if the syndromes can be listed."""
+    """Count the coset leaders of each weight, which are the error patterns that are corrected.
+
+    The result is indexed by weight. It is None if there are too many syndromes to list.
+    """
     if code.length - code.dimension > _MAX_REDUNDANCY:
         return None
     columns, flips = _table(code)
@@ -42,6 +45,7 @@ def leader_weights(code: Code) -> Integers | None:
 
 
 def _table(code: Code) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """Return the syndrome of each position, and one position of each syndrome's coset leader."""
     columns = gf2.as_numbers(code.parity_check.T).astype(np.int32)
     flips = np.full(1 << len(code.parity_check), -1, np.int32)
     binary.find_leaders(columns, flips)
@@ -67,5 +71,5 @@ def hard(correct: Closest, received: Floats) -> Floats:
 
 
 def is_hard(code: Code) -> bool:
-    """Whether the code uses this decoder, and not a plugin's of the same name."""
+    """Return whether the code uses the built-in `hard` decoder, not a plugin of the same name."""
     return core_of(code).decoding.decoder.function is hard

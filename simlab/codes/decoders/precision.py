@@ -1,4 +1,4 @@
-"""Keeps decoders that add and subtract exact when magnitudes differ enormously.
+"""Clipping that keeps a decoder exact when the magnitudes of its inputs differ enormously.
 
 An LLR of 1e30 for a known bit would round every other term of an inner product away. But if some
 codeword contradicts signs of total magnitude U, the closest one contradicts no single value larger
@@ -9,11 +9,11 @@ import numpy as np
 
 from simlab.base.arrays import Closest, Floats
 
-_SAFE_RATIO = 2.0**20  # of the 53 bits in a float64, this leaves over 30 for the decision
+_SAFE_RATIO = 2.0**20  # This leaves over 30 of a float64's 53 bits for the decision.
 
 
 def decode_clipped(decode: Closest, received: Floats) -> Floats:
-    """Decode in float64, and again with clipping wherever rounding could have decided."""
+    """Decode in float64, and again with clipping in the rows where rounding could have decided."""
     x = received.astype(np.float64)
     codewords = decode(x)
     cost = np.maximum(-x * codewords, 0).sum(axis=1, keepdims=True)
