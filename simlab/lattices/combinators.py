@@ -1,4 +1,4 @@
-"""New lattices from old, each with an exact decoder made of the old ones' (§2.14, §2.15)."""
+"""Lattices built from other lattices, and decoded exactly through their decoders (§2.14, §2.15)."""
 
 import math
 from dataclasses import replace
@@ -21,12 +21,14 @@ from simlab.plugins.decodable import core_of
 from simlab.plugins.registering import register_lattice
 
 _MAX_ORDER = 256
-_CHEAP_INDEX = 4096  # up to here, the glue kernel is quick however few cosets the user adds
+# Up to this many cosets of the frame, the glue kernel is quick enough to use even if the user's own
+# glue makes fewer cosets.
+_CHEAP_INDEX = 4096
 
 
 @register_lattice("direct-sum")
 def direct_sum(parts: list[object]) -> Lattice:
-    """§2.14: lattices side by side, each decoded alone."""
+    """§2.14: lattices placed side by side, each of which is decoded separately."""
     lattices = building.parts(Lattice, parts)
     check_dimension(sum(lattice.dimension for lattice in lattices))
 
@@ -68,7 +70,7 @@ def superlattice(sublattice: object, glue: Matrix) -> Lattice:
         closest = finer.glued_decoder(frame)
     else:
         closest, frame = cosets.plain_decoder(core_of(inner).closest_rows, uneven), ()
-    # The order times any vector lies in the sublattice, which bounds how short it can be.
+    # Any vector times `order` lies in the sublattice, which bounds how short a vector can be.
     structure = Structure(
         core_of(inner).spacing / cosets.order,
         closest,
@@ -79,7 +81,11 @@ def superlattice(sublattice: object, glue: Matrix) -> Lattice:
 
 
 def glue_together(frame: Frame, glue: Floats, minimum: tuple[float, int] | None = None) -> Lattice:
-    """A superlattice of a frame, for the named lattices, whose glue needs no checks."""
+    """Return the lattice that a frame and glue vectors generate, without checks on its size.
+
+    It builds the named lattices, whose glue is trusted. `minimum` is the minimum norm and the
+    kissing number, if they are known.
+    """
     cosets = frame_cosets(frame, glue)
     bound = min(summand.scale for summand in frame) / cosets.order
     structure = Structure(
@@ -92,7 +98,10 @@ def glue_together(frame: Frame, glue: Floats, minimum: tuple[float, int] | None 
 
 
 def in_own_span(lattice: Lattice) -> Lattice:
-    """A glued lattice with as many coordinates as dimensions: each A_n gives one up."""
+    """Rewrite a glued lattice in as many coordinates as it has dimensions.
+
+    Each A_n in its frame goes from n + 1 coordinates to n.
+    """
     if lattice.dimension == core_of(lattice).width:
         return lattice
     axes = block_diag(*(summand.axes for summand in _frame(lattice)))
@@ -106,6 +115,7 @@ def in_own_span(lattice: Lattice) -> Lattice:
 
 
 def _frame(lattice: Lattice) -> Frame:
+    """Return the lattice's frame with its scale applied, or () if it has no frame."""
     frame = core_of(lattice).geometry.structure.frame or ()
     return tuple(
         replace(summand, scale=summand.scale * core_of(lattice).scale) for summand in frame

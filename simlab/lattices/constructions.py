@@ -27,7 +27,8 @@ def construction_a(code: object, **parameters: Any) -> Lattice:
     binary = building.part(Code, "code", code, **parameters)
     n = check_dimension(binary.length)
 
-    def closest(x: Floats) -> Floats:  # 1 − 2x takes bits to ±1, and (17) to (18)
+    def closest(x: Floats) -> Floats:
+        # The map 1 − 2x takes bits to ±1, and so takes the points (17) to the points (18).
         return (1 - closest_construction_a(core_of(binary).decode, 1 - 2 * x)) / 2
 
     structure = Structure(
@@ -47,7 +48,8 @@ def construction_b(code: object, **parameters: Any) -> Lattice:
         message = f"Construction B needs even weights, but {binary.name} has words of odd weight"
         raise InputError(message, key="code")
     basis = _basis_a(binary)
-    # An even code is not the universe, so some row is (..., 0, 2, 0, ...). It mends every sum.
+    # An even code has k < n, so some row is (..., 0, 2, 0, ...). Adding it to each row whose sum is
+    # 2 mod 4 makes every sum a multiple of 4.
     mend = basis[basis.max(axis=1).argmax()].copy()
     basis += np.outer(basis.sum(axis=1) // 2 % 2, mend)
     tables = trellis.sections(trellis.shortest_checks(binary), copies=4)
@@ -66,6 +68,7 @@ def bw16() -> Lattice:
 
 
 def _basis_a(code: Code) -> Floats:
+    """Return a basis of Construction A: the code's echelon rows, and 2·e_i at each non-pivot i."""
     rows, pivots = gf2.echelon(code.generator)
     basis = 2 * np.eye(code.length)
     basis[pivots] = rows
@@ -73,14 +76,16 @@ def _basis_a(code: Code) -> Floats:
 
 
 def _with_carry(tables: list[States]) -> list[States]:
-    """The trellis over residues mod 4. The paper knew no fast decoder for Construction B.
+    """Turn an even code's trellis into that of Construction B, whose symbols are residues mod 4.
 
-    In an even code, all paths into a state have weights of one parity. So the state gives the low
-    bit of the running sum mod 4, and one carried bit completes it. States (s, carry) are numbered
-    2s − 1 + carry, and the last one is kept only with a carry of 0.
+    The paper knew no fast decoder for Construction B. In an even code, all paths into a state have
+    weights of one parity. So the state gives the low bit of the running sum mod 4, and one carried
+    bit completes it. States (s, carry) are numbered 2s − 1 + carry, and the final state is kept
+    only with a carry of 0.
     """
     residues, carry = np.arange(4), np.arange(2)[:, None]
-    parity = np.zeros(2, np.int64)  # of each state before, from state 0 on
+    # parity[s] is the parity of the paths into state s of the previous section, from s = 0 on.
+    parity = np.zeros(2, np.int64)
     doubled = []
     for section, table in enumerate(tables):
         before = table[:, None, residues & 1].astype(np.int64)

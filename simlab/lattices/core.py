@@ -17,11 +17,14 @@ from simlab.plugins.records import Kind, Listing
 
 
 class ChecksItsInput(ABC):
-    """The design of a decoder so quick that a separate pass to check its input would show."""
+    """A decoder design that checks its input as it decodes, to save the cost of a second pass."""
 
     @abstractmethod
     def closest_and_peak(self, rows: Floats) -> tuple[Floats, float]:
-        """Decode unchecked rows. Also return their largest magnitude: NaN if it is not finite."""
+        """Return the points for unchecked rows, and the rows' largest magnitude.
+
+        That magnitude is NaN if any value is not finite.
+        """
 
 
 class LatticeCore(Core):
@@ -31,7 +34,7 @@ class LatticeCore(Core):
     general_name = "custom"
     geometry: Geometry
     scale = 1.0
-    factory_scale = 1.0  # The part of the scale that the lattice's own entry gave it.
+    factory_scale = 1.0  # This is the part of `scale` that the lattice's registry entry gave it.
 
     @property
     def width(self) -> int:
@@ -54,7 +57,7 @@ class LatticeCore(Core):
 
     @property
     def unit_area(self) -> float:
-        """V^(2/n), for a cell of volume V in n dimensions. It stays in range where V does not."""
+        """V^(2/n), for a cell of volume V in n dimensions. It fits a float even when V does not."""
         return float(2 ** (2 * self.log2_volume / len(self.geometry.basis)))
 
     @cached_property
@@ -90,6 +93,7 @@ class LatticeCore(Core):
         return (self.decode(wide / self.scale) * self.scale).astype(rows.dtype, copy=False)
 
     def at_scale(self, scale: float) -> Self:
+        """Return a twin whose scale is `scale`, in place of the present one."""
         twin = self.twin()
         twin.scale = scale
         vars(twin).pop("limits", None)

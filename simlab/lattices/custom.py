@@ -32,7 +32,10 @@ def custom(basis: Matrix | None = None, gram: Matrix | None = None) -> Lattice:
 
 
 def _cholesky(gram: Floats) -> Floats:
-    """The lower triangular basis, by Bareiss's exact elimination, in case it is skewed."""
+    """Return the lower triangular basis that has this Gram matrix.
+
+    Bareiss's elimination works in exact integers, so it stays accurate for a very skewed basis.
+    """
     if gram.shape != gram.T.shape or np.abs(gram - gram.T).max() > 1e-12 * np.abs(gram).max():
         raise InputError("gram must be square and symmetric", key="gram")
     sphere.check_dimension(len(gram))

@@ -30,13 +30,16 @@ def e8() -> Lattice:
 
 
 def rotate(x: Floats) -> Floats:
-    """(40): half the sum and half the difference of each pair. Twice over, it halves x."""
+    """Replace each pair of coordinates by half their sum and half their difference, as in (40).
+
+    Applying this twice halves x.
+    """
     first, second = x[..., 0::2], x[..., 1::2]
     return np.stack([first + second, first - second], axis=-1).reshape(x.shape) / 2
 
 
 def closest_translated(y: Floats) -> Floats:
-    """§2.13: the closest point of (24), Construction A of the (8, 4) Reed–Muller code."""
+    """Return the closest point of (24), Construction A of the (8, 4) Reed–Muller code (§2.13)."""
     return closest_construction_a(closest_reed_muller, y)
 
 
@@ -50,7 +53,7 @@ class _Kernel(ChecksItsInput):
 
 @register_decoder("fast", lattice="e8", exact=True, design=_Kernel)
 def fast(design: _Kernel, x: Floats) -> Floats:
-    """The two cosets of D8 in one pass, on vector instructions."""
+    """A search of both cosets of D8 in one pass, with SIMD instructions."""
     return design.closest_and_peak(x)[0]
 
 

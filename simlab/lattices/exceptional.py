@@ -12,7 +12,8 @@ from simlab.plugins.registering import register_lattice
 
 E6_FRAME: Frame = (Summand("a", 1), Summand("a", 5))
 E7_FRAME: Frame = (Summand("a", 7),)
-# One vector generates the dual over the frame. Its multiple of order 2 gives the lattice itself.
+# The frame and one glue vector generate the dual. That vector's multiple of order 2 is the glue of
+# the lattice itself.
 E6_DUAL_GLUE = np.concatenate([a_glue(1, 1), a_glue(5, 1)])
 E7_DUAL_GLUE = a_glue(7, 2)
 E6_GLUE, E7_GLUE = 3 * E6_DUAL_GLUE, 2 * E7_DUAL_GLUE
@@ -46,8 +47,8 @@ def e7_dual() -> Lattice:
 def k12() -> Lattice:
     """The Coxeter–Todd lattice, of minimum norm 4: 64 cosets of six copies of A2.
 
-    As pairs of coordinates, its points are six Eisenstein integers that form a word of the hexacode
-    modulo 2. Multiplying by ω turns A2's three coordinates round by one place.
+    Read as six pairs of coordinates, a point is six Eisenstein integers that form a word of the
+    hexacode modulo 2. Multiplying by ω shifts A2's three coordinates cyclically by one place.
     """
     one, zero = np.array([1, -1, 0]), np.zeros(3)
     omega = np.roll(one, 1)
@@ -59,5 +60,5 @@ def k12() -> Lattice:
         ]
     )
     generators = np.vstack([hexacode, np.roll(hexacode, 1, axis=2)]).reshape(6, 18)
-    twice = Summand("a", 2, scale=math.sqrt(2))  # twice the Eisenstein integers
+    twice = Summand("a", 2, scale=math.sqrt(2))  # This stands for twice the Eisenstein integers.
     return in_own_span(glue_together(6 * (twice,), twice.scale * generators / 2))

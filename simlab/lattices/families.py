@@ -31,7 +31,7 @@ def cubic(n: int) -> Lattice:
 def rounding(_: Lattice, x: Floats) -> Floats:
     """§2.9: round each coordinate."""
     points = np.rint(x)
-    points += 0.0  # turns −0 into 0
+    points += 0.0  # Adding 0 turns any −0 into 0.
     return points
 
 
@@ -43,7 +43,7 @@ def d(n: int) -> Lattice:
 
 @register_decoder("fast", lattice="d<n>", exact=True)
 def round_and_mend(_: Lattice, x: Floats) -> Floats:
-    """§2.10: round, and mend an odd sum at the worst coordinate."""
+    """§2.10: round, and if the sum is odd, round the worst coordinate the other way."""
     return checkerboard.closest(x)
 
 
@@ -55,12 +55,12 @@ def a(n: int) -> Lattice:
 
 @register_decoder("fast", lattice="a<n>", exact=True)
 def round_and_select(_: Lattice, x: Floats) -> Floats:
-    """§2.11: in linear time; A2 from two rectangular cosets, and A3 through D3."""
+    """§2.11: rounding and linear-time selection; A2 by two rectangular cosets, and A3 as D3."""
     return zero_sum.closest(x.astype(np.float64, copy=False))
 
 
 def a_glue(n: int, i: int) -> Floats:
-    """The shortest vector of class i in A_n* / A_n."""
+    """Return the glue vector [i] of A_n, a shortest vector of class i in A_n* / A_n."""
     return np.repeat([i / (n + 1), (i - n - 1) / (n + 1)], [n + 1 - i, i])
 
 

@@ -1,4 +1,4 @@
-"""Direct sums of scaled Z^n, D_n and A_n, which is what most named lattices are glued from."""
+"""Frames: the direct sums of scaled Z^n, D_n and A_n from which most named lattices are glued."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -11,12 +11,15 @@ from simlab.base.arrays import Floats
 
 @dataclass(frozen=True)
 class Summand:
+    """One term of a frame: the lattice Z^n, D_n or A_n, times `scale`."""
+
     family: Literal["z", "d", "a"]
     n: int
     scale: float = 1.0
 
     @property
     def width(self) -> int:
+        """The number of coordinates, which is n + 1 for A_n and otherwise n."""
         return self.n + (self.family == "a")
 
     @property
@@ -30,7 +33,10 @@ class Summand:
 
     @property
     def axes(self) -> Floats:
-        """Orthonormal rows that span it. For A_n they are Helmert's: (1, −1), (1, 1, −2), ..."""
+        """Orthonormal rows that span the summand's space.
+
+        For A_n they are Helmert's: (1, −1), (1, 1, −2) and so on, normalised.
+        """
         return helmert(self.width) if self.family == "a" else np.eye(self.n)
 
 

@@ -17,25 +17,36 @@ from simlab.lattices.frames import Frame
 from simlab.lattices.rounding import Rounding
 from simlab.lattices.theta import Series
 
-_SAME_NORM = 1e-9  # norms that differ by less than this share belong to one shell
+_SAME_NORM = 1e-9  # Norms whose relative difference is less than this belong to one shell.
 
 
 @dataclass(frozen=True)
 class Structure:
-    """What a construction knows of its lattice, so that no search has to find it out."""
+    """What a construction knows about its lattice, so that no search has to find it out.
 
-    spacing: float  # the least distance between points, or a lower bound on it
-    closest: Closest | None = None  # an exact decoder of float64 rows
-    minimum: Callable[[], tuple[float, int]] | None = None  # the minimum norm and kissing number
-    frame: Frame | None = None  # a sublattice that the glue kernel can decode
-    theta: Callable[[], Series] | None = None  # if all squared lengths are whole
-    rounding: Callable[[], Rounding] = Rounding  # of any typed matrices that it was built from
+    Only `spacing` is required. All lengths are those of the lattice before any scale is applied.
+    """
+
+    spacing: float  # This is the least distance between points, or a lower bound on it.
+    closest: Closest | None = None  # This is an exact decoder of float64 rows.
+    # This returns the minimum norm and the kissing number.
+    minimum: Callable[[], tuple[float, int]] | None = None
+    frame: Frame | None = None  # This is a sublattice that the glue kernel can decode.
+    # This returns the theta series, and is given only if all squared lengths are integers.
+    theta: Callable[[], Series] | None = None
+    # This returns the precision of any matrices that the user typed to build the lattice.
+    rounding: Callable[[], Rounding] = Rounding
 
 
 class Geometry:
-    """A basis with no structure is a user's. It may be skewed or singular, so it is reduced."""
+    """An unscaled basis, and the facts that are derived from it.
+
+    A basis that comes without a `Structure` is a user's. It may be skewed or singular, so it is
+    checked, and LLL-reduced if its dimension allows. `working` holds the basis to compute with.
+    """
 
     def __init__(self, basis: Floats, structure: Structure | None) -> None:
+        # Adding 0 copies the basis, and turns any −0 into 0.
         self.basis = read_only(basis + 0.0)
         self.working = reduction.Reduced(self.basis, np.eye(len(basis), dtype=np.int64))
         if structure is None and len(basis) <= sphere.MAX_DIMENSION:
@@ -58,7 +69,7 @@ class Geometry:
 
     @property
     def is_uneven(self) -> bool:
-        """Whether its cells are so long and thin that plain squared distances cannot be trusted."""
+        """Whether the cells are so long and thin that plain squared distances are unreliable."""
         return bool(self._lengths.max() > UNEVEN_RATIO * self.structure.spacing)
 
     @property
@@ -67,12 +78,16 @@ class Geometry:
 
     @cached_property
     def inverse(self) -> Floats:
-        """Takes a vector to its coefficients in the working basis, however unequal its rows are."""
+        """The matrix that takes a row vector to its coefficients in the working basis.
+
+        The rows are normalised before inversion, so that their lengths may be very unequal.
+        """
         lengths = np.linalg.norm(self.working.basis, axis=1)
         return np.asarray(np.linalg.pinv(self.working.basis / lengths[:, None]) / lengths)
 
     @cached_property
     def minimum(self) -> tuple[float, int]:
+        """The minimum norm, and the number of vectors that have it."""
         if self.structure.minimum:
             return self.structure.minimum()
         if self.structure.theta:
@@ -81,6 +96,7 @@ class Geometry:
         return norm, len(vectors)
 
     def shells(self, max_norm: float, most_values: int = 1 << 26) -> dict[float, Floats]:
+        """Return the non-zero vectors up to `max_norm`, keyed by increasing squared length."""
         vectors = self.search.within(max_norm * (1 + _SAME_NORM), most_values)
         norms = arrays.norms(vectors)
         order = np.argsort(norms, kind="stable")
@@ -90,14 +106,14 @@ class Geometry:
 
     @cached_property
     def kissing_number(self) -> int:
-        """The size of the first shell as it was meant, which `minimum` may undercount."""
+        """The size of the first shell of `shells_as_meant`, which `minimum` may undercount."""
         norm, count = self.minimum
         if self.structure.rounding().blur <= _SAME_NORM:
             return count
         return len(next(iter(self.shells_as_meant(norm).values())))
 
     def shells_as_meant(self, max_norm: float) -> dict[float, Floats]:
-        """Return `shells`, with those joined that only the rounding of a typed matrix parts."""
+        """Return `shells`, merging those that differ only because a typed matrix was rounded."""
         typed = self.structure.rounding()
         if typed.blur <= _SAME_NORM:
             return self.shells(max_norm)
@@ -106,15 +122,18 @@ class Geometry:
         return {group[0]: np.concatenate([shells[norm] for norm in group]) for group in groups}
 
     def _check_independent(self) -> None:
-        """Rows that depend on each other but for rounding reduce to a vector of rounding errors."""
+        """Raise an InputError if the rows are linearly dependent, to working precision.
+
+        Such rows reduce to a vector that holds nothing but rounding errors.
+        """
         if len(self.basis) <= sphere.MAX_DIMENSION and reduction.is_unrounded(self.basis):
-            return  # the reduction would have met a zero vector
+            return  # Exactly dependent rows would have reduced to zero, which raises an error.
         sizes = np.abs(self.working.change.astype(float)) @ np.linalg.norm(self.basis, axis=1)
         if (self._lengths <= 2**-44 * sizes).any():
             raise reduction.singular()
 
 
 def tidy(value: float) -> float:
-    """The simple fraction that a computed value is but for rounding, if there is one."""
+    """Round a computed value to a simple fraction, if only rounding error separates them."""
     simple = float(Fraction(value).limit_denominator(10_000))
     return simple if math.isclose(simple, value, rel_tol=1e-12) else float(value)

@@ -6,7 +6,7 @@ from simlab.base.arrays import Integers
 
 
 def triangular_basis(generators: Integers) -> Integers:
-    """The Hermite basis of the lattice that integer rows generate, lower triangular.
+    """Return the lower triangular Hermite basis of the lattice that integer rows generate.
 
     Euclid's algorithm clears one column at a time, from the last, in Python's unbounded integers.
     """

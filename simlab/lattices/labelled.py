@@ -16,7 +16,7 @@ _MAX_SEARCHED_BITS = 20
 
 
 class LabelledPoints:
-    """The inside of a `Constellation`. A point's label is one whole number for each dimension."""
+    """The implementation of `Constellation`. A point's label is one integer for each dimension."""
 
     def __init__(self, lattice: Lattice, bits_per_dim: object, receiver: str | None) -> None:
         self.lattice = lattice
@@ -48,7 +48,9 @@ class LabelledPoints:
         points: Floats = self.lattice.closest(x + code.offset) - code.offset
         if self.receiver == "ml" and code.rectangular:
             points = code.clipped(points)
-        elif self.receiver == "ml":  # A closest point of the whole lattice cannot be beaten.
+        elif self.receiver == "ml":
+            # Where the closest lattice point is in the constellation, it is the ML decision. Only
+            # the other rows need a search.
             outside = ~code.contains(points)
             points[outside] = in_chunks(self._search, x[outside], code.size // 8 + 1)
         return -points

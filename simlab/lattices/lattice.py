@@ -224,7 +224,8 @@ class Lattice(Decodable):
         vectors, basis = given.astype(np.float64), core.working_basis
         inverse = core.geometry.inverse / core.scale
         whole = np.rint(vectors @ inverse)
-        whole += np.rint((vectors - whole @ basis) @ inverse)  # A second step mends any rounding.
+        # A second step corrects any rounding error of the first.
+        whole += np.rint((vectors - whole @ basis) @ inverse)
         miss = np.abs(vectors - whole @ basis).max(axis=-1)
         rounding = 32 * np.finfo(given.dtype).eps * np.abs(vectors).max(axis=-1)
         wrong = miss / core.spacing > np.clip(rounding / core.spacing, 1e-5, 0.05)

@@ -35,9 +35,10 @@ _T = np.array(
         [3, 1, 1, 1, 1, -1, -1, -1],
     ]
 )
-# Table VI: row 16t + a is a + t. Twice any row lies in Λ8, so rows add as their numbers XOR.
+# Table VI: row 16t + a is a + t. Twice any row lies in Λ8, so modulo Λ8 the sum of two rows is the
+# row whose index is the XOR of theirs.
 _REPRESENTATIVES = gf2.digits(np.arange(256), 8) @ np.vstack([_A, _T])
-# Table VII: the rows of Table VI in each of the 4096 cosets (a + t, b + t, c + t).
+# Table VII: each of the 4096 cosets (a + t, b + t, c + t) is given as three rows of Table VI.
 _TRIPLES = np.array(
     [[16 * t + a, 16 * t + b, 16 * t + (a ^ b)] for t, a, b in np.ndindex(16, 16, 16)]
 )
@@ -60,7 +61,7 @@ def leech() -> Lattice:
     "fast", lattice="leech", exact=True, design=lambda _: LeechKernel(_REPRESENTATIVES)
 )
 def fast(kernel: LeechKernel, x: Floats) -> Floats:
-    """The 4096 cosets of §4.2, with shared partial distances, on vector instructions."""
+    """The 4096 cosets of §4.2, searched with shared partial distances and SIMD instructions."""
     return kernel(x)
 
 
@@ -71,12 +72,13 @@ def turyn(_: Lattice, x: Floats) -> Floats:
 
 
 def _turyn(x: Floats) -> Floats:
-    blocks = rotate(x).reshape(-1, 3, 1, 8) + 1  # from Definition 1 to Definition 2
+    # This takes the coordinates of Definition 1 to those of Definition 2.
+    blocks = rotate(x).reshape(-1, 3, 1, 8) + 1
     representatives = rotate(_REPRESENTATIVES.astype(np.float64))
-    # The precomputation stage, (46) to (49): p and d are indexed by row, block and coset.
+    # In the precomputation stage, (46) to (49), p and d are indexed by row, block and coset.
     p = closest_translated(blocks - representatives) + representatives
     d = ((p - blocks) ** 2).sum(axis=3)
-    # The main stage, (50). The paper starts its record at 0, where a minimum needs +∞.
+    # The main stage is (50). The paper starts its record at 0, where a minimum needs +∞.
     block = np.arange(3)
     best = _TRIPLES[d[:, block, _TRIPLES].sum(axis=2).argmin(axis=1)]
     u = p[np.arange(len(x))[:, None], block, best]

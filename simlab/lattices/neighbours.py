@@ -1,4 +1,4 @@
-"""A lattice's short vectors, as many as are cheap to list, and how long the others must be."""
+"""A lattice's short vectors, as many as are cheap to list, and a lower bound on the others."""
 
 import math
 from dataclasses import dataclass
@@ -17,7 +17,10 @@ _MOST_VALUES = 1 << 23
 
 @dataclass(frozen=True)
 class Spectrum:
-    """There are `counts` non-zero vectors of the squared `norms`, and no others below `reach`."""
+    """The first shells of a lattice: `counts[i]` vectors have the squared length `norms[i]`.
+
+    Every other non-zero vector has a squared length of at least `reach`.
+    """
 
     norms: Floats
     counts: Floats
@@ -25,7 +28,7 @@ class Spectrum:
 
 
 def short_vectors(lattice: Lattice) -> tuple[Spectrum, Floats]:
-    """The vectors stand in the order of their shells."""
+    """Return the spectrum of the shells that are cheap to list, and their vectors in that order."""
     geometry, area = core_of(lattice).geometry, core_of(lattice).scale ** 2
     least = radius = geometry.minimum[0]
     step = _norm_step(geometry.reduced.basis, least)
@@ -42,14 +45,15 @@ def short_vectors(lattice: Lattice) -> tuple[Spectrum, Floats]:
             break
     counts: Integers = np.array([len(rows) for rows in shells.values()])
     spectrum = Spectrum(area * np.array(list(shells)), counts.astype(float), area * reach())
-    # The search's order depends on a machine's rounding. That along a fixed line does not.
+    # The order in which the search finds vectors depends on the machine's rounding, so each shell
+    # is sorted along a fixed direction.
     line = np.random.Generator(np.random.SFC64(0)).random(core_of(lattice).width)
     in_order = [rows[np.argsort(rows @ line)] for rows in shells.values()]
     return spectrum, core_of(lattice).scale * np.concatenate(in_order)
 
 
 def spectrum(lattice: Lattice) -> Spectrum:
-    """From the theta series if the construction gives one, since that reaches much farther."""
+    """Return the first shells, from the theta series if there is one, as that reaches farther."""
     if (theta := core_of(lattice).geometry.structure.theta) is None:
         return short_vectors(lattice)[0]
     series, area = theta().astype(float), core_of(lattice).scale ** 2
@@ -58,7 +62,7 @@ def spectrum(lattice: Lattice) -> Spectrum:
 
 
 def _norm_step(basis: Floats, least: float) -> float:
-    """A number that divides every squared length, or 0 if there is no simple one."""
+    """Return a number that divides every squared length, or 0 if there is no simple one."""
     gram = basis @ basis.T / least
     terms = np.unique(np.abs(2 * gram - np.diag(gram.diagonal())))
     simple = [Fraction(term).limit_denominator(100) for term in terms]

@@ -18,7 +18,7 @@ from simlab.lattices.frames import Frame, Summand
 from simlab.lattices.lattice import Lattice
 from simlab.plugins.registering import register_lattice
 
-# Generators of the glue codes, from Conway and Sloane's "Sphere Packings, Lattices and Groups".
+# These generate the glue codes, as in Conway and Sloane's "Sphere Packings, Lattices and Groups".
 # A digit is the glue class in one component, and brackets stand for all cyclic shifts.
 GLUE_CODES = {
     "D24": "1",
@@ -34,7 +34,7 @@ GLUE_CODES = {
     "A11 D7 E6": "111",
     "E6^4": "1(012)",
     "A9^2 D6": "240 501 053",
-    "D6^4": "0(123) 1032 2301 3210",  # these generate the even permutations of 0123
+    "D6^4": "0(123) 1032 2301 3210",  # These generate the even permutations of 0123.
     "A8^3": "(114)",
     "A7^2 D5^2": "1112 1721",
     "A6^4": "1(216)",
@@ -43,13 +43,13 @@ GLUE_CODES = {
     "A4^6": "1(01441)",
     "A3^8": "3(2001011)",
     "A2^12": "2(11211122212)",
-    "A1^24": "",  # the Golay code, which has a decoder of its own
+    "A1^24": "",  # The glue code is the Golay code, which has a decoder of its own.
 }
 _TERM = re.compile(r"(\d{0,2})([ADE])_?(\d{1,2})(?:\^(\d{1,2}))?")
 
 
 class _Component(NamedTuple):
-    """A root lattice: its frame, the glue that makes it from that, and its own glue classes."""
+    """A root lattice, as a frame plus `inner_glue`, with a vector for each of its glue classes."""
 
     frame: Frame
     inner_glue: Floats
@@ -81,13 +81,18 @@ def niemeier(roots: str) -> Lattice:
 
 
 def _components(roots: str) -> list[tuple[str, int]]:
-    """Also as "24A1", "A_1^24" or "D16+E8". Empty if any term makes no sense."""
+    """Parse a root system such as "A11 D7 E6" into a (family, rank) pair for each component.
+
+    Forms such as "24A1", "A_1^24" and "D16+E8" are also read. If any term is malformed, the result
+    is empty.
+    """
     terms = [_TERM.fullmatch(term) for term in re.split(r"[\s+,⊕]+", roots.strip().upper())]
     found = [int(t[1] or 1) * int(t[4] or 1) * [(t[2], int(t[3]))] for t in terms if t]
     return list(itertools.chain(*found)) if all(terms) else []
 
 
 def _words(generators: str) -> list[str]:
+    """Expand an entry of `GLUE_CODES` into glue words, with every cyclic shift written out."""
     words = []
     for generator in generators.split():
         before, cycle, after = [*re.split("[()]", generator), "", ""][:3]

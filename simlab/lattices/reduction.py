@@ -1,8 +1,8 @@
-"""LLL reduction that is right however skewed the basis is.
+"""LLL reduction that stays correct however skewed the basis is.
 
 Floats are exact binary fractions, so the vectors are kept as Python integers and lose nothing. Only
-the decisions are made in floating point, from each vector's current value, and a size reduction is
-repeated until they agree with it.
+the decisions are made in floating point, from each vector's current value. A size reduction is
+repeated until that value shows that it is complete.
 """
 
 import math
@@ -15,12 +15,12 @@ from simlab.base.arrays import Floats
 from simlab.errors import InputError
 
 _DELTA = 0.99
-_GRID_BITS = 256  # digits this far below the largest entry are dropped
+_GRID_BITS = 256  # Binary digits this far below the largest entry are dropped.
 
 
 class Reduced(NamedTuple):
     basis: Floats
-    change: NDArray[Any]  # Python integers, with change @ given == basis
+    change: NDArray[Any]  # This holds Python integers, with change @ (the given basis) == basis.
 
 
 def singular() -> InputError:
@@ -28,6 +28,7 @@ def singular() -> InputError:
 
 
 def reduce(basis: Floats) -> Reduced:
+    """Return an LLL-reduced basis, and the integer matrix that makes it from the given rows."""
     n, width = basis.shape
     whole, unit = as_integers(basis)
     rows = list(np.hstack([whole, np.eye(n, dtype=int).astype(object)]))
@@ -38,7 +39,7 @@ def reduce(basis: Floats) -> Reduced:
     while k < n:
         vector, along = _size_reduce(rows, k, frame, triangle)
         across = vector - along @ frame[:k]
-        # Move it down past every vector that it beats by Lovász's condition.
+        # Row k moves ahead of each preceding row with which it violates Lovász's condition.
         place, norm = k, across @ across
         while place and norm + along[place - 1] ** 2 < _DELTA * triangle[place - 1, place - 1] ** 2:
             place -= 1
@@ -54,7 +55,7 @@ def reduce(basis: Floats) -> Reduced:
 
 
 def as_integers(matrix: Floats) -> tuple[NDArray[Any], float]:
-    """Python integers, and the power of two that multiplies them to give the matrix."""
+    """Return a matrix of Python integers, and the power of two that scales it to `matrix`."""
     exponent = math.frexp(np.abs(matrix).max())[1] - _GRID_BITS
     whole = np.array([[int(entry) for entry in row] for row in np.ldexp(matrix, -exponent)], object)
     common = math.gcd(*whole.ravel()) or 1
@@ -63,14 +64,14 @@ def as_integers(matrix: Floats) -> tuple[NDArray[Any], float]:
 
 
 def is_unrounded(matrix: Floats) -> bool:
-    """Whether the entries are whole numbers or short binary fractions, and so surely as meant."""
+    """Return whether all entries are integers or short binary fractions, and so count as exact."""
     return not (matrix * 2**10 % 1).any() and bool(np.abs(matrix).max() <= 2**53)
 
 
 def _size_reduce(
     rows: list[NDArray[Any]], k: int, frame: Floats, triangle: Floats
 ) -> tuple[Floats, Floats]:
-    """Shorten row k by the rows before it. Returns it as floats, and its place in their frame."""
+    """Size-reduce row k in place. Return it as floats, and its coordinates in `frame[:k]`."""
     lengths = triangle.diagonal()[:k]
     while True:
         vector = rows[k][: frame.shape[1]].astype(np.float64)

@@ -14,25 +14,34 @@ from simlab.base.arrays import Floats
 from simlab.errors import InputWarning
 
 _FEWEST_DIGITS = 3  # Shorter numbers, such as 0.3 and 0.95, are taken to be meant exactly.
-_CONVINCING_DIGITS = 5  # With so many, lengths hardly agree to the last digit by chance.
+_CONVINCING_DIGITS = 5  # With this many digits, lengths rarely agree to the last by chance.
 _MOST_BLUR = 0.01
 
 
 class Rounding(NamedTuple):
-    """Squared lengths within the share `blur` of each other could be equal but for rounding."""
+    """The precision of a typed matrix.
+
+    Squared lengths whose relative difference is within `blur` could be equal but for rounding.
+    """
 
     blur: float = 0.0
-    digits: int = 17  # The significant digits that the matrix was given to.
+    digits: int = 17  # The matrix was given to this many significant digits.
 
 
 def of_basis(basis: Floats) -> Rounding:
-    """A change E in the basis B moves a squared length by a share of at most 2·‖B⁺E‖."""
+    """Return the precision of a typed basis B.
+
+    An error E in B changes a squared length by a fraction of at most 2·‖B⁺E‖.
+    """
     errors, digits = _entry_errors(basis)
     return _rounding(2 * np.abs(np.linalg.pinv(basis)) @ errors, digits)
 
 
 def of_gram(gram: Floats, basis: Floats) -> Rounding:
-    """A change E in the Gram matrix BBᵀ moves a squared length by a share of at most ‖B⁺EB⁺ᵀ‖."""
+    """Return the precision of a typed Gram matrix BBᵀ, where B is `basis`.
+
+    An error E in BBᵀ changes a squared length by a fraction of at most ‖B⁺EB⁺ᵀ‖.
+    """
     errors, digits = _entry_errors(gram)
     inverse = np.abs(np.linalg.pinv(basis))
     return _rounding(inverse @ errors @ inverse.T, digits)
@@ -64,7 +73,7 @@ def as_meant(norms: list[float], rounding: Rounding, most: float) -> list[list[f
 
 
 def _rounding(shares: Floats, digits: int) -> Rounding:
-    """Two lengths may each have moved, in opposite directions."""
+    """Set the blur to twice the norm of `shares`, since two lengths may move in opposite ways."""
     return Rounding(min(2 * float(np.linalg.norm(shares, 2)), _MOST_BLUR), digits)
 
 

@@ -18,7 +18,10 @@ def cubic(n: int) -> Series:
 
 
 def construction_a(weights: Mapping[int, int], n: int) -> Series:
-    """A codeword of weight w stands for w odd coordinates and n − w even ones."""
+    """Return the series of Construction A, from the weight distribution of a code of length n.
+
+    A codeword of weight w stands for the vectors with w odd coordinates and n − w even ones.
+    """
     even, odd = _residue_class(0, 2, 33), _residue_class(1, 2, 33)
     short = ((w, count) for w, count in weights.items() if w < len(odd))
     terms = [count * _times(_power(odd, w), _power(even, n - w)) for w, count in short]
@@ -26,15 +29,20 @@ def construction_a(weights: Mapping[int, int], n: int) -> Series:
 
 
 def construction_b(weights: Mapping[int, int], n: int) -> Series:
-    """Changing one odd coordinate's sign moves the sum by 2 mod 4, so half of those remain."""
+    """Return the series of Construction B, from the weight distribution of an even code.
+
+    Negating one odd coordinate moves the sum by 2 mod 4, so half of the vectors that have one
+    remain. Among the all-even vectors, the signed series picks out those whose sum is 0 mod 4.
+    """
     signed = _power(_residue_class(0, 2, 33, signed=True), n)
     return np.asarray((construction_a(weights, n) + signed) // 2)
 
 
 def leech(golay_weights: Mapping[int, int]) -> Series:
-    """Twice Construction B, and the odd vectors.
+    """Return the series of the Leech lattice of minimum norm 32.
 
-    Up to the signs of a codeword, those are all 1 mod 4, with an odd number that are 5 mod 8.
+    Its even vectors are twice Construction B of the Golay code. Up to the signs of a codeword, the
+    coordinates of an odd vector are all 1 mod 4, and an odd number of them are 5 mod 8.
     """
     even = construction_b(golay_weights, 24)
     size, words = 4 * len(even) - 3, sum(golay_weights.values())
@@ -45,7 +53,7 @@ def leech(golay_weights: Mapping[int, int]) -> Series:
 
 
 def _residue_class(residue: int, modulus: int, size: int, *, signed: bool = False) -> Series:
-    """The integers residue + modulus·j. If `signed`, each counts as (−1)^j."""
+    """Return the series of the integers residue + modulus·j, each times (−1)^j if `signed`."""
     series = np.zeros(size, object)
     for j in range(-math.isqrt(size), math.isqrt(size) + 1):
         if (norm := (residue + modulus * j) ** 2) < size:

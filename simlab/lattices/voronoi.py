@@ -1,4 +1,4 @@
-"""Voronoi codes (Conway and Sloane, 1983): the least point of each coset in Λ / 2^b·Λ."""
+"""Voronoi codes (Conway and Sloane, 1983): the least-energy point of each coset in Λ / 2^b·Λ."""
 
 from functools import cached_property
 
@@ -17,7 +17,11 @@ _CHUNK = 1 << 13
 
 
 class VoronoiCode:
-    """Digits c, each below `modulus`, stand for c @ basis − offset, less a point of modulus·Λ."""
+    """A Voronoi code with `bits` bits in each dimension, whose words are indexed by digits.
+
+    A row of digits c, each below `modulus`, stands for c @ basis − offset, less the nearest point
+    of modulus·Λ. The codewords therefore lie in the shifted lattice Λ − offset.
+    """
 
     def __init__(
         self, lattice: Lattice, bits: int, basis: Floats | None = None, offset: Floats | None = None
@@ -32,32 +36,38 @@ class VoronoiCode:
         self.offset = self._quiet_offset() if offset is None else offset
 
     def points(self, digits: Integers) -> Floats:
+        """Return the codeword for each row of digits."""
         return self._reduced(digits @ self.basis - self.offset)
 
     def coefficients(self, points: Floats) -> Floats:
-        """Of points + offset. For a point of the shifted lattice, they are whole."""
+        """Express points + offset in the basis. Points of the shifted lattice give integers."""
         return np.asarray((points + self.offset) @ self._inverse)
 
     def digits(self, points: Floats) -> Integers:
-        """Of the coset in which each point of the shifted lattice lies."""
+        """Return the digits of the coset in which each point of the shifted lattice lies."""
         return np.asarray(np.rint(self.coefficients(points)).astype(np.int64) & self.modulus - 1)
 
     def clipped(self, x: Floats) -> Floats:
-        """The closest codewords, if the code is `rectangular`."""
+        """Return the codeword closest to each row of `x`. The code must be `rectangular`."""
         return self.points(np.rint(self.coefficients(x)).clip(0, self.modulus - 1))
 
     def contains(self, points: Floats) -> np.typing.NDArray[np.bool_]:
-        """Which points of the shifted lattice are codewords."""
+        """Return a mask of which points of the shifted lattice are codewords."""
         home = core_of(self.lattice).closest_rows(points / self.modulus)
         return norms(home) < core_of(self.lattice).spacing ** 2 / 4
 
     def every_digits(self) -> Integers:
+        """Return the digits of all the codewords, with shape (size, dimension)."""
         places = self.bits * np.arange(self.lattice.dimension)
         return np.arange(self.size)[:, None] >> places & self.modulus - 1
 
     @cached_property
     def energy(self) -> float:
-        """The mean energy in one dimension: exact up to 2^20 points, and from that many beyond."""
+        """The mean energy per dimension.
+
+        It is exact for a rectangular code, and for up to 2^20 points. A larger code is averaged
+        over a fixed sample of that many. Where decoding needs a slow search, both numbers are 2^16.
+        """
         if self.rectangular:
             return float(norms(self.basis).mean()) * (self.modulus**2 - 1) / 12
         digits = self._sample(_AVERAGED_POINTS // self._thrift, seed=1)
@@ -65,7 +75,11 @@ class VoronoiCode:
         return sum(float(norms(self.points(chunk)).sum()) for chunk in chunks) / digits.size
 
     def _reduced(self, x: Floats) -> Floats:
-        if self.rectangular:  # the offset puts the digits' own box in the middle
+        """Subtract the nearest point of modulus·Λ from each row.
+
+        A rectangular code needs no reduction, since its offset centres the box of digits on 0.
+        """
+        if self.rectangular:
             return x
         return x - self.modulus * core_of(self.lattice).closest_rows(x / self.modulus)
 
@@ -76,9 +90,10 @@ class VoronoiCode:
         return random.integers(0, self.modulus, (most, self.lattice.dimension), np.uint16)
 
     def _quiet_offset(self) -> Floats:
-        """Move the offset to the centroid of the code, again and again, from several starts.
+        """Find an offset that gives the code a low mean energy.
 
-        A nudge in no special direction takes any tied point off the boundary.
+        From each of several starts, the offset is moved repeatedly to the centroid of the code. A
+        small nudge in a generic direction takes any tied point off the boundary of the region.
         """
         if self.rectangular:
             return np.asarray(self.basis.sum(axis=0) * (self.modulus - 1) / 2)
@@ -101,15 +116,15 @@ class VoronoiCode:
 
 
 def _labelling_basis(lattice: Lattice) -> Floats:
-    """The basis whose dual is LLL-reduced.
+    """Return the basis in which digits are counted: the one whose dual basis is LLL-reduced.
 
-    A step to a neighbour v changes digit i by v·w_i, where the w_i are the dual basis. So it is
-    those that must be short, for a block error to cost few bits.
+    A step to a neighbour v changes digit i by v·w_i, where the w_i are the dual basis. So the w_i
+    must be short for a block error to cost few bits.
     """
     basis = core_of(lattice).working_basis
     if is_rectangular(basis) or len(basis) > sphere.MAX_DIMENSION:
         return basis
-    # A lattice is full of ties. A fixed nudge breaks them, so that no machine's rounding does.
+    # Reduction meets many ties. A fixed nudge breaks them in the same way on every machine.
     dual = core_of(lattice).geometry.inverse.T
     nudge = np.random.Generator(np.random.SFC64(0)).random(dual.shape) - 0.5
     dual = dual + 1e-8 * np.sqrt(norms(dual))[:, None] * nudge
@@ -118,5 +133,6 @@ def _labelling_basis(lattice: Lattice) -> Floats:
 
 
 def is_rectangular(basis: Floats) -> bool:
+    """Return whether the rows are mutually orthogonal."""
     units = basis / np.sqrt(norms(basis))[:, None]
     return bool(np.allclose(units @ units.T, np.eye(len(basis)), rtol=0, atol=1e-12))

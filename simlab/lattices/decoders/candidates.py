@@ -12,9 +12,9 @@ _ROUNDS = 4  # Each round resolves about 50 more bits of the distances.
 def nearest_candidate(x: Floats, candidates: Floats) -> Integers:
     """Return, for each row x[i], the index of the nearest of the points candidates[i].
 
-    A long way to go in one direction would round away the rest of a squared distance. So each
-    candidate c is compared with the best so far, b, through |x − c|² − |x − b|², which is
-    (b − c)·(2x − b − c). The coordinates in which they agree then add exactly nothing.
+    A large distance in one direction would round away the rest of a squared distance. So each
+    candidate c is compared with the best so far, b, through |x − c|² − |x − b|², which is (b −
+    c)·(2x − b − c). The coordinates in which they agree then add exactly nothing.
     """
     rows, best = np.arange(len(x)), np.zeros(len(x), np.intp)
     for _ in range(_ROUNDS):

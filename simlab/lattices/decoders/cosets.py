@@ -19,7 +19,11 @@ _KINDS = {"z": glued.Z, "d": glued.D, "a": glued.A}
 
 
 class Cosets:
-    """Those of the lattice with basis `inner`, in the lattice that it and `glue` generate."""
+    """The cosets of a sublattice in the lattice that it and the `glue` vectors generate.
+
+    `inner` is the sublattice's basis, and `index` is the number of cosets. `order` is the least
+    number that multiplies every glue vector into the sublattice.
+    """
 
     def __init__(self, inner: Floats, glue: Floats, max_order: int) -> None:
         coefficients = np.linalg.lstsq(inner.T, glue.T)[0].T
@@ -28,7 +32,7 @@ class Cosets:
             message = f"glue[{outside.argmax()}] is not in the space that the sublattice spans"
             raise InputError(message, key="glue")
         self._inner = inner
-        self.order = _common_denominator(coefficients, max_order)  # times which, glue is inside
+        self.order = _common_denominator(coefficients, max_order)
         numerators = np.rint(self.order * (coefficients % 1)).astype(np.int64)
         multiples = self.order * np.eye(len(inner), dtype=np.int64)
         self._triangle = triangular_basis(np.vstack([numerators[numerators.any(1)], multiples]))
@@ -37,14 +41,19 @@ class Cosets:
 
     @property
     def basis(self) -> Floats:
-        """Of the larger lattice."""
+        """A basis of the larger lattice, which the sublattice and the glue generate."""
         return self._points(self._triangle)
 
     @property
     def representatives(self) -> Floats:
+        """One vector from each coset, as the rows of a matrix."""
         return self._points(self._numerators())
 
     def plain_decoder(self, closest_in_sublattice: Closest, uneven: bool) -> Closest:
+        """Build the decoder of §2.15, which calls the sublattice's decoder once for each coset.
+
+        If the sublattice is `uneven`, the results are compared by `nearest_candidate`.
+        """
         representatives = self.representatives
         width = representatives.shape[1]
         flat = len(self._inner) < width
@@ -63,7 +72,7 @@ class Cosets:
         return partial(in_chunks, closest, values_per_row=representatives.size)
 
     def glued_decoder(self, frame: Frame) -> Closest:
-        """The tuned form, for when `inner` is the basis of this frame."""
+        """Build the same decoder on the compiled glue kernel. `inner` must be the frame's basis."""
         numerators = self._numerators()
         representatives = self._points(numerators)
         layout, shifts, words = [], [], []
@@ -87,7 +96,7 @@ class Cosets:
         return partial(in_chunks, kernel, values_per_row=column, steps_per_row=steps)
 
     def _numerators(self) -> Integers:
-        """The coefficients of a vector in each coset, times the order."""
+        """Return each representative's coefficients in the basis `inner`, times `order`."""
         found = np.zeros((1, len(self._inner)), np.int64)
         for row, count in zip(self._triangle, self._steps, strict=True):
             multiples = np.arange(count)[:, None, None] * row
@@ -99,7 +108,7 @@ class Cosets:
 
 
 def frame_cosets(frame: Frame, basis: Floats) -> Cosets:
-    """The cosets of a frame in a lattice that is known to contain it."""
+    """Return the cosets of a frame in the lattice that the frame and `basis` generate."""
     return Cosets(frame_basis(frame), basis, max_order=1 << 20)
 
 

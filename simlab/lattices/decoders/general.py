@@ -16,7 +16,10 @@ def _design_sphere(lattice: Lattice) -> Closest:
 
 
 def _cost_of_search(lattice: Lattice) -> int | None:
-    """Where a structured decoder is the default, a search keeps its batches, and so its noise."""
+    """Return a rough cost of one search, or None if `sphere` is not the default decoder.
+
+    With None, the search takes the default decoder's batch sizes, and so sees the same noise.
+    """
     is_default = next(iter(core_of(lattice).decoders)) == "sphere"
     return 1 << lattice.dimension // 2 if is_default else None
 
@@ -27,7 +30,7 @@ def _design_fast(lattice: Lattice) -> Closest:
 
 @register_decoder("fast", lattice=EVERY, exact=True, design=_design_fast)
 def fast(closest: Closest, x: Floats) -> Floats:
-    """Through the parts that the lattice is built from; `sphere` if it has none."""
+    """The decoders of the parts that the lattice is built from, or `sphere` if it has none."""
     return closest(x.astype(np.float64, copy=False))
 
 

@@ -12,13 +12,15 @@ from simlab.errors import InputError
 from simlab.kernels.lattices import enumeration
 from simlab.kernels.lattices.product import Product
 
-MAX_DIMENSION = 80  # past this even Z^n takes more than _MAX_NODES
-_MAX_NODES = 1e10  # for one vector: a minute or two
+MAX_DIMENSION = 80  # In more dimensions, even Z^n takes more than _MAX_NODES.
+_MAX_NODES = 1e10  # A search of this many nodes for one vector takes a minute or two.
 _NODES_AT_ONCE = 1 << 22
 _PROBE_NODES = 1 << 25
 
 
 class Sphere:
+    """Searches for closest points and short vectors, given the rows of an LLL-reduced basis."""
+
     def __init__(self, reduced: Floats) -> None:
         frame, triangle = np.linalg.qr(reduced.T)
         lengths = triangle.diagonal()
@@ -34,7 +36,8 @@ class Sphere:
     def check_cost(self) -> None:
         """Refuse a lattice whose closest points would take too long."""
         n = len(self._norms)
-        # A target typically lies no farther than Babai's point, nor than one cell's worth of ball.
+        # A target's distance from the lattice is typically at most that of Babai's point, and at
+        # most the radius of a ball with the volume of one cell.
         ball = math.exp(np.log(self._norms).mean() - 2 * _log_ball_volume(np.array(n)) / n)
         radius = min(self._norms.sum() / 12, ball)
         typical = np.random.default_rng(0).random((3, n))
@@ -47,7 +50,10 @@ class Sphere:
         return float(vector @ vector)
 
     def within(self, max_norm: float, most_values: int) -> Floats:
-        """All non-zero vectors shorter than the root of `max_norm`."""
+        """Return all non-zero vectors of squared length below `max_norm`, as rows.
+
+        An InputError is raised if they would hold more than `most_values` coordinates in all.
+        """
         self._check_cost("listing the vectors", max_norm, self._origin, enumeration.LIST, max_norm)
         found = np.empty((4096, len(self._norms)))
         batches, most = [], most_values // self._basis.shape[1]
@@ -58,7 +64,7 @@ class Sphere:
         return np.concatenate(batches)
 
     def _closest(self, x: Floats) -> Floats:
-        """The search runs near the origin, where turning a target into the frame rounds least."""
+        """Move each target near the origin and search there, where rounding errors are least."""
         nearby = np.rint(self._to_coefficients(wide := x.astype(np.float64, copy=False)))
         targets = self._to_frame(wide - self._to_points(nearby))
         return self._to_points(nearby + self._best(targets, enumeration.CLOSEST, math.inf))
@@ -72,7 +78,10 @@ class Sphere:
     def _walk(
         self, targets: Floats, mode: int, radius: float, found: Floats
     ) -> Iterator[tuple[int, int]]:
-        """At each pause: how many rows of `found` were just listed, and the nodes so far."""
+        """Run the search in slices, between which it can be cancelled.
+
+        After each slice, yield how many rows of `found` it listed, and the nodes spent so far.
+        """
         walk, nodes, done = enumeration.new_walk(self._mu, self._norms), 0, False
         while not done:
             checkpoint()
@@ -85,9 +94,10 @@ class Sphere:
     def _check_cost(
         self, job: str, typical: float, probes: Floats, mode: int, radius: float
     ) -> None:
-        """The Gaussian heuristic can be far too gloomy, so a short trial may overrule it.
+        """Refuse a search of squared radius `typical` if it would visit too many nodes.
 
-        It counts the nodes at each depth as a ball's volume over that of a projected cell.
+        The Gaussian heuristic counts the nodes at each depth as a ball's volume over that of a
+        projected cell. It can be far too high, so a short trial on `probes` may overrule it.
         """
         depth = np.arange(1, len(self._norms) + 1)
         cells = np.log(self._norms[::-1]).cumsum() / 2
