@@ -1,4 +1,4 @@
-"""The quantized file. docs/quantizing.md gives its layout.
+"""The format of a quantized file, whose layout is given in docs/quantizing.md.
 
 A stored file must open in every later release. To change what anything means, raise FORMAT_VERSION
 and keep reading the old one.
@@ -19,18 +19,23 @@ from simlab.formats.npy import Layout
 FORMAT_VERSION = 2
 MAX_CHUNK = 1 << 21
 _MAGIC = b"\x89SIMLABQ"
-_OPENING = struct.Struct("<8sHI")  # the magic, the version, and the header's length
+# A file opens with the magic bytes, the format version and the header's length.
+_OPENING = struct.Struct("<8sHI")
 _CHECKSUM = struct.Struct("<I")
 _MAX_HEADER = 1 << 27
 _Level = tuple[FiniteFloat, FiniteFloat]
 
 
 class Header(BaseModel):
+    """The header of a quantized file, which holds all that is needed to decode its chunks."""
+
     shape: Annotated[tuple[NonNegativeInt, ...], Field(max_length=64)]
     dtype: Literal["float16", "float32", "float64"]
     fortran_order: bool
-    recipe: dict[str, Any] | None  # builds the lattice with its fast decoder; None for a code
-    matrix: list[list[FiniteFloat]]  # the labelling basis, or the generator
+    # The recipe builds the lattice with its fast decoder. It is None for a code.
+    recipe: dict[str, Any] | None
+    # This is a lattice's labelling basis, or a code's generator matrix.
+    matrix: list[list[FiniteFloat]]
     axes: list[list[FiniteFloat]] | None
     offset: list[FiniteFloat] | None
     digit_bits: Annotated[int, Field(ge=1, le=16)]
@@ -67,7 +72,7 @@ class Header(BaseModel):
 
     @property
     def block(self) -> int:
-        """The values that one index stands for."""
+        """The number of values in a block, which one index stands for."""
         return len(self.matrix if self.recipe else self.matrix[0])
 
     def chunk_sizes(self, values: int) -> tuple[int, int]:
@@ -78,6 +83,8 @@ class Header(BaseModel):
 
 
 class Writer:
+    """A writer of one quantized file. It writes the header at once, and `finish` the checksum."""
+
     def __init__(self, file: BinaryIO, header: Header) -> None:
         self._file, self._checksum, self.size = file, 0, 0
         packed = zlib.compress(header.model_dump_json(exclude_defaults=True).encode(), 9)
@@ -96,7 +103,7 @@ class Writer:
 
 
 class Reader:
-    """Checks the whole file before anything is taken from it."""
+    """A reader of one quantized file, which checks its size and checksum as soon as it is made."""
 
     def __init__(self, file: BinaryIO, name: str) -> None:
         self._file, self._name = file, name

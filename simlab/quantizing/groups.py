@@ -16,7 +16,8 @@ from simlab.formats.flat_arrays import Values
 
 USUAL_SCALES = np.append(2 ** (-np.arange(255) / 8), 0)
 _LEVELS = 256
-_EXACT = 1 << 14  # The step of a group that equals its centre, beyond that of the least float.
+# A group that equals its centre gets this step, whose scale underflows to exactly 0.
+_EXACT = 1 << 14
 _SAMPLED_GROUPS = 1 << 15
 _WORTHWHILE_SHRINKING = 0.99  # An offset must shrink the typical group to this share of its size.
 
@@ -32,10 +33,12 @@ class Groups:
     offset: float
     spread: float
     stride: int  # Steps are rounded to multiples of this, so that at most 256 levels remain.
-    codes: Integers  # Twice the step of each level, plus 1 if its centre is 0 and not the offset.
+    # A level's code is twice its step, plus 1 if its centre is 0 instead of the offset.
+    codes: Integers
 
     @property
     def is_usual(self) -> bool:
+        """Whether this is the usual table, which a file need not store."""
         return np.array_equal(self.codes, _usual_codes())
 
     @property
@@ -79,7 +82,11 @@ def _rounded(codes: Integers, stride: int) -> Integers:
 
 
 def _codes(x: Floats, size: int, offset: float, spread: float) -> Integers:
-    """A group is centred on the offset, unless it is less than half as large about 0."""
+    """Return the code of each group of `x`, in the form of `Groups.codes`.
+
+    A group is centred on the offset, unless its root mean square about 0 is less than half of that
+    about the offset.
+    """
     sizes = _root_mean_squares(x - offset, size)
     about_zero: NDArray[np.bool_] = np.zeros(len(sizes), bool)
     if offset:

@@ -1,4 +1,4 @@
-"""The built-in sources, whose laws are known. Each has mean 0 and variance 1."""
+"""The built-in sources, whose distributions are known. Each has mean 0 and variance 1."""
 
 import math
 from collections.abc import Callable
@@ -18,7 +18,7 @@ class KnownLaw:
     """A source that can also give its density, for the scalar baselines, and its own bound."""
 
     draw: Callable[[tuple[int, int], np.random.Generator], Floats]
-    density: Callable[[Floats], Floats]  # It need not be normalised.
+    density: Callable[[Floats], Floats]  # The density need not be normalised.
     reach: float  # The density is negligible farther than this from 0.
     bound: Bound
     entropy_power: float  # This is exp(2h) / 2πe, the factor of the Shannon lower bound.

@@ -1,4 +1,4 @@
-"""A file of indices back to an array."""
+"""The restoring of an array from a quantized file."""
 
 import io
 from collections.abc import Iterator

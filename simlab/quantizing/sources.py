@@ -1,4 +1,4 @@
-"""What a rate-distortion experiment quantizes."""
+"""The sources of the values that a rate-distortion experiment quantizes."""
 
 import math
 from pathlib import Path
@@ -15,10 +15,12 @@ from simlab.quantizing.laws import Bound, KnownLaw
 
 Purpose = Literal["tuning", "scoring"]
 _FEWEST_BLOCKS, _MOST_BLOCKS = 50, 1 << 32
-_TUNING_SHARE = 5  # one block in five
+_TUNING_SHARE = 5  # One block in five of a file is set aside for tuning.
 
 
 class Source(Protocol):
+    """The interface through which an experiment draws blocks, from a distribution or a file."""
+
     @property
     def name(self) -> str: ...
 
@@ -27,24 +29,28 @@ class Source(Protocol):
 
     @property
     def variance(self) -> float:
-        """Of the data. Draws are standardised, and errors are scaled back by this."""
+        """The variance of the data. Draws are standardised, and the MSE is scaled back by this."""
 
     @property
     def bound(self) -> tuple[Bound, float]:
-        """What the MSE at R bits is compared with: this factor times variance / 4^R."""
+        """The name and factor of the bound on the MSE at R bits, factor × variance / 4^R."""
 
     def most(self, n: int, purpose: Purpose) -> int:
-        """How many blocks of n values there are for that purpose."""
+        """Return how many blocks of n values are available for that purpose."""
 
     def draw(self, which: range, n: int, random: np.random.Generator, purpose: Purpose) -> Floats:
-        """Those of the blocks, standardised to mean 0 and variance 1."""
+        """Return the blocks numbered `which`, as rows standardised to mean 0 and variance 1."""
 
     def law(self) -> tuple[Floats, Floats, float]:
-        """Sorted standardised values, their probabilities, and the most cells they can rate."""
+        """Return the distribution, as the arguments of `ScalarLaw`.
+
+        They are sorted standardised values, their probabilities, and the largest number of
+        quantizer cells that they can assess fairly.
+        """
 
 
 class NamedSource:
-    """A registered source. A plugin's law is not known, so a million of its values stand for it."""
+    """A registered source. A plugin's distribution is estimated from a million of its values."""
 
     def __init__(self, chosen: Chosen) -> None:
         function = chosen.component.function
@@ -79,12 +85,15 @@ class NamedSource:
 
 
 def _empirical(values: Floats) -> tuple[Floats, Floats, float]:
-    """A quantizer with fewer than 200 values in a cell would flatter itself."""
+    """Return the empirical distribution of sorted values, in the form of `Source.law`.
+
+    It allows one cell for every 200 values, since with fewer a quantizer would overfit them.
+    """
     return values, np.full(len(values), 1 / len(values)), len(values) / 200
 
 
 class FileSource:
-    """Blocks of consecutive values, each used once: some for tuning, and the rest for scoring."""
+    """A file's values in consecutive blocks. Each is used once, for either tuning or scoring."""
 
     bound: tuple[Bound, float] = ("gaussian", 1.0)
 
@@ -129,6 +138,9 @@ class FileSource:
 
 
 def _dealt(turns: Integers, count: int) -> Integers:
-    """Striding by the golden section deals successive turns evenly through the file."""
+    """Map draw numbers to distinct block numbers, which are spread evenly through the file.
+
+    The stride is near the golden section of `count`, and coprime to it so that no block repeats.
+    """
     stride = next(s for s in range(int(0.618 * count), count) if math.gcd(s, count) == 1)
     return turns.astype(np.uint64) * np.uint64(stride) % np.uint64(count)

@@ -1,4 +1,4 @@
-"""From a chunk of the user's values to blocks of about unit variance, and back."""
+"""The transform from a chunk of the user's values to blocks of about unit variance, and back."""
 
 import hashlib
 from dataclasses import dataclass

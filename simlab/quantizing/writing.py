@@ -84,7 +84,10 @@ class ArrayWriter:
     def write(
         self, values: Values, header: container.Header, groups: Groups | None, file: BinaryIO
     ) -> tuple[int, float]:
-        """Return the bytes written, and the squared error of the values as they will come back."""
+        """Write the file. Return its size in bytes, and the total squared reconstruction error.
+
+        The errors are measured in units of 2^exponent, with the exponent of the header.
+        """
         writer, transform = container.Writer(file, header), Transform(header)
         squares = 0.0
         for number, (piece, levels, blocks) in enumerate(_chunks(values, header, groups)):

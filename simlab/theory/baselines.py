@@ -1,4 +1,4 @@
-"""What a coding gain is measured from: no coding, at the same rate and block, in closed form."""
+"""The uncoded references, at the same rate and block size, from which coding gains are measured."""
 
 import math
 from collections.abc import Callable
@@ -14,12 +14,16 @@ from simlab.theory.curves import pam
 
 @dataclass(frozen=True)
 class Baseline:
+    """An uncoded scheme whose error rates are known in closed form."""
+
     name: str
     nominal_db: float
-    sigma: Callable[[float], float]  # at an Eb/N0, or for Z^n a VNR
-    rates: dict[str, Callable[[float], float]]  # of σ, by metric
+    sigma: Callable[[float], float]  # This gives σ at an Eb/N0 in dB, or for Z^n at a VNR in dB.
+    rates: dict[str, Callable[[float], float]]  # Each metric's error rate is a function of σ.
 
     def needed_db(self, metric: str, target: float) -> float | None:
+        """Return the Eb/N0 or VNR in dB at which the error rate is `target`, or None if none is."""
+
         def excess(decibels: float) -> float:
             return math.log(max(self.rates[metric](self.sigma(decibels)), 1e-320) / target)
 
@@ -27,6 +31,7 @@ class Baseline:
 
 
 def cubic(n: int) -> Baseline:
+    """Return the baseline Z^n, for lattices that are used without a power limit."""
     rates: dict[str, Callable[[float], float]] = {
         "bler": partial(formulas.cubic_block_errors, n, 1),
         "bler_2d": partial(formulas.cubic_block_errors, 2, 1),
@@ -35,7 +40,11 @@ def cubic(n: int) -> Baseline:
 
 
 def uncoded(bits: int, symbols: float, per_2d: float) -> Baseline:
-    """PAM of `bits` a symbol. `symbols` carry one block, and `per_2d` two of its dimensions."""
+    """Return the baseline of uncoded PAM, with `bits` bits in each symbol.
+
+    It takes `symbols` symbols to carry the bits of one block of the coded scheme, and `per_2d` to
+    carry those of two of its dimensions.
+    """
     energy = (4**bits - 1) / 12
     rates = dict(pam(bits, symbols, 1)) | {"bler_2d": dict(pam(bits, per_2d, 1))["bler"]}
     return Baseline(

@@ -1,4 +1,4 @@
-"""Which formulas and bounds hold for a link."""
+"""The choice of the formulas and bounds that hold for a link."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -30,11 +30,11 @@ NAMES: tuple[Name, ...] = get_args(Name)
 
 class Curve(NamedTuple):
     metric: Literal["bler", "ber"]
-    rate: Callable[[float], float]  # of σ
+    rate: Callable[[float], float]  # This gives the error rate as a function of σ.
 
 
 def curves(name: Name, link: Link) -> list[Curve]:
-    """None, if that theory says nothing of this link or is out of reach for it."""
+    """Return the named theory's curves for a link, or [] if it does not apply or costs too much."""
     find = {"exact": _exact, "union": _union, "sphere": _sphere, "sphere-packing": _cone}[name]
     try:
         return list(find(link))
@@ -43,7 +43,7 @@ def curves(name: Name, link: Link) -> list[Curve]:
 
 
 def limit_db(link: Link, axis: Axis) -> float:
-    """Poltyrev's limit, or Shannon's for the link's rate."""
+    """Return Shannon's limit at the link's rate, or Poltyrev's if it has none, in dB on `axis`."""
     if link.bits_per_dim is None:
         return 0.0
     to_axis = 10 * math.log10(link.bits_per_dim) if axis == "esn0_db" else 0
@@ -51,7 +51,7 @@ def limit_db(link: Link, axis: Axis) -> float:
 
 
 def pam(bits: int, n: float, spacing: float) -> Iterator[Curve]:
-    """For blocks of n symbols."""
+    """Yield the exact BLER and BER of Gray-labelled 2^bits-PAM, in blocks of n symbols."""
     symbol = partial(formulas.pam_symbol_errors, bits, spacing)
     yield Curve("bler", lambda sigma: formulas.any_of(n, symbol(sigma)))
     yield Curve("ber", partial(formulas.pam_bit_errors, bits, spacing))
@@ -89,7 +89,8 @@ def _sphere(link: Link) -> Iterator[Curve]:
     if isinstance(link, UnboundedLink):
         yield Curve("bler", partial(formulas.sphere_bound, n, core_of(link.lattice).unit_area))
     elif isinstance(link, ConstellationLink) and link.receiver == "lattice":
-        # Noise that goes right round the constellation is no error, so its chance is taken off.
+        # Noise that wraps round the constellation onto the same point causes no error, so a bound
+        # on its probability is subtracted.
         lattice = link.lattice
         outside = partial(formulas.sphere_bound, n, core_of(lattice).unit_area)
         around = partial(formulas.beyond, n, 4 ** (link.bits_per_dim - 1) * lattice.min_norm)
@@ -97,6 +98,7 @@ def _sphere(link: Link) -> Iterator[Curve]:
 
 
 def _cone(link: Link) -> Iterator[Curve]:
+    """Yield Shannon's sphere-packing bound, which holds for codes whose words have equal energy."""
     if isinstance(link, CodedLink | CodebookLink):
         n = link.dimensions
         angle = formulas.cone_angle(n, n * link.bits_per_dim)
@@ -104,7 +106,7 @@ def _cone(link: Link) -> Iterator[Curve]:
 
 
 def _decoded_lattice(link: Link) -> Lattice | None:
-    """The lattice, if the receiver errs only where the closest point of it is wrong."""
+    """Return the link's lattice, if the receiver errs only when its closest point is wrong."""
     if (isinstance(link, ConstellationLink) and link.receiver != "mmse") or isinstance(
         link, UnboundedLink
     ):
@@ -115,6 +117,7 @@ def _decoded_lattice(link: Link) -> Lattice | None:
 
 
 def _cubic_spacing(lattice: Lattice) -> float | None:
+    """Return the length of the basis vectors if they are orthogonal and equally long, else None."""
     squares = norms(basis := core_of(lattice).working_basis)
     cubic = is_rectangular(basis) and np.ptp(squares) < 1e-12 * squares[0]
     return math.sqrt(squares[0]) if cubic else None

@@ -1,4 +1,4 @@
-"""Error rates as functions of σ. Each sums small terms, and never subtracts from 1."""
+"""Error rates as functions of σ. They sum small terms, which subtracting from 1 would lose."""
 
 import math
 from collections.abc import Mapping
@@ -21,16 +21,17 @@ from simlab.base.arrays import Integers
 
 
 def any_of(count: float, chance: float) -> float:
-    """1 − (1 − chance)^count."""
+    """Return 1 − (1 − chance)^count: the probability of any of `count` independent events."""
     return -math.expm1(count * math.log1p(-chance)) if chance < 1 else 1.0
 
 
 def pam_symbol_errors(bits: int, spacing: float, sigma: float) -> float:
+    """Return the symbol error rate of 2^bits-PAM whose levels are `spacing` apart."""
     return 2 * (1 - 2.0**-bits) * float(ndtr(-spacing / (2 * sigma)))
 
 
 def pam_bit_errors(bits: int, spacing: float, sigma: float) -> float:
-    """With Gray labels, by Cho and Yoon's formula (2002)."""
+    """Return the bit error rate of Gray-labelled 2^bits-PAM, by Cho and Yoon's formula (2002)."""
     levels, total = 1 << bits, 0.0
     for k in range(bits):
         i = np.arange(levels - (levels >> k + 1))
@@ -41,11 +42,15 @@ def pam_bit_errors(bits: int, spacing: float, sigma: float) -> float:
 
 
 def cubic_block_errors(n: int, spacing: float, sigma: float) -> float:
+    """Return the block error rate of the unbounded lattice spacing·Z^n."""
     return any_of(n, 2 * float(ndtr(-spacing / (2 * sigma))))
 
 
 def hard_block_errors(n: int, corrected: Integers, sigma: float) -> float:
-    """For a decoder that corrects `corrected[w]` of the error patterns of weight w."""
+    """Return the block error rate of hard-decision decoding, for n bits that are sent as ±1.
+
+    The decoder corrects `corrected[w]` of the error patterns of weight w, and no heavier ones.
+    """
     p = float(ndtr(-1 / sigma))
     failing = (math.comb(n, w) - int(count) for w, count in enumerate(corrected))
     light = sum(count * p**w * (1 - p) ** (n - w) for w, count in enumerate(failing))
@@ -53,7 +58,10 @@ def hard_block_errors(n: int, corrected: Integers, sigma: float) -> float:
 
 
 def code_union(terms: Mapping[int, int], sigma: float, *, hard: bool) -> float:
-    """The sum of terms[w] times the chance that a word at distance w is preferred, or ties."""
+    """Return the union bound Σ terms[w]·P(w), for bits that are sent as ±1.
+
+    P(w) is the probability that a word at Hamming distance w beats or ties with the one sent.
+    """
     weights = np.array([weight for weight in terms if weight])
     log_counts = np.array([math.log(terms[weight]) for weight in weights.tolist()])
     if hard:
@@ -61,21 +69,25 @@ def code_union(terms: Mapping[int, int], sigma: float, *, hard: bool) -> float:
             log_chances = np.log(bdtrc((weights - 1) // 2, weights, ndtr(-1 / sigma)))
     else:
         log_chances = log_ndtr(-np.sqrt(weights) / sigma)
+    # The cap keeps the exponential from overflowing.
     return math.exp(min(float(logsumexp(log_counts + log_chances)), 700))
 
 
 def beyond(n: int, squared_radius: float, sigma: float) -> float:
-    """The chance that the noise leaves a ball."""
+    """Return the probability that Gaussian noise in n dimensions falls outside a ball about 0."""
     return float(gammaincc(n / 2, squared_radius / (2 * sigma**2)))
 
 
 def sphere_bound(n: int, unit_area: float, sigma: float) -> float:
-    """No cell of volume unit_area^(n/2) holds more of the noise than a ball does."""
+    """Return a lower bound on the block error rate of a lattice of cell volume unit_area^(n/2).
+
+    No cell holds more of the noise than a ball of the same volume does.
+    """
     return beyond(n, unit_area * math.exp(2 * gammaln(n / 2 + 1) / n) / math.pi, sigma)
 
 
 def cone_angle(n: int, bits: float) -> float:
-    """The half-angle of a cone that takes a share 2^−bits of all directions, for bits ≥ 1."""
+    """Return the half-angle of a cone that holds 2^−bits of all directions, for bits ≥ 1."""
     a = (n - 1) / 2
 
     def excess(angle: float) -> float:
@@ -89,21 +101,23 @@ def cone_angle(n: int, bits: float) -> float:
 
 
 def sphere_packing_bound(n: int, angle: float, energy: float, sigma: float) -> float:
-    """Shannon's bound of 1959, for words of equal energy: the chance of leaving the cone.
+    """Return Shannon's 1959 lower bound on the block error rate, for words of equal energy.
 
-    It is integrated over r, the length of the noise across the axis, which has a χ law.
+    It is the probability that the noise carries a word out of the cone of half-angle `angle` around
+    it. The integral is over r, the length of the noise across the cone's axis, which has a χ
+    distribution. `energy` is per dimension.
     """
     amplitude = math.sqrt(n * energy) / sigma
     if angle == math.pi / 2:
         return float(ndtr(-amplitude))
-    step = (math.sqrt(n) + 45) / 8000  # farther out, the density is below the least float
+    step = (math.sqrt(n) + 45) / 8000  # Beyond r = √n + 45, the density is below the least float.
     r = (np.arange(8000) + 0.5) * step
     log_density = (n - 2) * np.log(r) - r**2 / 2 - (n - 3) / 2 * math.log(2) - gammaln((n - 1) / 2)
     return step * math.exp(logsumexp(log_density + log_ndtr(r / math.tan(angle) - amplitude)))
 
 
 def shannon_limit_db(bits_per_dim: float) -> float:
-    """The least Eb/N0 at which the AWGN channel can carry this rate.
+    """Return the least Eb/N0, in dB, at which the AWGN channel can carry this rate.
 
     >>> [round(shannon_limit_db(rate), 2) for rate in (0.5, 1, 2)]
     [0.0, 1.76, 5.74]

@@ -1,4 +1,4 @@
-"""The best scalar quantizers for a law on the line, given as sorted values and probabilities."""
+"""The rate and distortion of the best scalar quantizers, as baselines for vector quantizers."""
 
 import numpy as np
 
@@ -6,14 +6,19 @@ from simlab.base.arrays import Floats
 
 
 class ScalarLaw:
+    """A distribution on the real line, given as sorted values and their probabilities.
+
+    `most_cells` is the largest number of quantizer cells that so many values can assess fairly.
+    """
+
     def __init__(self, values: Floats, probabilities: Floats, most_cells: float) -> None:
         self._values, self._most_cells = values, most_cells
         self._sums = [np.append(0, np.cumsum(probabilities * values**k)) for k in range(3)]
-        # Cells are best spread as the cube root of the density (Panter and Dite, 1951).
+        # The best density of cells is the cube root of the source's (Panter and Dite, 1951).
         self._companded = np.cumsum(np.cbrt(probabilities * np.gradient(values) ** 2))
 
     def lloyd_max(self, most_bits: float) -> list[tuple[float, float]]:
-        """The rate and MSE at each whole number of bits."""
+        """Return the rate and MSE of the Lloyd–Max quantizer at each whole number of bits."""
         found = []
         for bits in range(1, 1 + int(min(most_bits, np.log2(max(self._most_cells, 1))))):
             shares = np.arange(1, 2**bits) / 2**bits * self._companded[-1]
@@ -22,13 +27,18 @@ class ScalarLaw:
         return found
 
     def entropy_coded(self, most_bits: float) -> list[tuple[float, float]]:
-        """Chou, Lookabaugh and Gray's iteration (1989), from cells with and without one at 0."""
+        """Return (rate, MSE) points of the best entropy-coded quantizers, by increasing rate.
+
+        Chou, Lookabaugh and Gray's iteration (1989) starts from two uniform quantizers at each step
+        size, one with a level at 0 and one with an edge there. The better result is kept.
+        """
         found, reach = [], max(-self._values[0], self._values[-1])
         for step in 2 ** np.arange(3, 1 - most_bits, -0.125):
             if 8 / step > self._most_cells:
                 break
             multiples = np.arange(-(count := min(reach // step + 1, 1 << 12)), count)
-            price = step**2 * np.log(2) / 6  # of a bit, as the theory of high rates has it
+            # This is the Lagrange multiplier, the MSE that one bit is worth in high-rate theory.
+            price = step**2 * np.log(2) / 6
             rivals = [self._settle((multiples + shift) * step, price, 30) for shift in (0, 0.5)]
             found.append(min(rivals, key=lambda point: point[1] + price * point[0]))
         frontier: list[tuple[float, float]] = []
@@ -38,7 +48,7 @@ class ScalarLaw:
         return frontier
 
     def _settle(self, edges: Floats, price: float, rounds: int) -> tuple[float, float]:
-        """The entropy and MSE after levels and edges have been improved in turn."""
+        """Improve levels and edges in turn to lower MSE + price × rate. Return entropy and MSE."""
         for _ in range(rounds):
             cuts = np.concatenate([[0], np.searchsorted(self._values, edges), [len(self._values)]])
             cuts = np.maximum.accumulate(cuts)

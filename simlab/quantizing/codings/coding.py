@@ -1,4 +1,4 @@
-"""What experiments and quantized files need of a coding.
+"""The interfaces that experiments and quantized files need a coding to provide.
 
 A coding is a subclass of `Coding` under `register_component("coding", NAME)`. That name is what an
 experiment gives as `coding`, and it is the coding's tag in a quantized file.
@@ -17,11 +17,11 @@ from simlab.plugins.components import choose
 from simlab.plugins.decodable import core_of
 from simlab.quantizing.container import Header
 
-Setting = dict[str, float]  # The few numbers that tuning finds, such as a scale.
+Setting = dict[str, float]  # A setting holds the few numbers that tuning finds, such as a scale.
 
 
 class Coder(ABC):
-    """Quantizes blocks of `n` values of about unit variance, at one rate."""
+    """A quantizer at one rate, for blocks of `n` values of about unit variance."""
 
     n: int
     cost_per_block: int  # A rough cost of one block, in real values. Batch sizes follow from it.
@@ -32,7 +32,7 @@ class Coder(ABC):
 
     @abstractmethod
     def quantize(self, x: Floats, setting: Setting) -> tuple[Floats, Floats | None]:
-        """Return the blocks as they would come back, and the bits of each if those can vary."""
+        """Return the reconstructed blocks, and the bits spent on each (None at a fixed rate)."""
 
 
 class FileCoder(Coder):
@@ -60,7 +60,7 @@ class FileCoder(Coder):
 class Coding(ABC):
     """A way to make coders of one lattice or codebook, at any of the rates that it allows."""
 
-    title: ClassVar[str]  # This names it in a scheme's default label.
+    title: ClassVar[str]  # This names the coding in a scheme's default label.
 
     def __init__(self, subject: Lattice | Codebook) -> None:
         self.subject = subject
@@ -71,7 +71,7 @@ class Coding(ABC):
 
     @abstractmethod
     def coder(self, bits_per_dim: Any) -> Coder:
-        """Return the coder for that many bits a value. None stands for a codebook's own rate."""
+        """Return a coder for this many bits per value. None stands for a codebook's own rate."""
 
     @classmethod
     def reader(cls, header: Header) -> FileCoder:

@@ -1,4 +1,4 @@
-"""Coders that name each block's point by a fixed number of digits, and the packing of those."""
+"""Coders that index each codeword by a fixed number of digits, and pack those into bytes."""
 
 from abc import abstractmethod
 
@@ -9,10 +9,10 @@ from simlab.quantizing.codings.coding import FileCoder, Setting
 
 
 class DigitCoder(FileCoder):
-    """A finite set of points times a scale, where an index is `digit_count` small whole numbers."""
+    """A coder with a finite, scaled set of codewords, each indexed by `digit_count` integers."""
 
     digit_count: int
-    digit_bits: int  # There are at most 16.
+    digit_bits: int  # Each digit has this many bits, at most 16.
 
     @abstractmethod
     def nearest(self, x: Floats) -> Floats:

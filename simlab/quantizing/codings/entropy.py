@@ -1,4 +1,4 @@
-"""A whole lattice as a quantizer, whose rate is the code length under a normalised model."""
+"""Entropy-coded lattice quantization, whose rate is the code length under a probability model."""
 
 import functools
 import math
@@ -21,6 +21,7 @@ Model = GridModel | PlaneModel
 
 
 def model_for(lattice: Lattice) -> Model:
+    """Return a probability model of the lattice's points: a `GridModel` if one is possible."""
     basis = core_of(lattice).working_basis
     if model := grid_model(basis):
         return model
@@ -55,7 +56,11 @@ class EntropyCoding(Coding):
 
 
 class EntropyCoder(Coder):
-    """x becomes the point closest to x / step, and is reproduced as that point times `scale`."""
+    """A coder that takes x to the lattice point closest to x / step.
+
+    The block is reconstructed as that point times `scale`. Tuning finds the step that meets the
+    rate, and then the scale with the least squared error.
+    """
 
     def __init__(self, lattice: Lattice, model: Model, bits_per_dim: float) -> None:
         self._lattice, self._model, self._rate = lattice, model, bits_per_dim
@@ -64,7 +69,8 @@ class EntropyCoder(Coder):
 
     def tune(self, x: Floats) -> Setting:
         inside = x if self._axes is None else x @ self._axes
-        # At a high rate, a Gaussian's entropy less the logarithm of the cell.
+        # The search starts from the step that would meet the rate for a Gaussian source. At a high
+        # rate, the rate is the differential entropy less the logarithm of the cell's volume.
         usual = math.sqrt(2 * math.pi * math.e / core_of(self._lattice).unit_area) / 2**self._rate
 
         @functools.cache

@@ -57,7 +57,10 @@ class FixedCoding(Coding):
 
 
 class CodebookCoder(Coder):
-    """The words of a codebook all have one length, so the nearest does not depend on the scale."""
+    """A coder whose codewords are those of a codebook, times a scale.
+
+    The words all have the same norm, so the nearest one does not depend on the scale.
+    """
 
     def __init__(self, book: Codebook) -> None:
         self._book, self.bits_per_dim = book, book.rate
@@ -76,7 +79,7 @@ class CodebookCoder(Coder):
 
 
 class BinaryCoder(CodebookCoder, DigitCoder):
-    """The index of a binary codeword is its message."""
+    """A coder for a binary code, in which the index of a codeword is its message."""
 
     digit_bits = 1
 
@@ -103,7 +106,10 @@ def _whole_rate(bits_per_dim: object) -> int:
 
 
 def _stored_lattice(recipe: dict[str, object], basis: Floats) -> Lattice:
-    """The basis decides. The recipe only brings a faster decoder, if it gives the same lattice."""
+    """Rebuild the lattice of a quantized file from its basis.
+
+    The recipe only brings a faster decoder, and is ignored unless it gives the same lattice.
+    """
     with suppress(InputError), paths_relative_to(None):
         named = building.part(Lattice, "recipe", recipe)
         change = named.coordinates(basis)

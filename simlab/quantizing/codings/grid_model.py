@@ -24,16 +24,21 @@ _SUMMED_PERIODS = 512
 
 
 class Section(NamedTuple):
+    """The branches of one trellis section: for each, its two states and its residue mod m."""
+
     before: Integers
     residues: Integers
     after: Integers
 
 
 class GridModel:
+    """The model for a lattice whose coordinates are multiples of `unit`. `period` is m."""
+
     def __init__(self, unit: float, period: int, sections: list[Section]) -> None:
         self._unit, self._period, self._sections = unit, period, sections
 
     def fit(self, points: Floats) -> Setting:
+        """Return the spread and shape that give these points the least mean code length."""
         sizes, counts = np.unique(np.abs(np.rint(points / self._unit)), return_counts=True)
 
         def length(logs: Floats) -> float:
@@ -53,12 +58,13 @@ class GridModel:
         return {"spread": math.exp(best.x[0]), "shape": math.exp(best.x[1])}
 
     def bits(self, points: Floats, setting: Setting) -> Floats:
+        """Return the code length of each point, −log2 P(point)."""
         spread, shape = setting["spread"], setting["shape"]
         costs = (np.abs(np.rint(points / self._unit)) / spread) ** shape
         return np.asarray((costs.sum(axis=1) + self._log_total(spread, shape)) / math.log(2))
 
     def _log_total(self, spread: float, shape: float) -> float:
-        """The far terms are bounded from above, so the probabilities sum to at most 1."""
+        """Return log Z, with its far terms bounded from above so that P sums to at most 1."""
         m, end = self._period, _SUMMED_PERIODS * self._period
         weights = np.exp(-((np.abs(np.arange(-end, end)) / spread) ** shape))
         beyond = spread * gamma(1 + 1 / shape) * gammaincc(1 / shape, (end / spread) ** shape)
@@ -73,7 +79,7 @@ class GridModel:
 
 
 def grid_model(basis: Floats) -> GridModel | None:
-    """If the lattice lies on a grid, and its trellis is small."""
+    """Return the lattice's model, or None unless it lies on a grid and its trellis is small."""
     n, least = len(basis), np.abs(basis[np.abs(basis) > 1e-9 * np.abs(basis).max()]).min()
     if basis.shape != (n, n) or n > _MAX_DIMENSION:
         return None
@@ -94,7 +100,10 @@ def grid_model(basis: Floats) -> GridModel | None:
 
 
 def _trellis(triangle: Integers, period: int) -> list[Section] | None:
-    """From the last coordinate down. A state is the coset in which the rest must lie."""
+    """Build the trellis of residues, from the last coordinate down. Return None if it is too big.
+
+    A state is the coset in which the remaining coordinates must lie.
+    """
     states, sections, branches = np.zeros((1, len(triangle)), np.int64), [], 0
     for i in reversed(range(len(triangle))):
         multiples = np.arange(period // triangle[i, i])

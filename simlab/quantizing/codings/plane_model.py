@@ -21,6 +21,7 @@ class PlaneModel:
         self._gaps = np.abs(triangle.diagonal())
 
     def fit(self, points: Floats) -> Setting:
+        """Return the spread that gives a sample of these points the least mean code length."""
         few = points[: max(_FITTED_VALUES // points.shape[1], 100)]
         start = math.log(math.sqrt(np.mean(points**2)) + 0.1 * self._gaps.min())
         best = minimize_scalar(
@@ -31,6 +32,7 @@ class PlaneModel:
         return {"spread": math.exp(best.x)}
 
     def bits(self, points: Floats, setting: Setting) -> Floats:
+        """Return the code length of each point, −log2 P(point)."""
         heights, nats = points @ self._frame / self._gaps, np.zeros(len(points))
         for height, width in zip(heights.T, setting["spread"] / self._gaps, strict=True):
             nats += height**2 / (2 * width**2) + _log_stack(height - np.rint(height), width)
@@ -38,7 +40,10 @@ class PlaneModel:
 
 
 def _log_stack(phase: Floats, width: float) -> Floats:
-    """log Σ_k exp(−(phase + k)² / 2·width²), directly or by Poisson's formula, to 1e-20."""
+    """Return log Σ_k exp(−(phase + k)² / (2·width²)), leaving out only terms below 1e-20.
+
+    A narrow Gaussian is summed directly, and a wide one by Poisson's summation formula.
+    """
     if width < 0.4:
         others = sum(np.exp(-k * (k + 2 * phase) / (2 * width**2)) for k in range(-4, 5))
         return np.asarray(np.log(others) - phase**2 / (2 * width**2))

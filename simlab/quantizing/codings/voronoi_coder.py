@@ -13,21 +13,23 @@ from simlab.plugins.decodable import core_of
 from simlab.quantizing.codings.coding import Setting
 from simlab.quantizing.codings.digits import DigitCoder
 
-_MARGIN = 0.08  # how far inside a wall an overload is put, in lengths of the wall's lattice vector
+# An overloaded block is moved this far inside a wall of the shaping region, in lengths of the
+# lattice vector that defines the wall.
+_MARGIN = 0.08
 _PATIENT_MOVES, _MOST_MOVES = 40, 100
 
 
 class VoronoiCoder(DigitCoder):
-    """An index is a digit for each dimension. `axes` are those of `own_axes`."""
+    """A coder whose index has one digit for each dimension. `axes` comes from `own_axes`."""
 
     def __init__(self, code: VoronoiCode, axes: Floats | None) -> None:
         self.code, self.axes = code, axes
         self.n = self.digit_count = code.lattice.dimension
         self.bits_per_dim = self.digit_bits = code.bits
-        self.cost_per_block = (
-            4 * core_of(code.lattice).cost_per_block
-        )  # overloads are decoded several times
-        self._size = code.modulus * math.sqrt(core_of(code.lattice).unit_area / 12)  # about its rms
+        # The factor allows for overloaded blocks, which are decoded several times.
+        self.cost_per_block = 4 * core_of(code.lattice).cost_per_block
+        # This is roughly the root mean square of a codeword's coordinates.
+        self._size = code.modulus * math.sqrt(core_of(code.lattice).unit_area / 12)
 
     def nearest(self, x: Floats) -> Floats:
         return self._out(self._near(self._in(x)))
@@ -49,16 +51,18 @@ class VoronoiCoder(DigitCoder):
             found, _ = self.quantize(x, {"scale": 2**octaves / self._size})
             return math.log(float(np.average(norms(x - found), weights=weights)) + 1e-300)
 
-        # From far more overloads than is ever wise, to none at all.
+        # The search runs from a scale that overloads far too many blocks to one that overloads
+        # none.
         widest = math.log2(max(2 * math.sqrt(norms(x).max() / self.n), 1))
         best = minimize_scalar(error, bounds=(-3, widest + 1), options={"xatol": 0.01})
         return {"scale": float(2**best.x / self._size)}
 
     def _near(self, x: Floats) -> Floats:
-        """The closest codeword if the closest lattice point is one; else a near codeword.
+        """Return a codeword near each row: the closest, if the closest lattice point is a codeword.
 
-        An overload's target is moved back across the wall of the shaping region that its point
-        lies beyond, until the point is inside. If that drags on it also shrinks, so that this ends.
+        Otherwise the row is an overload. Its target is moved back across the wall of the shaping
+        region that its point lies beyond, until the point is inside. After `_PATIENT_MOVES` moves
+        the target also shrinks towards 0, so that the loop ends.
         """
         code, lattice = self.code, self.code.lattice
         if code.rectangular:
