@@ -24,20 +24,25 @@ from simlab.plugins.decodable import core_of
 
 
 class Draw(NamedTuple):
+    """A batch of received vectors, with the test of which decisions on them are hits."""
+
     observation: Observation
-    hits: Callable[[Floats], NDArray[np.bool_]]  # It takes the points that the receiver chose.
+    hits: Callable[[Floats], NDArray[np.bool_]]  # This takes the points that the receiver chose.
 
 
 @dataclass(frozen=True)
 class RareEvents:
+    """An importance sampler at one σ. The error rate is `total` times the share of hits."""
+
     total: float
-    draw: Callable[[Floats, Streams], Draw]  # for the points that are sent
+    draw: Callable[[Floats, Streams], Draw]  # This adds noise to the points that are sent.
 
 
-RareEventsAt = Callable[[float], RareEvents]  # by σ
+RareEventsAt = Callable[[float], RareEvents]  # This builds the sampler for a noise level σ.
 
 
 def around_codewords(code: Code) -> RareEventsAt:
+    """Prepare importance sampling for a binary code that is sent as ±1."""
     words = neighbours(code)
 
     def at(sigma: float) -> RareEvents:
@@ -59,10 +64,11 @@ def around_codewords(code: Code) -> RareEventsAt:
 
 
 def around_lattice_points(lattice: Lattice) -> RareEventsAt:
-    """The vectors that are too long to list are sampled too, so that nothing is left out.
+    """Prepare importance sampling for a lattice, from a list of its short vectors.
 
-    To be decoded as one of them, the noise must be half as long. That is one more event to draw
-    from, and there any such vector is a hit.
+    The vectors that are too long to list are covered too, so that no error is left out. To be
+    decoded as one of them, the noise must be at least half as long as it. Noise of such a length is
+    one more event to draw from, and in that event any unlisted vector is a hit.
     """
     spectrum, vectors = short_vectors(lattice)
     n, starts = lattice.dimension, np.cumsum(spectrum.counts) - spectrum.counts
@@ -102,13 +108,17 @@ def around_lattice_points(lattice: Lattice) -> RareEventsAt:
 
 
 def union_terms(spectrum: Spectrum, n: int, sigma: float) -> Floats:
-    """The chances of crossing towards each shell, and last of reaching halfway to any other."""
+    """Return the terms of a lattice's union bound: one for each shell, and a last for the rest.
+
+    A shell's term sums the probabilities that the noise crosses the plane halfway to each of its
+    vectors. The last is the probability that the noise is longer than half of √reach.
+    """
     shells = spectrum.counts * ndtr(-np.sqrt(spectrum.norms) / (2 * sigma))
     return np.append(shells, gammaincc(n / 2, spectrum.reach / (8 * sigma**2)))
 
 
 def _across(noise: Floats, steps: Floats, sigma: float, uniform: Floats) -> Floats:
-    """Redraw each row's part along its step, given that it goes more than half the step."""
+    """Redraw each row's component along its step, conditioned on exceeding half of the step."""
     squares = norms(steps)
     lengths = np.sqrt(squares)
     wanted = -sigma * ndtri_exp(np.log1p(-uniform) + log_ndtr(-lengths / (2 * sigma)))

@@ -15,7 +15,7 @@ def sigma_at_esn0(esn0_db: float, energy_per_dim: float) -> float:
 
 
 def sigma_at_ebn0(ebn0_db: float, energy_per_dim: float, bits_per_dim: float) -> float:
-    """Es/N0 is Eb/N0 times the bits per dimension.
+    """Return σ at an Eb/N0 in dB. Es/N0 is Eb/N0 times the bits per dimension.
 
     >>> round(sigma_at_ebn0(3, energy_per_dim=1, bits_per_dim=12 / 24), 4)
     0.7079
@@ -24,7 +24,7 @@ def sigma_at_ebn0(ebn0_db: float, energy_per_dim: float, bits_per_dim: float) ->
 
 
 def sigma_at_vnr(vnr_db: float, unit_area: float) -> float:
-    """The volume-to-noise ratio is V^(2/n) / (2πeσ²), where `unit_area` is V^(2/n)."""
+    """Return σ at a volume-to-noise ratio V^(2/n) / (2πeσ²) in dB. `unit_area` is V^(2/n)."""
     return math.sqrt(unit_area / (2 * math.pi * math.e * _ratio(vnr_db)))
 
 

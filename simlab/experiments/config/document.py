@@ -1,4 +1,4 @@
-"""An experiment as plain data, and where in its file each value stands."""
+"""An experiment as plain data, with the line of its file on which each value stands."""
 
 import re
 import warnings
@@ -17,13 +17,15 @@ from simlab.base.text_files import read_text
 from simlab.errors import InputError
 from simlab.formats.cells import DECIMAL
 
+# A place is the path of keys and list indices that leads to a value, such as ("schemes", 1).
 Place = tuple[str | int, ...]
 Source = str | PathLike[str] | Mapping[str, Any]
 
 _MAX_BYTES = 1 << 20
-_MAX_VALUES = 25_000  # keys too, and with aliases expanded
+_MAX_VALUES = 25_000  # The count includes keys, and the values that aliases expand to.
 _MAX_DEPTH = 40
-_TEXT_KEYS = ("name", "label")  # `label: 1.10` is the text 1.10, not the number 1.1
+# These keys always hold text: `label: 1.10` is the text 1.10, not the number 1.1.
+_TEXT_KEYS = ("name", "label")
 _TAG = "tag:yaml.org,2002:"
 # Text copied from a web page has no-break spaces where YAML needs plain ones.
 _PASTED_SPACES = re.compile(r"^[ \xa0-]+|:\xa0+", re.MULTILINE)
@@ -31,13 +33,15 @@ _PASTED_SPACES = re.compile(r"^[ \xa0-]+|:\xa0+", re.MULTILINE)
 
 @dataclass(frozen=True)
 class Document:
+    """An experiment's data, with the line of each value and the places that `--set` changed."""
+
     data: dict[Any, Any]
     path: Path | None = None
     lines: dict[Place, int] = field(default_factory=dict)
     overridden: tuple[Place, ...] = ()
 
     def error(self, place: Place, message: str) -> InputError:
-        """An error such as `golay.yaml:7: schemes[1].code: unknown code ...`."""
+        """Return an error that names its place, as in `golay.yaml:7: schemes[1].code: ...`."""
         parts = ["".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in place).lstrip(".")]
         new = place not in self.lines
         if any(place[: len(o)] == o or (new and o[: len(place)] == place) for o in self.overridden):
@@ -62,7 +66,7 @@ def read(source: Source) -> Document:
 
 
 def parse_value(text: str, place: Place = ()) -> Any:
-    """One value in YAML, as typed on the command line."""
+    """Parse one YAML value, as typed on the command line for the key at `place`."""
     return text if place and place[-1] in _TEXT_KEYS else _load(text, place, Document({}))
 
 
@@ -70,7 +74,8 @@ def _load(text: str, place: Place, outline: Document) -> Any:
     yaml, where = YAML(typ="safe", pure=True), f"{outline.path}:" if outline.path else ""
     yaml.Composer = _BoundedComposer
     try:
-        with warnings.catch_warnings(action="ignore"):  # of an anchor that is used again
+        # The parser would warn of an anchor name that is used twice.
+        with warnings.catch_warnings(action="ignore"):
             if (root := yaml.compose(text)) is None:
                 return None
             _survey(root, place, outline)
@@ -88,7 +93,7 @@ def _load(text: str, place: Place, outline: Document) -> Any:
 
 
 class _BoundedComposer(Composer):
-    """Gives up while it is still parsing, which is the slow part."""
+    """A composer that refuses a huge or deeply nested document during parsing, the slow part."""
 
     _values = _depth = 0
 
@@ -135,6 +140,7 @@ def _survey(node: Node, place: Place, outline: Document) -> None:
 
 
 def _retag(node: ScalarNode, is_text: bool) -> None:
+    """Correct a scalar that YAML would misread: a label, a range, bits, or a Unicode minus."""
     # YAML 1.1 reads 1:2:10 in base 60, and any YAML drops the zeros that begin a row of bits.
     bits_or_range = ":" in node.value or re.fullmatch("0[01]+", node.value)
     if node.value and (is_text or (bits_or_range and node.tag in (f"{_TAG}int", f"{_TAG}float"))):

@@ -1,4 +1,4 @@
-"""`--set KEY=VALUE`, where a key is a path such as stop.max_blocks or schemes[0].decoder."""
+"""The option `--set KEY=VALUE`, whose key is a path like stop.max_blocks or schemes[0].decoder."""
 
 import re
 from dataclasses import replace
@@ -11,6 +11,7 @@ _KEY = re.compile(r"[A-Za-z_]\w*(\.\w+|\[\d+\])*", re.ASCII)
 
 
 def with_setting(document: Document, setting: str) -> Document:
+    """Return a copy of the document with one `KEY=VALUE` setting applied."""
     key, equals, text = (part.strip() for part in setting.partition("="))
     if not (equals and _KEY.fullmatch(key)):
         raise InputError(f"--set {setting}: expected KEY=VALUE, such as stop.max_blocks=1e6")
@@ -23,7 +24,7 @@ def with_setting(document: Document, setting: str) -> Document:
 
 
 def _replaced(data: Any, place: Place, value: object) -> Any:
-    """A copy, since an alias may share the original."""
+    """Return a copy of `data` with `value` at `place`, as a YAML alias may share the original."""
     if not place:
         return value
     step, rest = place[0], place[1:]

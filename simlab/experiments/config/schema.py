@@ -36,7 +36,7 @@ def _named(value: object) -> object:
     return building.plain(value)
 
 
-# A name such as `awgn`, or a mapping with that `name` and its parameters.
+# A value of this type is a name such as `awgn`, or a mapping with that `name` and its parameters.
 Named = Annotated[str | dict[str, Any], BeforeValidator(_named)]
 
 
@@ -104,11 +104,12 @@ class Experiment(Section):
 
     @classmethod
     def scheme_type(cls) -> type[SchemeSpec]:
+        """Return the model of one entry of `schemes` in this kind of experiment."""
         scheme_type: type[SchemeSpec] = get_args(cls.model_fields["schemes"].annotation)[0]
         return scheme_type
 
 
-Schemas = Mapping[str, type[Experiment]]  # They are keyed by kind, and the first is the default.
+Schemas = Mapping[str, type[Experiment]]  # Schemas are keyed by kind. The first is the default.
 
 
 def validate(document: Document, schemas: Schemas) -> Experiment:

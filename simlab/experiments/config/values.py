@@ -15,7 +15,8 @@ from pydantic import BeforeValidator, StringConstraints, WithJsonSchema
 from simlab.errors import InputError, choice, unknown, whole_number
 
 _MAX_POINTS = 10_000
-# What the JSON Schema accepts: a number that an editor's YAML takes for text, and a sweep.
+# The next definitions shape the JSON Schema. It accepts a number as text too, because an editor's
+# YAML parser may take one for text.
 _Typed = Annotated[str, StringConstraints(pattern=r"^[-+−.0-9]")]
 _NUMBER_SCHEMA = {"type": ["number", "string"]}
 _STEPS = ("start", "stop", "step")
@@ -36,12 +37,15 @@ _SWEEP_SCHEMA = WithJsonSchema(
 
 
 def count(low: int, high: int = 10**18) -> BeforeValidator:
+    """Return a validator of whole numbers from `low` to `high` inclusive."""
     return BeforeValidator(
         lambda value: whole_number("", _unquoted(value), low, high), int | _Typed
     )
 
 
 def positive(high: float = math.inf) -> BeforeValidator:
+    """Return a validator of finite numbers above 0 and at most `high`."""
+
     def check(value: object) -> float:
         if not 0 < (number := _number(value)) <= high:
             most = "" if high == math.inf else f" and at most {high:g}"
@@ -52,11 +56,12 @@ def positive(high: float = math.inf) -> BeforeValidator:
 
 
 def one_of(name: str, *options: str) -> BeforeValidator:
+    """Return a validator of a choice among `options`, which error messages call `name`."""
     return BeforeValidator(lambda value: choice(name, value, options))
 
 
 def _unquoted(value: object) -> object:
-    """A number that arrived as text: quoted, or with a typographic minus."""
+    """Convert text that spells a number, even with a Unicode minus, and leave all else alone."""
     if isinstance(value, str):
         for kind in (int, float):
             try:
@@ -105,7 +110,8 @@ def _sweep_points(low: float, high: float, unit: str, value: object) -> list[flo
     if not points:
         raise InputError("is empty")
     seen = set()
-    # Rounding makes 0.1 + 0.2 the same point as 0.3, with the same random numbers.
+    # Rounding makes 0.1 + 0.2 the same point as 0.3, with the same random numbers. Adding 0 turns
+    # any −0 into 0.
     points = [round(point, 9) + 0.0 for point in points]
     for point in points:
         if not low <= point <= high:
@@ -117,7 +123,7 @@ def _sweep_points(low: float, high: float, unit: str, value: object) -> list[flo
 
 
 def _listed(items: Iterable[object]) -> list[float]:
-    """As in MATLAB, text may hold ranges, and numbers with only spaces between them."""
+    """Expand items into points. As in MATLAB, text may hold ranges and space-separated numbers."""
     points: list[float] = []
     for item in items:
         text = (
@@ -144,7 +150,7 @@ def _listed(items: Iterable[object]) -> list[float]:
 
 
 def _steps(span: Mapping[Any, object]) -> list[float]:
-    """From start to stop inclusive, in decimal arithmetic so that no end point is lost."""
+    """List the points from start to stop inclusive, in decimal so that no end point is lost."""
     for key in span:
         if key not in _STEPS:
             raise InputError(unknown("key", key, _STEPS), key=str(key))

@@ -1,4 +1,4 @@
-"""Holds a results folder against other runs, and lets go of it however this run ends."""
+"""A lock that keeps other runs out of a results folder, and is released however this run ends."""
 
 import errno
 import threading
@@ -16,7 +16,7 @@ _NO_LOCKS = {errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP}
 
 @contextmanager
 def held(folder: Path) -> Iterator[Callable[[], None]]:
-    """Create and hold the folder. The function that is given raises once the hold has been lost."""
+    """Create and lock the folder. Yield a function that raises if the lock has since been lost."""
     lost = threading.Event()
 
     def check_held() -> None:

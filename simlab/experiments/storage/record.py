@@ -31,7 +31,10 @@ FORMAT_VERSION = 1
 
 
 class TheoryRecord(BaseModel):
-    """A limit has one value and no rates. A rate too small for a float is None."""
+    """A theory curve: the error `rates` at `values` of the sweep's axis, in dB.
+
+    A limit has one value and no rates. A rate that is too small for a float is None.
+    """
 
     name: Literal["exact", "union", "sphere", "sphere-packing", "limit"]
     metric: Literal["bler", "ber"] | None = None
@@ -46,6 +49,8 @@ class TheoryRecord(BaseModel):
 
 
 class SchemeRecord(BaseModel):
+    """The facts about a scheme that tables and plots need, so that it need not be built again."""
+
     label: str
     name: str
     decoder: str
@@ -62,7 +67,10 @@ class SchemeRecord(BaseModel):
 
 
 class SourceRecord(BaseModel):
-    """The bound on the MSE at R bits is factor × variance / 4^R. A baseline lists (R, MSE)."""
+    """The source of a rate-distortion run.
+
+    The bound on the MSE at R bits is factor × variance / 4^R. A baseline lists (R, MSE) pairs.
+    """
 
     name: str
     variance: PositiveFloat
@@ -74,6 +82,7 @@ class SourceRecord(BaseModel):
         return float(self.factor * self.variance * 4.0**-rate)
 
     def gap_db(self, rate: float, mse: float) -> float:
+        """Return how far `mse` lies above the bound at this rate, in dB."""
         return 10 * (math.log10(mse / (self.factor * self.variance)) + rate * math.log10(4))
 
 
@@ -84,29 +93,35 @@ class PointRecord(BaseModel, frozen=True):
     value: float | None = None
     sigma: float | None = None
     method: str = "monte-carlo"
-    weight: PositiveFloat = 1  # times the share of errors gives the rate
-    setting: dict[str, float] = {}  # of a quantizer, once tuned
+    # The error rate is this weight times the fraction of blocks that are counted as errors.
+    weight: PositiveFloat = 1
+    setting: dict[str, float] = {}  # This holds a quantizer's setting, once it has been tuned.
     errors: ErrorCounts | None = None
     moments: Moments | None = None
     distortion: Distortion | None = None
     stopped_by: Reason = "interrupted"
     seconds: float | None = None
-    key: str | None = None  # names the work by its content
-    batches: NonNegativeInt = 0  # that are in the counts
-    resume: "PointRecord | None" = None  # the state before the last batch, if that was cut short
-    replay: list[
-        float
-    ] = []  # With a plugin: the first batch's counts, and then the scheme's probe.
+    key: str | None = None  # The key identifies the work by its content.
+    batches: NonNegativeInt = 0  # The counts hold this many batches.
+    # If the last batch was cut short, this is the point as it was before that batch.
+    resume: "PointRecord | None" = None
+    # If a plugin is involved, this holds the first batch's counts and then the scheme's probe. A
+    # resumed run computes them again, to notice a plugin that has changed.
+    replay: list[float] = []
 
     @property
     def counts(self) -> Counts | None:
         return self.errors or self.moments or self.distortion
 
     def but(self, **changes: Any) -> Self:
+        """Return a copy with some fields changed."""
         return self.model_copy(update=changes)
 
     def plus(self, counts: Any, seconds: float, whole: bool) -> Self:
-        """After one more batch."""
+        """Return the point with one more batch added to its counts.
+
+        `seconds` replaces the stored time, and `whole` is false if the batch was cut short.
+        """
         name = {ErrorCounts: "errors", Moments: "moments", Distortion: "distortion"}[type(counts)]
         total = {name: self.counts + counts if self.counts else counts}
         resume = None if whole else self
@@ -128,7 +143,8 @@ class PointRecord(BaseModel, frozen=True):
 
 class RunRecord(BaseModel):
     format_version: int = FORMAT_VERSION
-    checksum: str = ""  # of the points, so that damage which still parses is noticed
+    # The checksum covers the points, so that damage which still parses is noticed.
+    checksum: str = ""
     stream_version: int
     versions: dict[str, str]
     started: str
@@ -139,10 +155,11 @@ class RunRecord(BaseModel):
     axis: Axis | None = None
     experiment: dict[str, Any]
     source: SourceRecord | None = None
-    channel: str | None = None  # if not AWGN
+    channel: str | None = None  # The channel is named only if it is not AWGN.
     schemes: list[SchemeRecord]
     points: list[PointRecord]
-    kept: list[PointRecord] = []  # work that the experiment no longer asks for
+    # These points hold earlier work that the experiment no longer asks for.
+    kept: list[PointRecord] = []
 
     @model_validator(mode="after")
     def _check_points(self) -> Self:
@@ -153,7 +170,7 @@ class RunRecord(BaseModel):
         return self
 
     def work(self) -> dict[str, PointRecord]:
-        """All that has been measured, by key."""
+        """Return every point that has counts, including those in `kept`, by its key."""
         return {p.key: p for p in (*self.kept, *self.points) if p.key and p.counts}
 
 
@@ -173,12 +190,13 @@ def serialize(record: RunRecord) -> str:
 
 
 def _checksum(data: dict[str, Any]) -> str:
-    """Of the points as they are stored, so that fields which are added later do not change it."""
+    """Return a digest of the points as stored, so that fields added later do not change it."""
     text = json.dumps([data.get("points"), data.get("kept")], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 def parse(text: str, path: Path) -> RunRecord:
+    """Check the text of run.json and return its record. `path` serves only for error messages."""
     try:
         data = json.loads(text)
     except (ValueError, RecursionError) as error:

@@ -1,4 +1,4 @@
-"""run.json in its folder."""
+"""The reading and writing of run.json in a results folder."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -16,7 +16,7 @@ _MAX_BYTES = 1 << 30
 
 
 def read(path: Path) -> RunRecord:
-    """The run in a folder, or in a file like run.json."""
+    """Read a stored run, given its results folder or the path of its JSON file."""
     if path.is_dir():
         if not (path / RECORD_NAME).exists():
             raise InputError(f"{path}: holds no {RECORD_NAME}, so it is not a results folder")
@@ -39,10 +39,15 @@ class Claim:
 
 @contextmanager
 def claimed(folder: Path, derived_names: Iterable[str]) -> Iterator[Claim]:
-    """Hold the folder against other runs, unless it has files that must not be replaced."""
-    _stored(folder, derived_names)  # before the lock leaves a file in a folder that is not ours
+    """Lock the folder for this run, unless it has files that must not be replaced.
+
+    `derived_names` are the other files that the run will write beside run.json.
+    """
+    # This check comes first, so that no lock file is left in a folder that is not simlab's.
+    _stored(folder, derived_names)
     with held(folder) as check_held:
-        for name in (RECORD_NAME, *derived_names):  # what a killed run was writing
+        # A run that was killed while writing may have left temporary files.
+        for name in (RECORD_NAME, *derived_names):
             for path in folder.glob(f".{name}.{'[0-9a-f]' * 8}.tmp"):
                 path.unlink()
         yield Claim(folder, _stored(folder, derived_names), check_held)

@@ -16,6 +16,7 @@ METRIC_NAMES = {"ber": "BER", "bler": "BLER", "bler_2d": "BLER per two dimension
 
 
 def one_target(**targets: float | None) -> tuple[str, float]:
+    """Return the metric and rate of the one target that is not None, or raise an InputError."""
     given = [(metric, rate) for metric, rate in targets.items() if rate is not None]
     if len(given) != 1:
         raise InputError("give exactly one target: a BLER, a BER, or a BLER per two dimensions")
@@ -28,7 +29,11 @@ def one_target(**targets: float | None) -> tuple[str, float]:
 def gains(
     run: Presentation, metric: str, target: float, baseline: str | None = None
 ) -> pd.DataFrame:
-    """One row for each scheme. Gains are in Eb/N0 or VNR, even if the sweep was in Es/N0."""
+    """Tabulate each scheme's coding gain at the `target` error rate, with its interval.
+
+    `baseline` is the label of a scheme to compare with, in place of the uncoded closed form. Gains
+    are in Eb/N0 or VNR, even if the sweep was in Es/N0.
+    """
     record, axis, table = run.record, run.record.axis, run.table
     if record.kind != "error-rate" or axis is None:
         raise InputError(f"a {record.kind} run has no error rates, and so no coding gains")
@@ -65,7 +70,7 @@ def gains(
 
 
 def cells(table: pd.DataFrame) -> list[list[str]]:
-    """The table as text, with its headings."""
+    """Format a table from `gains` as rows of text, with the headings first."""
     axis = table.columns[1]
     lines = [
         ["scheme", f"{axis} [95%]", "over", "gain in dB [95%]", "nominal", "gap to limit", "note"]
@@ -80,6 +85,7 @@ def cells(table: pd.DataFrame) -> list[list[str]]:
 def _uncoded(
     scheme: SchemeRecord, metric: str, target: float
 ) -> tuple[str, float | None, Crossing]:
+    """Return the uncoded baseline's name and nominal gain, and where it reaches `target`."""
     if scheme.bits_per_dim is None:
         baseline = baselines.cubic(scheme.dimensions)
     else:
@@ -92,6 +98,7 @@ def _uncoded(
 
 
 def _to_ebn0(scheme: SchemeRecord, axis: str) -> float:
+    """Return the dB to add to a value on `axis` to get Eb/N0. It is 0 unless the axis is Es/N0."""
     return -10 * math.log10(scheme.bits_per_dim or 1) if axis == "esn0_db" else 0
 
 

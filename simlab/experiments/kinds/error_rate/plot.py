@@ -1,4 +1,4 @@
-"""Error rates against signal-to-noise ratio."""
+"""The plot of error rates against signal-to-noise ratio."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -31,6 +31,7 @@ _ARROW: dict[str, Any] = {"marker": r"$\downarrow$", "markersize": 9, "markeredg
 def error_plot(
     table: pd.DataFrame, schemes: Mapping[str, SchemeRecord], axis: str, metric: str
 ) -> Figure:
+    """Plot the table's column `metric` against its column `axis`. `schemes` is keyed by label."""
     figure = PaperFigure(height=4.2)
     axes = figure.add_subplot(yscale="log", xlabel=_AXIS_TITLES[axis])
     axes.set_ylabel(_METRIC_TITLES[metric])
@@ -55,7 +56,10 @@ def error_plot(
 
 
 def _draw(axes: Axes, curve: pd.DataFrame, axis: str, metric: str, look: dict[str, Any]) -> Line2D:
-    """A line through the estimates. Upper bounds stand apart, hollow and with an arrow."""
+    """Draw one scheme's curve, and return its line for the legend.
+
+    An upper bound is not joined to the line. It gets a hollow marker and a downward arrow.
+    """
     x, rate, high = (curve[name] for name in (axis, metric, f"{metric}_high"))
     (line,) = axes.plot(x, rate, **look)
     error_bars(axes, curve, axis, metric, look["color"])
@@ -70,7 +74,7 @@ def _draw(axes: Axes, curve: pd.DataFrame, axis: str, metric: str, look: dict[st
 
 
 def _frame(axes: Axes, table: pd.DataFrame, metric: str) -> None:
-    """Whole decades, with room for the markers and arrows."""
+    """Set the ticks, the grid, and a y range in whole decades with room for markers and arrows."""
     high, low = (table[f"{metric}_{end}"].fillna(table[metric]) for end in ("high", "low"))
     low = low.where(low > 0, table[metric])
     bottom = low.mask(table["upper_bound"], high / 3).min()

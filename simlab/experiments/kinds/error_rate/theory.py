@@ -20,7 +20,7 @@ _HOLDS_FOR = {
 
 
 def evaluate(link: Link, names: Sequence[Name] | bool, sweep: Sweep) -> list[TheoryRecord]:
-    """At the sweep's points and between them. True stands for every name."""
+    """Evaluate the named theories, or all if `names` is True, at and between the sweep's points."""
     if not names:
         return []
     axis, points = sweep.axis, sweep.points
@@ -32,7 +32,7 @@ def evaluate(link: Link, names: Sequence[Name] | bool, sweep: Sweep) -> list[The
             records.append(TheoryRecord(name=name, values=[limit_db(link, axis)]))
             continue
         if names is True and any(record.name == "exact" for record in records):
-            continue  # bounds add nothing to that
+            continue  # Bounds add nothing to an exact curve.
         for metric, rate in curves(name, link):
             rates = [min(float(rate(sigma)), 1) or None for sigma in sigmas]
             records.append(
@@ -42,7 +42,7 @@ def evaluate(link: Link, names: Sequence[Name] | bool, sweep: Sweep) -> list[The
 
 
 def check_found(names: Sequence[Name] | bool | None, records: list[TheoryRecord]) -> None:
-    """A curve that was asked for by name is never left out silently."""
+    """Raise an InputError if a theory that was asked for by name gave no curve."""
     for name in () if names is None or isinstance(names, bool) else names:
         if all(record.name != name for record in records):
             raise InputError(f"{name} holds only for {_HOLDS_FOR[name]}", key="theory")

@@ -1,4 +1,4 @@
-"""Formulas, bounds and limits: thin lines with no markers, in their scheme's colour."""
+"""The drawing of formulas, bounds and limits on an error-rate plot, as lines without markers."""
 
 from typing import Any
 
@@ -20,7 +20,10 @@ _LIMIT_DASHES = ("-", "--", "-.", ":")
 def draw_theory(
     axes: Axes, schemes: list[tuple[SchemeRecord, str]], metric: str
 ) -> dict[str, Line2D]:
-    """For schemes with their colours. Returns the entries for the legend."""
+    """Draw the stored theory of each (scheme, colour) pair. Return the legend's lines, by label.
+
+    A curve is a thin line in its scheme's colour, and a limit is a vertical grey line.
+    """
     drawn: dict[str, list[tuple[str, str]]] = {name: [] for name in _CURVES}
     limits = {}
     for scheme, colour in schemes:
@@ -29,14 +32,15 @@ def draw_theory(
                 limits[_limit_name(scheme)] = curve.values[0]
             elif curve.metric == metric.removesuffix("_2d"):
                 rates = np.array(curve.rates, float)
-                rates[rates >= 1] = np.nan  # a bound of 1 says nothing
+                rates[rates >= 1] = np.nan  # A bound of 1 says nothing, so it is not drawn.
                 if metric == "bler_2d":
                     rates = -np.expm1(2 / scheme.dimensions * np.log1p(-rates))
                 axes.plot(curve.values, rates, color=colour, **_look(curve.name), zorder=1.8)
                 drawn[curve.name].append((scheme.label, colour))
     entries = {}
     for name, owners in drawn.items():
-        if len(owners) == 1:  # then it can be named, which also serves in greyscale
+        # A curve of only one scheme is labelled with its name, which also helps in greyscale.
+        if len(owners) == 1:
             ((label, colour),) = owners
             entries[f"{label}: {_CURVES[name][0]}"] = Line2D([], [], color=colour, **_look(name))
         elif owners:
