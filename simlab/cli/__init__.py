@@ -1,4 +1,4 @@
-"""The command line: arguments in, tables and messages out."""
+"""The command line, which parses arguments and prints tables and messages."""
 
 import functools
 import io
@@ -12,6 +12,8 @@ from simlab.errors import InputError
 
 
 class _Discarding(io.BytesIO):
+    """A stream that discards whatever is written to it."""
+
     def write(self, data: Any) -> int:
         return len(data)
 
@@ -22,15 +24,19 @@ def _warn_once(message: str) -> None:
 
 
 def main() -> None:
-    """Exit with 0 when done, 2 on bad input, 130 when interrupted, and 1 otherwise."""
+    """Run the command line.
+
+    The exit status is 0 when done, 2 on bad input, 130 when interrupted, and 1 otherwise.
+    """
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # The stream was closed before the command began.
             setattr(sys, name, io.TextIOWrapper(_Discarding()))
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a console may lack a label's characters
+        if isinstance(stream, io.TextIOWrapper):  # A console may lack a label's characters.
             stream.reconfigure(errors="backslashreplace")
     warnings.showwarning = lambda message, *_, **__: _warn_once(str(message))
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a batch system ends a job
+    # A batch system ends a job with SIGTERM, so that signal is treated like Ctrl-C.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         app(prog_name="simlab")
     except (InputError, OSError) as error:

@@ -1,4 +1,4 @@
-"""`simlab decode`: the user's own vectors, in bounded memory."""
+"""`simlab decode`, which decodes the user's own vectors in bounded memory."""
 
 import sys
 from collections.abc import Callable, Iterable
@@ -24,6 +24,11 @@ _STANDARD_INPUT = 0
 
 
 def decode_file(subject: Codebook | Lattice, source: str, out: str, write: str | None) -> None:
+    """Decode the vectors in `source`, and write the results to `out`. Either may be "-", a pipe.
+
+    `write` is "messages", "points" or "coordinates". By default a `Code` gives messages, and
+    anything else gives points.
+    """
     functions: dict[str, Callable[[Any], _Array]] = {"points": subject.closest}
     if isinstance(subject, Code):
         functions = {"messages": subject.decode, **functions}
@@ -47,9 +52,10 @@ def decode_file(subject: Codebook | Lattice, source: str, out: str, write: str |
 
 
 def _write_text(file: BinaryIO, pieces: Iterable[_Array], mark: str) -> None:
-    """With just enough digits to give each number back."""
+    """Write rows with `mark` between values, in just enough digits to read each back exactly."""
     for piece in pieces:
         values, places = np.unique(piece, return_inverse=True)
+        # Adding 0 turns any −0 into 0.
         words = np.array([str(value).removesuffix(".0") for value in values + 0], object)
         lines = words[places.reshape(piece.shape)].tolist()
         file.write("".join(f"{mark.join(line)}\n" for line in lines).encode())
@@ -57,7 +63,10 @@ def _write_text(file: BinaryIO, pieces: Iterable[_Array], mark: str) -> None:
 
 
 def _write_npy(file: BinaryIO, pieces: Iterable[_Array], like: _Array, vectors: Vectors) -> None:
-    """The header is written again at the end, when the number of rows is known."""
+    """Write the pieces as one .npy array. `like` gives the width and type if there are none.
+
+    The header is written again at the end, when the number of rows is known.
+    """
     rows = 0
 
     def layout() -> npy.Layout:

@@ -1,4 +1,4 @@
-"""The registry and a plan in words, for `simlab list`, `info` and `check`."""
+"""The text that `simlab list`, `simlab info` and `simlab check` print."""
 
 import inspect
 from typing import TYPE_CHECKING
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 
 def listing() -> str:
+    """Return the table of everything that is registered, for `simlab list`."""
     table = []
     for kind in records.KINDS:
         table.append([f"{kind.upper()}S", "PARAMETERS", "DECODERS (the default first)"])
@@ -32,7 +33,7 @@ def listing() -> str:
 
 
 def plan(checked: "Plan") -> str:
-    """What `simlab run` would do."""
+    """Describe what `simlab run` would do, for `simlab check`."""
     data, table = checked.resolved(), [["SCHEME", "DECODER", "ML", "DIMENSIONS", "POINTS"]]
     for index, planned in enumerate(checked.schemes):
         scheme, values = planned.description, [p.value for p in planned.points(index)]
@@ -63,6 +64,7 @@ def _brief(value: object) -> str:
 
 
 def details(name: str) -> str:
+    """Describe each code or lattice that is called `name`, for `simlab info`."""
     return "\n\n".join(map(_details, catalog.look_up(name)))
 
 
@@ -88,7 +90,7 @@ def _details(listing: records.Listing) -> str:
 
 
 def _constants(entry: records.Entry, name: str) -> dict[str, object]:
-    """Those of the object itself, if the name alone is enough to build one."""
+    """Return the constants of a code or lattice, if its name alone is enough to build it."""
     if "<n>" in name or any(p.default in (p.empty, None) for p in entry.parameters.named):
         return {}
     if entry.kind == "lattice":

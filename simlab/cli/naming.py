@@ -1,4 +1,4 @@
-"""Builds a code or lattice as the command line names it."""
+"""The building of a code or lattice from its name on the command line."""
 
 from typing import Any
 
@@ -12,9 +12,10 @@ from simlab.plugins.conformance import check_if_outside
 
 
 def subject(text: str, kind: str | None = None, decoder: str | None = None) -> Any:
-    """Build from a name, or from a scheme's keys in YAML: `{code: bch, length: 15, dimension: 7}`.
+    """Build a code or lattice from a name, or from a scheme's keys in YAML.
 
-    `decoder` may likewise be a name, or keys in braces.
+    Keys stand in braces, as in `{code: bch, length: 15, dimension: 7}`. `decoder` may likewise be a
+    name or keys. `kind` says whether a bare name is that of a "code" or a "lattice".
     """
     keys = _name_or_keys(text)
     if not isinstance(keys, dict):

@@ -8,7 +8,7 @@ import typer
 
 def _load_plugins(paths: list[Path] | None) -> list[Path]:
     for path in paths or []:
-        from simlab import catalog  # noqa: F401  (catalog registers the built-ins)
+        from simlab import catalog  # noqa: F401  (Importing it registers the built-ins.)
         from simlab.plugins import loading
 
         loading.load_file(path)

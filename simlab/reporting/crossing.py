@@ -14,7 +14,7 @@ import pandas as pd
 
 from simlab.base.arrays import Floats
 
-# The widest bracket, in dB, whose bend can be judged from no, one or two points outside it.
+# Entry k is the widest bracket, in dB, whose bend can be judged from k points outside it.
 _WIDEST_BRACKET = (1.0, 3.0, math.inf)
 # Every curve tends to this slope at high SNR on AWGN, so one that is steeper has yet to bend.
 _FINAL_SLOPE = math.log(10) / 10
@@ -28,7 +28,7 @@ _BEND_PER_MISSING_POINT = 0.05
 
 @dataclass(frozen=True)
 class Crossing:
-    """An SNR and its 95% interval, in dB. What cannot be told is NaN, and `note` says why."""
+    """An SNR and its 95% interval, in dB. A value that is unknown is NaN, and `note` says why."""
 
     value: float = math.nan
     low: float = math.nan
@@ -37,7 +37,10 @@ class Crossing:
 
 
 class _Bracket(NamedTuple):
-    """An interpolated SNR, and how far the bend could move it; NaN if that cannot be judged."""
+    """An SNR interpolated between the points at `left` and `right`, all in dB.
+
+    `allowance` is how far the curve's bend could move it, or NaN if that cannot be judged.
+    """
 
     value: float
     allowance: float
@@ -95,7 +98,7 @@ def _brackets(x: Floats, rates: Floats, target: float) -> list[_Bracket]:
 
 
 def _bend(x: Floats, y: Floats, i: int) -> float:
-    """Bound half the curvature over the slope, per dB, between points i and i + 1.
+    """Return a bound, per dB, on half the curvature over the slope between points i and i + 1.
 
     The points on either side show it, through their second divided differences. A curve can bend
     most on a side that has no point, so there the bound allows for what its slope suggests.

@@ -23,8 +23,9 @@ from simlab.base.outputs import write_atomically
 from simlab.errors import InputWarning, choice
 
 FORMATS = ("png", "svg", "pdf")
-WIDTH = 6.0  # inches
-MARK = "simlab, with Matplotlib"  # by which our files are told from the user's
+WIDTH = 6.0  # Every figure has this width, in inches.
+# This goes into each file's metadata, so that our plots can be told from the user's own files.
+MARK = "simlab, with Matplotlib"
 _UNDRAWN = "missing-glyphs"
 _METADATA = {
     "png": {"Software": MARK},
@@ -32,7 +33,8 @@ _METADATA = {
     "pdf": {"Creator": MARK, "CreationDate": None},
 }
 
-# Okabe and Ito's colours for colour-blind readers. Markers and dashes alone tell curves apart.
+# These are Okabe and Ito's colours for colour-blind readers. Markers and dashes also tell the
+# curves apart without any colour.
 _COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 _MARKERS = ("o", "s", "^", "D", "P", "X", "<", "*", ">", "p", "h")
 _DASHES = ("-", "--", "-.", ":")
@@ -50,6 +52,7 @@ class PaperFigure(Figure):
 
 
 def style(index: int) -> dict[str, Any]:
+    """Return the Matplotlib line properties for curve number `index`."""
     return {
         "color": _COLOURS[index % len(_COLOURS)],
         "marker": _MARKERS[index % len(_MARKERS)],
@@ -60,6 +63,7 @@ def style(index: int) -> dict[str, Any]:
 
 
 def error_bars(axes: Axes, curve: pd.DataFrame, axis: str, metric: str, colour: str) -> None:
+    """Draw the interval in the columns `{metric}_low` and `{metric}_high` at each point."""
     x, y, low, high = curve[[axis, metric, f"{metric}_low", f"{metric}_high"]].to_numpy(float).T
     spread = [(y - low).clip(0), (high - y).clip(0)]
     axes.errorbar(x, y, spread, fmt="none", ecolor=colour, elinewidth=0.8, capsize=2.5)
@@ -70,7 +74,11 @@ def wrapped(label: str, width: int) -> str:
 
 
 def keep_literal(text: Text) -> None:
-    """Draw a user's text as typed: $ starts no formula, and any installed font may help."""
+    """Make a user's text appear as typed, with no $ starting a formula.
+
+    Characters that the usual font lacks come from any installed font that has them. If none does,
+    an InputWarning says so.
+    """
     text.set_parse_math(False)
     text.set_usetex(False)
     usual = FT2Font(font_manager.findfont(text.get_fontproperties()))
@@ -94,7 +102,7 @@ def keep_literal(text: Text) -> None:
 
 @functools.cache
 def _fonts() -> list[font_manager.FontEntry]:
-    """With any that were installed after Matplotlib made its list."""
+    """Return the installed fonts, including any that were added after Matplotlib made its list."""
     manager = font_manager.fontManager
     for path in set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}:
         with contextlib.suppress(OSError, RuntimeError, NotImplementedError):
@@ -103,7 +111,7 @@ def _fonts() -> list[font_manager.FontEntry]:
 
 
 def legend_below(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> None:
-    """Outside the axes, where it can hide no data. The figure grows to make room."""
+    """Put the legend below the axes, where it can hide no data, and grow the figure to fit it."""
     for columns in range(min(len(labels), 4), 0, -1):
         legend = figure.legend(
             handles,
@@ -116,7 +124,8 @@ def legend_below(figure: Figure, handles: Sequence[Artist], labels: Sequence[str
         )
         for text in legend.get_texts():
             keep_literal(text)
-        with warnings.catch_warnings(action="ignore"):  # keep_literal has spoken of any glyphs
+        # `keep_literal` has already warned of any missing glyphs.
+        with warnings.catch_warnings(action="ignore"):
             box = legend.get_window_extent()
         if box.width <= 0.97 * figure.bbox.width or columns == 1:
             figure.set_figheight(figure.get_figheight() + box.height / figure.dpi)
@@ -130,13 +139,15 @@ def checked_formats(formats: str | Sequence[str]) -> list[str]:
 
 
 def save(figure: Figure, path: Path, inputs: Sequence[Path] = ()) -> None:
+    """Write the figure in the format that the suffix of `path` names, never over any `inputs`."""
     (kind,) = checked_formats(path.suffix.lstrip("."))
     write_atomically(path, _render(figure, kind, dpi=300), inputs)
 
 
 def _render(figure: Figure, kind: str, dpi: int) -> bytes:
     buffer = io.BytesIO()
-    # Journals refuse Type 3 fonts. In an SVG, the viewer's fonts may have what ours lack.
+    # Journals refuse Type 3 fonts, so a PDF gets Type 42. An SVG keeps its text as text if glyphs
+    # are missing, since the viewer's fonts may have them.
     lacking = any(text.get_gid() == _UNDRAWN for text in figure.findobj(Text))
     settings: Any = {"pdf.fonttype": 42, "svg.fonttype": "none" if lacking else "path"}
     with mpl.rc_context(settings), warnings.catch_warnings():

@@ -16,6 +16,8 @@ from simlab.reporting.tables import Row
 
 @dataclass(frozen=True)
 class ImportedCurves:
+    """The curves of one file, and the SNR axes against which they can be drawn."""
+
     axes: tuple[str, ...]  # Every row has a value on each of these.
     table: pd.DataFrame
 
@@ -27,7 +29,7 @@ def read(path: Path, snr: str | None = None) -> ImportedCurves:
     columns = ["scheme", "channel", *curves.AXES, *curves.RATES, "upper_bound"]
     table = pd.DataFrame(rows).reindex(columns=columns)
     axes = [axis for axis in curves.AXES if table[axis].notna().all()]
-    # AFF3CT's Es is that of a symbol, which is ours only if symbols are real.
+    # AFF3CT's Es is the energy of a symbol, which matches our Es only if symbols are real.
     usable = tuple(axis for axis in axes if not (file.complex_symbols and axis == "esn0_db"))
     return ImportedCurves(usable, table)
 

@@ -1,4 +1,4 @@
-"""Markdown in which the user's text stays text."""
+"""Markdown output, in which the user's text is escaped so that it appears as typed."""
 
 import re
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-Row = dict[str, Any]  # What was not measured is None.
+Row = dict[str, Any]  # A value that was not measured is None.
 
 
 def as_frame(table: list[Row]) -> pd.DataFrame:
@@ -27,7 +27,7 @@ def csv_bytes(table: list[Row]) -> bytes:
 
 
 def _inert(value: object) -> object:
-    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    """Put an apostrophe before any text that a spreadsheet would run as a formula."""
     formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if formula else value
 

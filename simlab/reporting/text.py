@@ -4,6 +4,7 @@ import unicodedata
 
 
 def aligned(table: list[list[str]]) -> list[str]:
+    """Return one line for each row of `table`, with its cells padded into left-aligned columns."""
     widths = [max(map(_width, column)) for column in zip(*table, strict=True)]
     return [
         "  ".join(
@@ -14,4 +15,5 @@ def aligned(table: list[list[str]]) -> list[str]:
 
 
 def _width(text: str) -> int:
+    """Return the width of `text` in a terminal, where a wide East Asian character counts as 2."""
     return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)
