@@ -1,4 +1,4 @@
-"""The files that are derived from run.json, and kept in step with it."""
+"""Writes the files that are derived from run.json, and keeps them in step with it."""
 
 import warnings
 from collections.abc import Iterator, Sequence

@@ -76,7 +76,8 @@ class Constellation:
     def energy(self) -> float:
         """The mean square of the points, for each real dimension.
 
-        It is exact for PAM and up to 2^20 points. Beyond that it is the mean of a fixed sample.
+        It is exact for PAM and for small constellations. For large ones it is the mean of a fixed
+        sample of 2^20 points, or of 2^16 if they must be found by sphere search.
 
         >>> import simlab
         >>> simlab.Constellation(simlab.Lattice([[2]]), 2).energy

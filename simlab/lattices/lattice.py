@@ -113,7 +113,7 @@ class Lattice(Decodable):
     def kissing_number(self) -> int:
         """The number of shortest non-zero vectors. It has the limit of `min_norm`.
 
-        Lengths that only the rounding of a typed basis parts give an InputWarning, as in `shells`.
+        A basis that was typed to a few decimals may give an InputWarning, as in `shells`.
 
         >>> import simlab
         >>> simlab.lattice("leech").kissing_number

@@ -31,6 +31,8 @@ _PASSED_ARGUMENTS = {"channel": 3, "source": 2, "coding": 1, "modulation": 0}
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class _Registered:
+    """What every record holds."""
+
     kind: Any
     name: str
     function: Callable[..., Any]

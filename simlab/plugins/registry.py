@@ -46,8 +46,10 @@ def entries(kind: Kind) -> list[Entry]:
 
 
 def match(kind: Kind, name: object) -> Listing | None:
-    """Look up a code or lattice. Exact spellings come before families, and plugins before the
-    built-ins that give way to them."""
+    """Look up a code or lattice, and return None if there is none.
+
+    Exact spellings come before families, and plugins before the built-ins that give way to them.
+    """
     typed = normal_name(name)
     for giving_way in (False, True):
         candidates = [entry for entry in entries(kind) if entry.gives_way == giving_way]
