@@ -10,6 +10,8 @@ from hypothesis.extra.numpy import arrays
 from oracles import LatticeOracle
 from subjects import with_decoders
 
+from simlab.plugins.decodable import core_of
+
 pytestmark = [
     pytest.mark.parametrize("dtype", [np.float32, np.float64]),
     pytest.mark.parametrize(
@@ -53,7 +55,7 @@ def inputs_and_points(subject, dtype):
     for name, x in families.items():
         x = x.astype(dtype)
         cases[name] = (x, oracle.closest(x))
-    limit = lattice._limits[np.dtype(dtype).itemsize]
+    limit = core_of(lattice).limits[np.dtype(dtype).itemsize]
     for name, distance in (("far", limit / 300), ("as far as is accepted", 0.9 * limit)):
         # The oracle works near the origin, so it is given the input less a known lattice point.
         direction = random.uniform(-1, 1, (count, len(basis)))
