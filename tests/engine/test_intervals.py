@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from reference_figures import figure
 from running import FALSE_ALARM, blocks, link_of, simulate
 from scipy import stats
 
@@ -60,12 +61,18 @@ def test_coverage_with_clustered_errors(clusters, expected_errors, bler):
 
 
 def test_coverage_with_real_golay_errors_where_treating_bits_as_independent_fails():
+    """The true rates were estimated by tests/references/estimate.py.
+
+    Their standard errors are about a hundredth of an interval's half-width, which is too little
+    to change its coverage.
+    """
+    bler, ber = (figure(f"golay24 {name} at 2 dB").value for name in ("bler", "ber"))
     scheme, runs = link_of({"code": "golay24"}, ebn0_db=2), 2000
     samples = [ErrorTrial(scheme, "ebn0_db", 2, seed)(0, 1000) for seed in range(runs)]
-    assert coverage(map(bler_interval, samples), 4.86e-2) >= at_least(0.95, runs)
-    assert coverage((ber_interval(c, 12) for c in samples), 1.625e-2) >= at_least(0.95, runs)
+    assert coverage(map(bler_interval, samples), bler) >= at_least(0.95, runs)
+    assert coverage((ber_interval(c, 12) for c in samples), ber) >= at_least(0.95, runs)
     as_bits = (bler_interval(ErrorCounts(12 * c.blocks, c.bit_errors)) for c in samples)
-    assert coverage(as_bits, 1.625e-2) < 0.75
+    assert coverage(as_bits, ber) < 0.75
 
 
 @pytest.mark.parametrize("stop", [{"block_errors": 5}, {"block_errors": 200}, blocks(300)])

@@ -2,22 +2,25 @@
 
 import numpy as np
 import pytest
+from reference_figures import figure
 from running import FALSE_ALARM, Z, blocks, simulate
 from scipy import stats
 
 PLENTY = {"block_errors": 3000, "max_blocks": 10**7}
 
 
-def assert_agrees(row, name, expected, uncertainty=0.0):
-    """Within the count's own deviation, and the reference's relative `uncertainty`.
+def assert_agrees(row, name, expected, standard_error=0.0):
+    """Allow for the count's own deviation, and for the `standard_error` of `expected`.
 
     A block's share of wrong bits lies in [0, 1], so its variance is at most its mean.
     """
-    deviation = np.hypot(np.sqrt(expected / row.blocks), uncertainty * expected)
+    deviation = np.hypot(np.sqrt(expected / row.blocks), standard_error)
     assert getattr(row, name) == pytest.approx(expected, abs=Z * deviation)
 
 
 def test_noise_levels():
+    """A code of rate R has σ² = 1/(2R·Eb/N0), and a lattice has σ² = volume^(2/n)/(2πe·VNR)."""
+
     def sigma(scheme, **axis):
         return simulate([scheme], **axis, stop=blocks(1)).table["sigma"][0]
 
@@ -43,12 +46,10 @@ def test_hard_golay(length, fours_corrected):
 
 
 def test_soft_golay():
-    """The references are estimates by conditional sampling, good to 0.3%."""
-    table = simulate(["golay24"], ebn0_db=[2, 4, 6], stop=PLENTY).table
-    references = [(4.86e-2, 1.625e-2), (1.871e-3, 6.240e-4), (5.867e-6, 1.956e-6)]
-    for row, (bler, ber) in zip(table.itertuples(), references, strict=True):
-        assert_agrees(row, "bler", bler, 0.003)
-        assert_agrees(row, "ber", ber, 0.003)
+    """The figures and their standard errors were made by tests/references/estimate.py."""
+    for row in simulate(["golay24"], ebn0_db=[2, 4, 6], stop=PLENTY).table.itertuples():
+        for name in ("bler", "ber"):
+            assert_agrees(row, name, *figure(f"golay24 {name} at {row.ebn0_db:g} dB"))
 
 
 def test_soft_golay_against_kaiserslautern():
@@ -59,13 +60,12 @@ def test_soft_golay_against_kaiserslautern():
         assert stats.chi2_contingency([ours, [200, frames[row.ebn0_db] - 200]]).pvalue > FALSE_ALARM
 
 
-@pytest.mark.parametrize(
-    ("name", "references"), [("e8", [1.846e-2, 3.880e-4]), ("leech", [7.68e-3, 4.964e-6])]
-)
-def test_lattices(name, references):
+@pytest.mark.parametrize("name", ["e8", "leech"])
+def test_lattices(name):
+    """The figures and their standard errors were made by tests/references/estimate.py."""
     table = simulate([{"lattice": name}], vnr_db=[2, 4], stop=PLENTY).table
-    for row, bler in zip(table.itertuples(), references, strict=True):
-        assert_agrees(row, "bler", bler, 0.003)
+    for row in table.itertuples():
+        assert_agrees(row, "bler", *figure(f"{name} bler at {row.vnr_db:g} dB"))
     assert table[["bit_errors", "ber", "ber_low", "ber_high"]].isna().all(axis=None)
 
 
@@ -74,13 +74,13 @@ def test_a_lattice_in_a_subspace_has_its_true_dimension():
     schemes = [{"lattice": name} for name in ("a1", "a3", "d3")]
     a1, a3, d3 = simulate(schemes, vnr_db=1, stop=PLENTY).table.itertuples()
     assert_agrees(a1, "bler", 2 * stats.norm.sf(np.sqrt(np.pi * np.e / 2 * 10**0.1)))
-    assert_agrees(a3, "bler", d3.bler, d3.block_errors**-0.5)
+    assert_agrees(a3, "bler", d3.bler, d3.bler / np.sqrt(d3.block_errors))
 
 
 def test_a_permutation_code_with_two_words_is_bpsk():
     scheme = {"code": "permutation", "initial": [-3, 3]}
     (row,) = simulate([scheme], ebn0_db=3, stop=PLENTY).table.itertuples()
-    assert_agrees(row, "bler", 0.02288)
+    assert_agrees(row, "bler", stats.norm.sf(np.sqrt(2 * 10**0.3)))
 
 
 def test_the_cubic_lattice_at_any_scale():
@@ -91,7 +91,7 @@ def test_the_cubic_lattice_at_any_scale():
 
 
 @pytest.mark.parametrize(
-    ("scheme", "nsm", "uncertainty"),
+    ("scheme", "nsm", "standard_error"),
     [
         ({"lattice": "z3"}, 1 / 12, 0),
         ({"lattice": "d4", "scale": 0.3}, 0.0766032, 0),
@@ -104,17 +104,23 @@ def test_the_cubic_lattice_at_any_scale():
         ({"lattice": "e7*"}, 0.0731165, 0),
         ({"lattice": "k12"}, 0.0700956, 0),
         ({"lattice": "bw16"}, 0.0682976, 0),
-        ({"lattice": "construction-a", "code": "golay24"}, 0.06628, 1e-5),
+        (
+            {"lattice": "construction-a", "code": "golay24"},
+            *figure("construction-a of golay24 second moment"),
+        ),
         ({"lattice": "e8"}, 929 / 12960, 0),
-        ({"lattice": "leech"}, 0.065751, 2e-6),
+        ({"lattice": "leech"}, *figure("leech second moment")),
     ],
     ids=str,
 )
-def test_second_moments(scheme, nsm, uncertainty):
-    """Exact values are Conway and Sloane's, and Agrell and Allen's. The others are measurements."""
+def test_second_moments(scheme, nsm, standard_error):
+    """Exact values are Conway and Sloane's, and Agrell and Allen's.
+
+    The two that have a standard error were made by tests/references/estimate.py.
+    """
     (row,) = simulate([scheme], kind="second-moment").table.itertuples()
-    deviation = np.hypot((row.nsm_high - row.nsm_low) / (2 * 1.96), uncertainty)
-    assert deviation < 5e-5
+    deviation = np.hypot((row.nsm_high - row.nsm_low) / (2 * 1.96), standard_error)
+    assert deviation < 5e-5  # This is a regression limit on the default precision.
     assert row.nsm == pytest.approx(nsm, abs=Z * deviation)
     assert row.gain_db == pytest.approx(10 * np.log10(1 / 12 / row.nsm))
     assert row.gain_db_low < row.gain_db < row.gain_db_high

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from running import command, simulate
+from reference_figures import figure
+from running import Z, command, simulate
 
 import simlab
 
@@ -14,23 +15,34 @@ def sweep(schemes, **keys):
 
 
 @pytest.mark.parametrize(
-    ("scheme", "axis", "metric", "baseline", "gains"),
+    ("scheme", "axis", "metric", "baseline", "nominal"),
     [
-        ({"code": "golay24"}, "ebn0_db", "ber", {"code": "uncoded"}, (4.06, 5.16, 6.02)),
-        ({"code": "golay24"}, "esn0_db", "ber", {"code": "uncoded"}, (4.06, 5.16, 6.02)),
-        ({"lattice": "e8"}, "vnr_db", "bler", {"lattice": "z8"}, (2.15, 2.61, 3.01)),
-        ({"lattice": "leech"}, "vnr_db", "bler", {"lattice": "z24"}, (3.93, 4.92, 6.02)),
+        ({"code": "golay24"}, "ebn0_db", "ber", {"code": "uncoded"}, 4),
+        ({"code": "golay24"}, "esn0_db", "ber", {"code": "uncoded"}, 4),
+        ({"lattice": "e8"}, "vnr_db", "bler", {"lattice": "z8"}, 2),
+        ({"lattice": "leech"}, "vnr_db", "bler", {"lattice": "z24"}, 4),
     ],
 )
-def test_independent_gains_at_1e_5_and_1e_12(scheme, axis, metric, baseline, gains):
+def test_independent_gains_at_1e_5_and_1e_12(scheme, axis, metric, baseline, nominal):
+    """The gains and their standard errors were made by tests/references/estimate.py.
+
+    Each must lie in simlab's own interval, which allows for both sampling and interpolation. The
+    nominal gain is a ratio: a code's rate times its distance, or a lattice's least squared length
+    at volume 1.
+    """
     result = sweep([scheme, baseline | {"label": "none"}], **{axis: list(range(2, 16))})
-    for target, expected in zip((1e-5, 1e-12), gains, strict=False):
+    (label,) = scheme.values()
+    esn0_to_ebn0_db = 10 * np.log10(2) * (axis == "esn0_db")
+    for target in (1e-5, 1e-12):
+        expected, error = figure(f"{label} gain in dB at {metric} {target:g}")
         for over in (None, "none"):
             row = result.gain(**{metric: target}, baseline=over).iloc[0]
-            assert row.gain_db == pytest.approx(expected, abs=0.05)
-            assert row.gain_db - 0.05 < row.gain_db_low < row.gain_db < row.gain_db_high
-            assert row.nominal_gain_db == pytest.approx(gains[2], abs=0.005)
-            assert row.gap_to_limit_db == pytest.approx(row[axis] + 3.0103 * (axis == "esn0_db"))
+            assert row.gain_db_low - Z * error < expected < row.gain_db_high + Z * error
+            # The 0.05 dB is a regression limit on the interval, which keeps the check above tight.
+            assert row.gain_db - 0.05 < row.gain_db_low < row.gain_db
+            assert row.gain_db < row.gain_db_high < row.gain_db + 0.05
+            assert row.nominal_gain_db == pytest.approx(10 * np.log10(nominal))
+            assert row.gap_to_limit_db == pytest.approx(row[axis] + esn0_to_ebn0_db)
 
 
 @pytest.mark.parametrize(
@@ -41,6 +53,7 @@ def test_independent_gains_at_1e_5_and_1e_12(scheme, axis, metric, baseline, gai
     ],
 )
 def test_no_coding_gains_nothing_even_from_a_coarse_sweep(schemes, axis):
+    """The true gain is 0. The bounds of 0.5 and 0.15 dB are only regression limits."""
     result = sweep(schemes, **{axis: list(range(0, 30, 3))})
     for metric in ["bler", "bler_2d"] + ["ber"] * (axis == "ebn0_db"):
         for row in result.gain(**{metric: 1e-7}).itertuples():

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from oracles import LatticeOracle
+from reference_figures import figure
 from running import Z, simulate
 
 import simlab
@@ -20,12 +21,18 @@ def curves(schemes, rates=None, **keys):
 
 
 def test_entropy_coded_gaps_at_4_bits():
-    """At a high rate the gap is 10·log10(2πeG)."""
+    """At a high rate the gap is 10·log10(2πeG).
+
+    The exact values of G are Conway and Sloane's, and Agrell and Allen's for K12. Leech's and its
+    standard error were made by tests/references/estimate.py.
+    """
     table = curves([{"lattice": name} for name in ("z8", "e8", "leech", "a2", "k12")], 4).table
-    nsm = np.array([1 / 12, 0.0716821, 0.065751, 0.0801875, 0.0700956])
-    deviations = (table["gap_db_high"] - table["gap_db"]) / 1.96
+    leech = figure("leech second moment")
+    nsm = np.array([1 / 12, 929 / 12960, leech.value, 5 / (36 * np.sqrt(3)), 0.0700956])
+    errors_db = 10 * np.log10(1 + np.array([0, 0, leech.standard_error, 0, 0]) / nsm)
+    deviations = np.hypot((table["gap_db_high"] - table["gap_db"]) / 1.96, errors_db)
     assert (abs(table["gap_db"] - 10 * np.log10(2 * np.pi * np.e * nsm)) < Z * deviations).all()
-    assert deviations[:3].max() * Z < 0.05
+    assert deviations[:3].max() * Z < 0.05  # This is a regression limit on the default precision.
     np.testing.assert_allclose(table["bits_per_dim"], 4, atol=0.02)
 
 
@@ -34,19 +41,31 @@ def test_no_point_beats_the_bound(source):
     schemes = [{"lattice": "z1"}, {"lattice": "e6*"}, {"lattice": "leech"}, "golay24"]
     schemes += [{"lattice": "e8", "coding": "fixed", "bits_per_dim": [1, 6]}]
     table = curves(schemes, [0.5, 1.5, 6], source=source, samples=10_000).table
+    # The bound itself is a gap of 0. The margin above it is only a regression limit.
     assert (table["gap_db_low"] > 0.2).all()
     np.testing.assert_allclose(table["bits_per_dim"], table["target_bits_per_dim"], atol=0.06)
     assert set(table["bound"]) == {"rate-distortion" if source == "gaussian" else "shannon-lower"}
 
 
 def test_fixed_rates():
+    """Golay's figures and their standard errors were made by tests/references/estimate.py.
+
+    The MSE of the best uniform quantizer with four levels is from Max's table (1960). The bounds
+    for E8 and Leech are only regression limits, set just above what simlab reaches.
+    """
     schemes = [{"lattice": name, "coding": "fixed"} for name in ("z1", "e8", "leech")]
     z, e8, leech, golay = curves([*schemes, "golay24"], 2).table.itertuples()
-    assert z.mse == pytest.approx(0.1188, abs=Z * (z.mse_high - z.mse) / 1.96)  # Max's uniform one
+    assert z.mse == pytest.approx(0.1188, abs=Z * (z.mse_high - z.mse) / 1.96)
     assert e8.mse_high < 0.106
     assert leech.mse_high < 0.087
-    assert golay.mse == pytest.approx(0.5611, abs=Z * (golay.mse_high - golay.mse) / 1.96)
-    assert golay.scale == pytest.approx(0.6625, rel=0.01)
+    mse, error = figure("golay24 quantizer mse")
+    deviation = np.hypot((golay.mse_high - golay.mse) / 1.96, error)
+    assert golay.mse == pytest.approx(mse, abs=Z * deviation)
+    # The scale is fitted to 2^18 values, in blocks of 24.
+    scale, error = figure("golay24 quantizer scale")
+    of_one_block = figure("golay24 quantizer scale deviation of one block").value
+    deviation = np.hypot(of_one_block / np.sqrt(2**18 // 24), error)
+    assert golay.scale == pytest.approx(scale, abs=Z * deviation)
     assert [row.bits_per_dim for row in (z, e8, leech, golay)] == [2, 2, 2, 0.5]
 
 
@@ -87,13 +106,18 @@ def test_the_scalar_baselines():
 
 
 def test_a_file_is_scored_in_its_own_units():
+    """Entropy coding at 2 bits leaves an MSE near 2πeG/16, where G = 929/12960 for E8.
+
+    The MSE at a fixed rate has no independent source. It is simlab's own, kept to catch a change.
+    """
+    expected = [2 * np.pi * np.e * 929 / 12960 / 16, 0.0965]
     data = np.random.default_rng(0).normal(3, 5, (200, 400)).astype(np.float32)
     schemes, tables = [{"lattice": "e8"}, {"lattice": "e8", "coding": "fixed"}], []
     for factor in (1, 1 / 8):
         np.save("x.npy", data * factor)
         tables.append(curves(schemes, 2, source={"file": "x.npy"}, theory=True, fresh=False).table)
     # 8,000 blocks are scored, whose errors deviate by less than their mean.
-    np.testing.assert_allclose(tables[0]["mse"] / 25, [0.0765, 0.0965], rtol=Z / 8000**0.5)
+    np.testing.assert_allclose(tables[0]["mse"] / 25, expected, rtol=Z / 8000**0.5)
     np.testing.assert_allclose(tables[1]["mse"] * 64, tables[0]["mse"], rtol=0.02)
     assert tables[0]["samples"].tolist() == [8000, 8000]
     assert set(tables[0]["bound"]) == {"gaussian"}

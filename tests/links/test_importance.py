@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from reference_figures import figure
 from running import COUNTS, FALSE_ALARM, Z, blocks, link_of, simulate
 from scipy import stats
 
@@ -19,28 +20,24 @@ def deviation(row, name):
 
 
 @pytest.mark.parametrize(
-    ("scheme", "axis", "references"),
+    ("scheme", "axis", "points", "metrics"),
     [
-        (
-            {"code": "golay24"},
-            "ebn0_db",
-            {
-                "bler": [4.86e-2, 1.871e-3, 5.867e-6, 4.559e-10, 1.421e-16],
-                "ber": [1.625e-2, 6.240e-4, 1.956e-6, 1.520e-10, 4.736e-17],
-            },
-        ),
-        ({"lattice": "e8"}, "vnr_db", {"bler": [1.846e-2, 3.880e-4, 6.529e-7, 2.554e-11]}),
-        ({"lattice": "leech"}, "vnr_db", {"bler": [7.68e-3, 4.964e-6, 1.607e-11]}),
+        ({"code": "golay24"}, "ebn0_db", [2, 4, 6, 8, 10], ["bler", "ber"]),
+        ({"lattice": "e8"}, "vnr_db", [2, 4, 6, 8], ["bler"]),
+        ({"lattice": "leech"}, "vnr_db", [2, 4, 6], ["bler"]),
     ],
     ids=["golay", "e8", "leech"],
 )
-def test_independent_estimates(scheme, axis, references):
-    """At 2, 4, ... dB. They are good to 0.3%, and ours have a deviation of 0.5%."""
-    table = rare([scheme], **{axis: [2 + 2 * i for i in range(len(references["bler"]))]})
+def test_independent_estimates(scheme, axis, points, metrics):
+    """The figures and their standard errors were made by tests/references/estimate.py."""
+    table, (label,) = rare([scheme], **{axis: points}), scheme.values()
     assert set(table["method"]) == {"importance"}
-    for name, values in references.items():
+    for name in metrics:
         assert ((table[f"{name}_high"] - table[f"{name}_low"]) / table[name]).max() <= 0.02001
-        np.testing.assert_allclose(table[name], values, rtol=Z * np.hypot(0.01 / 1.96, 0.003))
+        for snr_db, row in zip(points, table.itertuples(), strict=True):
+            expected, error = figure(f"{label} {name} at {snr_db} dB")
+            spread = np.hypot(deviation(row, name), error)
+            assert getattr(row, name) == pytest.approx(expected, abs=Z * spread)
 
 
 @pytest.mark.parametrize(

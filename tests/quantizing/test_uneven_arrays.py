@@ -4,11 +4,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from reference_figures import figure
 
 import simlab
 
-# Plain 4-bit rounding with the same groups reaches about 18.6 dB on Gaussian rows.
-PLAIN_ROUNDING_DB = 18.6
+# E8 must beat plain 4-bit rounding of Gaussian rows in groups of 128. That figure was made by
+# tests/references/estimate.py.
+PLAIN_ROUNDING_DB = figure("plain 4-bit rounding sqnr in dB").value
 
 
 def normal(*shape):
