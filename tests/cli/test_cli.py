@@ -27,6 +27,7 @@ def small():
 def test_run_prints_a_table_and_writes_a_folder(small):
     done = command("run", small, "--seed", 5, "--workers", 3, "--format", "svg")
     assert done.returncode == 0
+    # With no errors in 2000 blocks, Clopper and Pearson's upper limit is 1 − 0.025^(1/2000).
     assert "< 1.84e-03" in done.stdout
     assert 'Gölay: decoder "hard" is not exact' in done.stdout
     assert "0 errors in 2e+03 blocks" in done.stderr

@@ -13,6 +13,7 @@ import simlab
 from simlab.codes import gf2, golay
 from simlab.codes.decoders import trellis
 
+# These are from MacWilliams and Sloane, "The Theory of Error-Correcting Codes".
 GOLAY_WEIGHTS = {
     "golay24": {0: 1, 8: 759, 12: 2576, 16: 759, 24: 1},
     "golay23": {0: 1, 7: 253, 8: 506, 11: 1288, 12: 1288, 15: 506, 16: 253, 23: 1},

@@ -12,6 +12,7 @@ from simlab.codes.golay import SEXTET_GLUE
 
 
 def test_golay_from_the_sextet_code_and_glue():
+    """The weights are from MacWilliams and Sloane, "The Theory of Error-Correcting Codes"."""
     sextet = simlab.code("repeated", parent=simlab.code("even-weight", length=6), times=4)
     golay = simlab.code("supercode", subcode=sextet, glue=SEXTET_GLUE)
     assert golay.weight_distribution == {0: 1, 8: 759, 12: 2576, 16: 759, 24: 1}
@@ -49,6 +50,8 @@ def test_construction_a_uses_the_codes_own_decoder():
     lattice = simlab.lattice("construction-a", code=simlab.code("golay24", decoder="spy"))
     lattice.closest(np.zeros((5, 24)))
     assert calls == [5]
+    # The shortest vectors are the 48 of shape (±2, 0, ..., 0). With a volume of 2^12, the nominal
+    # gain is 4/2, or 3.010 dB.
     assert (lattice.kissing_number, round(lattice.nominal_gain_db, 3)) == (48, 3.010)
 
 

@@ -60,7 +60,8 @@ def test_the_transform_is_box_mullers_at_every_radius():
     np.testing.assert_allclose(
         [x, y], np.where(bits & 1, [along, across], [across, along]), atol=3e-6
     )
-    assert np.hypot(x, y).max() == pytest.approx(9.345, abs=1e-3)
+    # The least uniform value is 2^−63, and it gives the largest radius.
+    assert np.hypot(x, y).max() == pytest.approx(np.sqrt(-2 * np.log(2.0**-63)), abs=1e-3)
 
 
 @pytest.mark.parametrize("sigmas", [4, 6, 8, 8.5])

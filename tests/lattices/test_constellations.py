@@ -47,7 +47,7 @@ def test_leech_with_2_to_the_96_points():
     steps = leech.shells()[32]
     products = steps @ points[0, 0]
     assert np.abs(products - products.round()).min() > 1e-10
-    # Unrelated labels would differ in 48 bits.
+    # Unrelated labels would differ in 48 bits. The bound of 15 is only a regression limit.
     flipped = constellation.decode(points[0, 0] + steps[::50]) != messages[0, 0]
     assert flipped.sum(axis=1).mean() < 15
 

@@ -23,6 +23,7 @@ def test_constants_agree_with_an_enumeration_of_the_basis(subject):
 
 
 def test_leech_is_even_and_unimodular_with_196560_minimal_vectors():
+    """The counts are from Conway and Sloane, "Sphere Packings, Lattices and Groups"."""
     leech = simlab.lattice("leech")
     basis = leech.basis.astype(int)
     assert np.array_equal(basis, np.tril(basis))
@@ -67,7 +68,7 @@ def test_scale_multiplies_everything(scale):
     np.testing.assert_allclose(scaled.basis, plain.basis * scale)
     assert scaled.min_norm == pytest.approx(2 * scale**2, rel=1e-12, abs=0)
     assert scaled.volume == pytest.approx(scale**8, rel=1e-12, abs=0)
-    assert scaled.nominal_gain_db == pytest.approx(3.0103, abs=1e-4)
+    assert scaled.nominal_gain_db == pytest.approx(10 * np.log10(2), abs=1e-4)
     assert np.array_equal(
         scaled.with_decoder("cosets").closest(x * scale), scaled.closest(x * scale)
     )
@@ -121,6 +122,7 @@ def test_there_are_23_niemeier_lattices_however_they_are_spelt():
 
 
 def test_shells_follow_the_theta_series_of_e8():
+    """E8 has 240 times the sum of the cubes of the divisors of m vectors of norm 2m."""
     shells = simlab.lattice("e8", scale=3).shells(54)
     assert {norm: len(rows) for norm, rows in shells.items()} == {18: 240, 36: 2160, 54: 6720}
     assert len(np.unique(shells[36], axis=0)) == 2160

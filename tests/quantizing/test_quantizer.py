@@ -34,6 +34,7 @@ def test_index_to_point_to_index_and_there_and_back(name, bits):
     made = quantizer.quantize(x := normal(50_001))
     assert ((simlab.dequantize(made.data) - x) ** 2).mean() == pytest.approx(made.mse, rel=1e-6)
     assert made.sqnr_db == pytest.approx(10 * np.log10(x.var() / made.mse))
+    # The bounds on the overhead and on the SQNR are only regression limits.
     assert 0 < made.bits_per_value - quantizer.bits_per_dim < 0.25
     assert made.sqnr_db > 4 * quantizer.bits_per_dim
 
@@ -55,7 +56,7 @@ def test_any_shape_comes_back(shape, keys):
     back = simlab.dequantize(made.data)
     assert (back.shape, back.dtype, made.values) == (shape, np.float64, np.size(x))
     np.testing.assert_allclose(back, x, atol=2)
-    assert made.sqnr_db > 35
+    assert made.sqnr_db > 35  # This is only a regression limit.
 
 
 @pytest.mark.parametrize(
@@ -95,6 +96,7 @@ def test_groups_and_rotation_help_where_they_should(e8):
     gaussian = e8.quantize(normal(100_000)).sqnr_db
     heavy = np.random.default_rng(0).standard_t(2.5, 100_000)
     rows = normal((800, 128)) * np.exp(normal((800, 1), seed=1))
+    # These margins in dB are only regression limits.
     assert sqnr(heavy) + 5 < sqnr(heavy, rotate=True, seed=5) > gaussian - 0.3
     assert sqnr(rows) + 5 < sqnr(rows, group_size=128) > gaussian - 0.5
 

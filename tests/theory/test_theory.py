@@ -44,6 +44,7 @@ def test_the_sphere_packing_bound():
 
 
 def test_the_theta_series_of_leech():
+    """The counts are from Conway and Sloane, "Sphere Packings, Lattices and Groups"."""
     shells = spectrum(simlab.lattice("leech"))
     assert shells.norms[:4].tolist() == [32, 48, 64, 80]
     assert shells.counts[:4].tolist() == [196_560, 16_773_120, 398_034_000, 4_629_381_120]
@@ -100,14 +101,20 @@ def test_no_simulated_point_is_significantly_outside_its_bounds(schemes, sweep, 
 
 
 def test_hard_golay_and_the_limits():
+    """The perfect Golay code fails exactly when more than 3 bits flip.
+
+    Shannon's limit at R bits a dimension is Eb/N0 = (4^R − 1)/2R, which is 1 at ½ and 15/4 at 2.
+    """
     hard = {"code": "golay23", "decoder": "hard", "theory": "exact"}
     schemes = [hard, "golay24", {"lattice": "z1", "bits_per_dim": 2}]
     result = simulate(schemes, ebn0_db=[4, 20], theory=["limit"], stop=blocks(1))
     theory = result.theory.set_index("ebn0_db")
-    assert theory["rate"][4] == pytest.approx(3.062e-2, rel=2e-4)
+    p = stats.norm.sf(math.sqrt(2 * 12 / 23 * 10**0.4))
+    assert theory["rate"][4] == pytest.approx(stats.binom.sf(3, 23, p), rel=1e-9)
     p = stats.norm.sf(math.sqrt(2 * 12 / 23 * 100))
     assert theory["rate"][20] == pytest.approx(math.comb(23, 4) * p**4, rel=1e-9, abs=0)
-    assert theory[theory["curve"] == "limit"].index.tolist() == pytest.approx([0, 5.7403], abs=1e-4)
+    limits = theory[theory["curve"] == "limit"].index.tolist()
+    assert limits == pytest.approx([0, 10 * math.log10(15 / 4)], abs=1e-4)
     legend = [text.get_text() for text in result.plot("bler").legends[0].get_texts()]
     assert {
         "golay23 (hard): closed form",
