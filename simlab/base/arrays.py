@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -77,6 +77,24 @@ def real_vectors(
     return array, peak
 
 
+def factors_for(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:
+    """Return finite values of at least 0, such as weights or gains, broadcast to `shape`."""
+    array = real_array(name, values)
+    if (wrong := ~(np.isfinite(array) & (array >= 0))).any():
+        message = f"{name} must be finite and at least 0, but {_first(name, array, wrong)}"
+        raise InputError(message, key=name)
+    return broadcast(name, array if array.dtype == np.float32 else array.astype(np.float64), shape)
+
+
+def broadcast(name: str, array: _Array, shape: tuple[int, ...]) -> _Array:
+    """Return a read-only view of `array` with that shape, or raise an InputError."""
+    try:
+        return cast(_Array, np.broadcast_to(array, shape))
+    except ValueError:
+        message = f"{name} has shape {array.shape}, which does not broadcast to {shape}"
+        raise InputError(message, key=name) from None
+
+
 def bit_vectors(name: str, values: ArrayLike, width: int | None = None) -> Bits:
     """Return `values` as contiguous, read-only bits, in vectors of `width` if that is given."""
     array = real_array(name, values)
@@ -127,4 +145,5 @@ def _with_width(name: str, array: NDArray[Any], width: int) -> NDArray[Any]:
 def _first(name: str, array: NDArray[Any], wrong: NDArray[np.bool_]) -> str:
     """Describe the first entry at which `wrong` is true, as in "x[2, 5] is nan"."""
     index = np.unravel_index(wrong.argmax(), wrong.shape)
-    return f"{name}[{', '.join(map(str, index))}] is {array[index]}"
+    place = f"[{', '.join(map(str, index))}]" if index else ""
+    return f"{name}{place} is {array[index]}"

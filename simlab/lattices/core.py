@@ -2,13 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.base.arrays import Floats, real_vectors
+from simlab.base.arrays import Floats, read_only, real_vectors
 from simlab.errors import InputError
 from simlab.kernels.peak import peak as find_peak
 from simlab.lattices.geometry import Geometry
@@ -91,6 +92,27 @@ class LatticeCore(Core):
         exact = math.frexp(self.scale)[0] == 0.5  # Only a power of two divides without rounding.
         wide = rows if exact else rows.astype(np.float64, copy=False)
         return (self.decode(wide / self.scale) * self.scale).astype(rows.dtype, copy=False)
+
+    def closest_weighted(self, rows: Floats, weights: Floats) -> Floats:
+        """Return the decoder's point for the least Σ w·(x − point)², for checked matrices."""
+        decode = self.weighted_decoder()
+        largest = weights.max(axis=1, keepdims=True, initial=0).astype(np.float64)
+        # If all weights are 0, every point ties, and the nearest is the least surprising.
+        shares = read_only(np.divide(weights, largest, np.ones(rows.shape), where=largest > 0))
+        wide = np.divide(rows, self.scale, dtype=np.float64)
+        points = self._answers(lambda x: decode(x, shares), wide)
+        return (points * self.scale + 0.0).astype(rows.dtype, copy=False)  # This turns −0 into 0.
+
+    def weighted_decoder(self) -> Callable[[Floats, Floats], Any]:
+        """Return the weighted form of the decoder in use, or raise an InputError if it has none."""
+        if self.decoding.decode_weighted is None:
+            able = [name for name, decoder in self.decoders.items() if decoder.weighted]
+            raise InputError(
+                f'decoder "{self.decoding.decoder.name}" of {self.owner.name} cannot weigh the '
+                f"coordinates, as fading needs; use {' or '.join(able)}",
+                key="decoder",
+            )
+        return self.decoding.decode_weighted
 
     def at_scale(self, scale: float) -> Self:
         """Return a twin whose scale is `scale`, in place of the present one."""

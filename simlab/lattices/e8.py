@@ -7,6 +7,7 @@ import numpy as np
 from simlab.base.arrays import Floats, in_chunks
 from simlab.codes.decoders.elementary import closest_reed_muller
 from simlab.kernels.lattices import e8 as kernel
+from simlab.kernels.lattices import weighted
 from simlab.lattices.core import ChecksItsInput
 from simlab.lattices.decoders.elementary import (
     closest_checkerboard,
@@ -51,7 +52,11 @@ class _Kernel(ChecksItsInput):
         return kernel.closest_and_peak(rows)
 
 
-@register_decoder("fast", lattice="e8", exact=True, design=_Kernel)
+def _weighted(_: _Kernel, x: Floats, weights: Floats) -> Floats:
+    return weighted.closest(x, weights, is_e8=True)
+
+
+@register_decoder("fast", lattice="e8", exact=True, design=_Kernel, weighted=_weighted)
 def fast(design: _Kernel, x: Floats) -> Floats:
     """A search of both cosets of D8 in one pass, with SIMD instructions."""
     return design.closest_and_peak(x)[0]

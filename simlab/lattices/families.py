@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from simlab.base.arrays import Floats
-from simlab.kernels.lattices import checkerboard, zero_sum
+from simlab.kernels.lattices import checkerboard, weighted, zero_sum
 from simlab.lattices import theta
 from simlab.lattices.combinators import glue_together
+from simlab.lattices.decoders import weighted_sphere
 from simlab.lattices.frames import Summand
 from simlab.lattices.geometry import Structure
 from simlab.lattices.lattice import Lattice, check_dimension, structured_lattice
@@ -27,7 +28,7 @@ def cubic(n: int) -> Lattice:
     return structured_lattice(z.basis, Structure(1.0, frame=(z,), theta=lambda: theta.cubic(n)))
 
 
-@register_decoder("fast", lattice="z<n>", exact=True)
+@register_decoder("fast", lattice="z<n>", exact=True, weighted=lambda _, x, w: np.rint(x))
 def rounding(_: Lattice, x: Floats) -> Floats:
     """§2.9: round each coordinate."""
     points = np.rint(x)
@@ -41,7 +42,9 @@ def d(n: int) -> Lattice:
     return _whole(Summand("d", n), *((4, 2) if n == 1 else (2, 2 * n * (n - 1))))
 
 
-@register_decoder("fast", lattice="d<n>", exact=True)
+@register_decoder(
+    "fast", lattice="d<n>", exact=True, weighted=lambda _, x, w: weighted.closest(x, w)
+)
 def round_and_mend(_: Lattice, x: Floats) -> Floats:
     """§2.10: round, and if the sum is odd, round the worst coordinate the other way."""
     return checkerboard.closest(x)
@@ -53,7 +56,7 @@ def a(n: int) -> Lattice:
     return _whole(Summand("a", n), 2, n * (n + 1))
 
 
-@register_decoder("fast", lattice="a<n>", exact=True)
+@register_decoder("fast", lattice="a<n>", exact=True, weighted=weighted_sphere.closest)
 def round_and_select(_: Lattice, x: Floats) -> Floats:
     """§2.11: rounding and linear-time selection; A2 by two rectangular cosets, and A3 as D3."""
     return zero_sum.closest(x.astype(np.float64, copy=False))

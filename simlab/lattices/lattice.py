@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from simlab.base.arrays import Floats, float_vectors, read_only, real_vectors
+from simlab.base.arrays import Floats, factors_for, float_vectors, read_only, real_vectors
 from simlab.errors import InputError
 from simlab.formats.matrices import Matrix, as_matrix, files_named
 from simlab.lattices.core import ChecksItsInput, LatticeCore
@@ -161,13 +161,17 @@ class Lattice(Decodable):
         twin: Self = self._core.at_scale(self._core.scale * float(scale)).owner
         return twin
 
-    def closest(self, x: ArrayLike) -> Floats:
+    def closest(self, x: ArrayLike, weights: ArrayLike | None = None) -> Floats:
         """Decode real vectors to lattice points, which are the nearest if the decoder is exact.
 
         Parameters
         ----------
         x : array_like of float, shape (..., n)
-            The vectors. If the lattice lies in a subspace, they are projected onto it first.
+            The vectors. They need not lie in the subspace that the lattice spans.
+        weights : array_like of float, optional
+            A weight w ≥ 0 for each coordinate, broadcast to the shape of `x`. The distance is then
+            Σ w·(x − point)². Under fading with gains g, pass x = y / g and w = g². A coordinate
+            of weight 0 is ignored, but must still be finite.
 
         Returns
         -------
@@ -178,15 +182,23 @@ class Lattice(Decodable):
         ------
         InputError
             If the input has the wrong shape, is complex or not finite, or is so large that its
-            float type cannot tell neighbouring points apart.
+            float type cannot tell neighbouring points apart; or if the decoder takes no weights.
 
         Examples
         --------
         >>> import simlab
         >>> simlab.lattice("d4").closest([0.6, 0.1, -0.2, 1.9])
         array([0., 0., 0., 2.])
+        >>> simlab.lattice("d4").closest([0.6, 0.1, -0.2, 1.9], weights=[1, 1, 0.1, 1])
+        array([ 1.,  0., -1.,  2.])
         """
         core = self._core
+        if weights is not None:
+            vectors = core.checked("x", x)
+            spread = factors_for("weights", weights, vectors.shape).reshape(-1, core.width)
+            return core.closest_weighted(vectors.reshape(spread.shape), spread).reshape(
+                vectors.shape
+            )
         if core.scale == 1 and isinstance(design := core.decoding.design, ChecksItsInput):
             vectors = float_vectors("x", x, core.width)
             points, peak = design.closest_and_peak(vectors.reshape(-1, core.width))

@@ -7,6 +7,7 @@ import numpy as np
 from simlab.base.arrays import Closest, Floats, in_chunks
 from simlab.codes import gf2
 from simlab.codes.golay import golay24
+from simlab.kernels.lattices import weighted_leech
 from simlab.kernels.lattices.leech import LeechKernel
 from simlab.lattices import theta
 from simlab.lattices.decoders.cosets import frame_cosets
@@ -58,7 +59,11 @@ def leech() -> Lattice:
 
 
 @register_decoder(
-    "fast", lattice="leech", exact=True, design=lambda _: LeechKernel(_REPRESENTATIVES)
+    "fast",
+    lattice="leech",
+    exact=True,
+    design=lambda _: LeechKernel(_REPRESENTATIVES),
+    weighted=weighted_leech.closest,
 )
 def fast(kernel: LeechKernel, x: Floats) -> Floats:
     """The 4096 cosets of §4.2, searched with shared partial distances and SIMD instructions."""

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -84,12 +85,22 @@ def _check(core: Core, count: int) -> None:
             _check_noiseless(rows, _decoded(core, rows.astype(dtype)), unit)
     core.check_answers(found := _decoded(core, x))
     if core.owner.exact:
-        _check_exact(core, x, found, sent)
+        _check_exact(core, x, found, sent, None)
+    if core.decoding.decoder.weighted and not core.decoding.decoder.built_in:
+        weights = np.random.default_rng(1).exponential(size=x.shape)
+        _check_noiseless(sent, _decoded(core, sent, weights), unit)
+        core.check_answers(found := _decoded(core, x, weights))
+        if core.owner.exact:
+            _check_exact(core, x, found, sent, weights)
 
 
-def _decoded(core: Core, x: Floats) -> Floats:
+def _closest(subject: Any, x: Floats, weights: Floats | None) -> Floats:
+    return np.asarray(subject.closest(x) if weights is None else subject.closest(x, weights))
+
+
+def _decoded(core: Core, x: Floats, weights: Floats | None = None) -> Floats:
     try:
-        return np.asarray(core.owner.closest(x))
+        return _closest(core.owner, x, weights)
     except Exception as error:
         raise InputError(f"fails: {type(error).__name__}: {error}") from error
 
@@ -108,18 +119,21 @@ def _check_noiseless(sent: Floats, found: Floats, unit: float) -> None:
     raise InputError(f"does not give back a point that is received without noise{hint}")
 
 
-def _check_exact(core: Core, x: Floats, found: Floats, sent: Floats) -> None:
+def _check_exact(
+    core: Core, x: Floats, found: Floats, sent: Floats, weights: Floats | None
+) -> None:
     """Compare with the points that were sent, and with the first general decoder that will run."""
     rivals = [sent]
     general = registry.decoders_for(core.kind, None).values() if core.general_name else []
     for decoder in general:
         if decoder.exact and decoder.built_in and decoder.name != core.owner.decoder:
             with suppress(InputError):  # The code or lattice is past this decoder's limits.
-                rivals.append(core.owner.with_decoder(decoder.name).closest(x))
+                rivals.append(_closest(core.owner.with_decoder(decoder.name), x, weights))
                 break
-    least = np.min([norms(x - points) for points in rivals], axis=0)
-    if misses := np.count_nonzero(norms(x - found) > least * (1 + 1e-6)):
+    roots = 1 if weights is None else np.sqrt(weights)
+    least = np.min([norms(roots * (x - points)) for points in rivals], axis=0)
+    if misses := np.count_nonzero(norms(roots * (x - found)) > least * (1 + 1e-6)):
         raise InputError(
             f"claims to be exact, but misses the closest point for {misses} of {len(x)} noisy "
-            "vectors; register it with exact=False"
+            f"vectors{'' if weights is None else ' with weights'}; register it with exact=False"
         )

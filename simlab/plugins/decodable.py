@@ -32,6 +32,7 @@ class Decoding:
     parameters: dict[str, Any]  # Only those that differ from their defaults.
     design: Any  # What the decoder's design returned, or else the code or lattice itself.
     decode: Callable[[Floats], Any]
+    decode_weighted: Callable[[Floats, Floats], Any] | None
 
     def __str__(self) -> str:
         return with_parameters(self.decoder.name, self.parameters)
@@ -147,13 +148,20 @@ class Core(ABC):
             design = decoder.design(design, **Parameters.of(decoder.design, 1).picked_from(given))
         taken = Parameters.of(decoder.function, 2).picked_from(given)
         decode = partial(decoder.function, design, **taken)
-        return Decoding(decoder, decoder.parameters.without_defaults(given), design, decode)
+        taken = Parameters.of(decoder.weighted, 3).picked_from(given)
+        weighted = partial(decoder.weighted, design, **taken) if decoder.weighted else None
+        chosen = decoder.parameters.without_defaults(given)
+        return Decoding(decoder, chosen, design, decode, weighted)
 
     def decode(self, rows: Floats) -> Floats:
         """Run the decoder on a matrix that has been checked. A lattice's scale is not applied."""
+        return self._answers(self.decoding.decode, rows)
+
+    def _answers(self, decode: Callable[[Floats], Any], rows: Floats) -> Floats:
+        """Return what `decode` gives, as a new array with the shape and type of `rows`."""
         if not len(rows):
             return np.empty_like(rows)
-        found = np.asarray(self.decoding.decode(read_only(rows)))
+        found = np.asarray(decode(read_only(rows)))
         if found.shape != rows.shape:
             name = self.decoding.decoder.name
             raise InputError(

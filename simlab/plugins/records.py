@@ -123,10 +123,11 @@ class Decoder(_Registered):
     exact: bool
     design: Callable[..., Any] | None = None
     cost: Callable[..., int | None] | None = None
+    weighted: Callable[..., Any] | None = None
 
     @property
     def functions(self) -> list[Callable[..., Any]]:
-        return [function for function in (self.function, self.design, self.cost) if function]
+        return list(filter(None, (self.function, self.design, self.cost, self.weighted)))
 
     @property
     def title(self) -> str:

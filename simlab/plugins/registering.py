@@ -98,6 +98,7 @@ def register_decoder(
     exact: bool,
     design: Callable[..., Any] | None = None,
     cost: Callable[..., int | None] | None = None,
+    weighted: Callable[..., Any] | None = None,
 ) -> Callable[[_Function], _Function]:
     """Register `function(target, rows, **parameters)` as a decoder of codes or of lattices.
 
@@ -124,6 +125,10 @@ def register_decoder(
         that could be simulated meanwhile. A simulation's batches hold about 2^19 of these, so a
         slow decoder that declares its cost is saved and interrupted promptly. Its noise then
         differs from that of the default decoder.
+    weighted : callable, optional
+        For a lattice, `weighted(target, rows, weights, **parameters)` does the function's work with
+        a weight on each coordinate, as fading needs. Both arrays are float64 and of one shape, and
+        the largest weight in each row is 1. Without it, the decoder refuses weights.
 
     Returns
     -------
@@ -146,6 +151,8 @@ def register_decoder(
     """
     if (code is None) == (lattice is None):
         raise InputError(f'decoder "{name}" needs exactly one of code= and lattice=')
+    if code is not None and weighted:
+        raise InputError(f'decoder "{name}" needs no weighted=, since gains scale a code\'s input')
     kind: Kind = "lattice" if code is None else "code"
     targets = code or lattice or ()
     names = [targets] if isinstance(targets, str) else targets
@@ -162,6 +169,7 @@ def register_decoder(
             exact=exact,
             design=design,
             cost=cost,
+            weighted=weighted,
         )
         rivals = []
         for owner, listing in sorted(served.items()):

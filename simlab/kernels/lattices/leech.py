@@ -61,17 +61,24 @@ def _join(low: Tile, high: Tile, patterns: int, joined: Tile) -> None:
 
 
 @stage
-def _four_distances(x: Tile, h: int, fours: Tile) -> None:
-    """Fill `fours[2·pattern + parity]` with the least squared distances from x[:4], for one h."""
-    singles, pairs = new_tile(x, 16), new_tile(x, 16)
-    _coordinate_distances(x, h, singles)
+def join_four(singles: Tile, fours: Tile) -> None:
+    """Join the tables of four coordinates into `fours[2·pattern + parity]`, their least sums."""
+    pairs = new_tile(singles, 16)
     _join(singles, singles[4:], 2, pairs)
     _join(singles[8:], singles[12:], 2, pairs[8:])
     _join(pairs, pairs[8:], 4, fours)
 
 
 @stage
-def _coset_distances(fours: Tile, numbers: Bits, distances: Tile) -> None:
+def _four_distances(x: Tile, h: int, fours: Tile) -> None:
+    """Fill `fours[2·pattern + parity]` with the least squared distances from x[:4], for one h."""
+    singles = new_tile(x, 16)
+    _coordinate_distances(x, h, singles)
+    join_four(singles, fours)
+
+
+@stage
+def coset_distances(fours: Tile, numbers: Bits, distances: Tile) -> None:
     """Join the two halves of a block into the distances to its cosets of Λ8, for one h.
 
     Each coset takes the better of a pattern and its complement. `numbers[u, v, q]` is the number of
@@ -101,7 +108,7 @@ def _block_distances(x: Tile, numbers: Bits, distances: Tile) -> None:
     for h in range(2):
         for half in range(2):
             _four_distances(reduced[4 * half :], h, fours[32 * half :])
-        _coset_distances(fours, numbers[h], distances)
+        coset_distances(fours, numbers[h], distances)
 
 
 @stage
@@ -143,15 +150,15 @@ class LeechKernel:
     """
 
     def __init__(self, representatives: Integers) -> None:
-        self._representatives = representatives
+        self.representatives = representatives
         # Coset numbers are indexed by h, the left pattern, the right pattern and the parity.
-        self._numbers = np.zeros((2, 16, 16, 2), np.uint8)
+        self.numbers = np.zeros((2, 16, 16, 2), np.uint8)
         for residues in (representatives % 8, (representatives + 2) % 8):
             left, right = ((residues >> 1 & 1).reshape(256, 2, 4) @ (1 << np.arange(4))).T
             parity = (residues >> 2).sum(axis=1) % 2
-            self._numbers[residues[:, 0] & 1, left, right, parity] = np.arange(256)
+            self.numbers[residues[:, 0] & 1, left, right, parity] = np.arange(256)
 
     def __call__(self, targets: Floats) -> Floats:
         points = np.empty_like(targets)
-        _closest(targets, self._numbers, self._representatives.astype(targets.dtype), points)
+        _closest(targets, self.numbers, self.representatives.astype(targets.dtype), points)
         return points

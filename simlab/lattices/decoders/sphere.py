@@ -29,12 +29,15 @@ class Sphere:
         self._to_frame, self._to_points = Product(frame / lengths), Product(reduced)
         self._to_coefficients = Product(frame / lengths @ np.linalg.inv(self._mu.T))
         self._origin = np.zeros((1, len(reduced)))
+        self._affordable = False  # It is set once `check_cost` has passed.
 
     def closest(self, x: Floats) -> Floats:
         return in_chunks(self._closest, x, x.shape[1])
 
     def check_cost(self) -> None:
         """Refuse a lattice whose closest points would take too long."""
+        if self._affordable:
+            return
         n = len(self._norms)
         # A target's distance from the lattice is typically at most that of Babai's point, and at
         # most the radius of a ball with the volume of one cell.
@@ -42,6 +45,7 @@ class Sphere:
         radius = min(self._norms.sum() / 12, ball)
         typical = np.random.default_rng(0).random((3, n))
         self._check_cost("one closest point", radius, typical, enumeration.CLOSEST, math.inf)
+        self._affordable = True
 
     def min_norm(self) -> float:
         radius = 1.000001 * float((self._basis**2).sum(axis=1).min())
