@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.base.arrays import Bits, Floats, bit_vectors
+from simlab.base.arrays import Bits, Floats, bit_vectors, factors_for
 from simlab.codes import gf2
 from simlab.errors import InputError
 from simlab.lattices.labelled import LabelledPoints
@@ -22,8 +22,9 @@ class Constellation:
     ----------
     lattice : Lattice
         The lattice that the points are cut from. Its decoder serves the receiver.
-    bits_per_dim : int
-        The bits that each real dimension carries, b, from 1 to 16.
+    bits_per_dim : int or float
+        The bits that each real dimension carries, b, from 1 to 16. Z^2n, D_2n, E8, BW16 and Leech
+        also take the rates b + ½ from 0.5 to 15.5, through the sublattice 2^b·(1 + i)·Λ.
     receiver : {"lattice", "mmse", "ml"}, optional
         "lattice" decodes to the whole lattice, and reduces the point into the constellation.
         "mmse" does the same after scaling by Es / (Es + σ²). "ml" finds the nearest point of the
@@ -34,8 +35,8 @@ class Constellation:
     ----------
     lattice : Lattice
         The lattice that was given.
-    bits_per_dim : int
-        The bits that each real dimension carries.
+    bits_per_dim : int or float
+        The bits that each real dimension carries. It is an int if it is whole.
     message_bits : int
         The bits that each point carries.
     receiver : str
@@ -55,19 +56,23 @@ class Constellation:
 
     lattice: Lattice
     """The lattice that the points are cut from."""
-    bits_per_dim: int
+    bits_per_dim: float
     """The bits that each real dimension carries."""
     message_bits: int
     """The bits that each point carries."""
     receiver: str
     """The receiver in use: "lattice", "mmse" or "ml"."""
 
-    def __init__(self, lattice: Lattice, bits_per_dim: int, *, receiver: str | None = None) -> None:
+    def __init__(
+        self, lattice: Lattice, bits_per_dim: float, *, receiver: str | None = None
+    ) -> None:
         if not isinstance(lattice, Lattice):
             raise InputError(f"a constellation is cut from a Lattice, not from {lattice!r:.60}")
         self._labelled = labelled = LabelledPoints(lattice, bits_per_dim, receiver)
         self.lattice, self.receiver = lattice, labelled.receiver
         self.bits_per_dim, self.message_bits = labelled.bits_per_dim, labelled.message_bits
+        # Each label is written in a row of bits, highest first. This marks the places in use.
+        self._used = np.arange(labelled.code.bits)[::-1] < labelled.code.digit_bits[:, None]
 
     def __repr__(self) -> str:
         return f"<constellation of 2^{self.message_bits} points of {self.lattice.name}>"
@@ -111,11 +116,14 @@ class Constellation:
         array([ 3.,  1., -1., -3.])
         """
         bits = bit_vectors("messages", messages, self.message_bits)
-        groups = bits.reshape(-1, self.lattice.dimension, self.bits_per_dim)
+        groups = np.zeros((bits.size // self.message_bits, *self._used.shape), np.uint8)
+        groups[:, self._used] = bits.reshape(-1, self.message_bits)
         points = self._labelled.points(gf2.as_numbers(groups[:, :, ::-1]))
         return points.reshape(*bits.shape[:-1], points.shape[1])
 
-    def decode(self, received: ArrayLike, sigma: float | None = None) -> Bits:
+    def decode(
+        self, received: ArrayLike, sigma: float | None = None, gains: ArrayLike | None = None
+    ) -> Bits:
         """Decode noisy points to messages.
 
         Parameters
@@ -125,6 +133,9 @@ class Constellation:
         sigma : float, optional
             The standard deviation of the noise in each real dimension. Only the "mmse" receiver
             uses it, and that one needs it.
+        gains : array_like of float, optional
+            Under fading, the magnitude by which each coordinate was multiplied before the noise
+            was added. It is broadcast to the shape of `received`.
 
         Returns
         -------
@@ -146,5 +157,10 @@ class Constellation:
         if self.receiver == "mmse" and (sigma is None or not 0 <= sigma < math.inf):
             raise InputError(f"the mmse receiver needs a finite sigma of at least 0, not {sigma}")
         rows = vectors.reshape(-1, vectors.shape[-1]).astype(np.float64)
-        bits = gf2.digits(labelled.labels(labelled.decide(rows, sigma or 0)), self.bits_per_dim)
-        return bits[:, :, ::-1].reshape(*vectors.shape[:-1], self.message_bits)
+        if gains is None:
+            points = labelled.decide(rows, sigma or 0)
+        else:
+            spread = factors_for("gains", gains, vectors.shape).reshape(rows.shape)
+            points = labelled.decide_faded(rows, spread, sigma or 0)
+        bits = gf2.digits(labelled.labels(points), labelled.code.bits)[:, :, ::-1]
+        return bits[:, self._used].reshape(*vectors.shape[:-1], self.message_bits)

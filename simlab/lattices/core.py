@@ -103,6 +103,16 @@ class LatticeCore(Core):
         points = self._answers(lambda x: decode(x, shares), wide)
         return (points * self.scale + 0.0).astype(rows.dtype, copy=False)  # This turns −0 into 0.
 
+    def equalised(self, received: Floats, gains: Floats, floor: float = 0) -> tuple[Floats, Floats]:
+        """Return the x and w for which Σ w·(x − p)² is Σ (y − g·p)² + floor·p², less a constant.
+
+        In a fade so deep that x would pass the range of the decoders, it is held at their limit.
+        """
+        weights = np.square(gains, dtype=np.float64) + floor
+        matched = np.multiply(received, gains, dtype=np.float64)
+        x = np.divide(matched, weights, np.zeros_like(matched), where=weights > 0)
+        return x.clip(-self.limits[8], self.limits[8], x), weights
+
     def weighted_decoder(self) -> Callable[[Floats, Floats], Any]:
         """Return the weighted form of the decoder in use, or raise an InputError if it has none."""
         if self.decoding.decode_weighted is None:

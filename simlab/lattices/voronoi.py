@@ -27,17 +27,26 @@ class VoronoiCode:
         self, lattice: Lattice, bits: int, basis: Floats | None = None, offset: Floats | None = None
     ) -> None:
         self.lattice, self.bits, self.modulus = lattice, bits, 1 << bits
-        self.size: int = self.modulus**lattice.dimension
-        self.basis = _labelling_basis(lattice) if basis is None else basis
-        self.rectangular = is_rectangular(self.basis)
+        self.size = 1 << int(self.digit_bits.sum())
+        self.basis = labelling_basis(lattice) if basis is None else basis
         self._inverse = np.linalg.pinv(self.basis)
         # A search is a hundred times slower than a structured decoder, so it gets fewer samples.
         self._thrift = 16 if lattice.decoder == "sphere" and lattice.dimension > 12 else 1
         self.offset = self._quiet_offset() if offset is None else offset
 
+    @cached_property
+    def digit_bits(self) -> Integers:
+        """The number of bits in each digit."""
+        return np.full(self.lattice.dimension, self.bits)
+
+    @cached_property
+    def rectangular(self) -> bool:
+        """Whether the code is a product of PAM constellations, along orthogonal directions."""
+        return is_rectangular(self.basis)
+
     def points(self, digits: Integers) -> Floats:
         """Return the codeword for each row of digits."""
-        return self._reduced(digits @ self.basis - self.offset)
+        return self._reduced(self._unreduced(digits) - self.offset)
 
     def coefficients(self, points: Floats) -> Floats:
         """Express points + offset in the basis. Points of the shifted lattice give integers."""
@@ -53,13 +62,18 @@ class VoronoiCode:
 
     def contains(self, points: Floats) -> np.typing.NDArray[np.bool_]:
         """Return a mask of which points of the shifted lattice are codewords."""
-        home = core_of(self.lattice).closest_rows(points / self.modulus)
-        return norms(home) < core_of(self.lattice).spacing ** 2 / 4
+        return norms(self._shaping_point(points)) < core_of(self.lattice).spacing ** 2 / 4
 
     def every_digits(self) -> Integers:
         """Return the digits of all the codewords, with shape (size, dimension)."""
-        places = self.bits * np.arange(self.lattice.dimension)
-        return np.arange(self.size)[:, None] >> places & self.modulus - 1
+        places = self.digit_bits.cumsum() - self.digit_bits
+        return np.asarray(np.arange(self.size)[:, None] >> places & (1 << self.digit_bits) - 1)
+
+    def random_digits(self, count: int, random: np.random.Generator) -> Integers:
+        """Return the digits of `count` codewords that are drawn uniformly."""
+        digits = random.integers(0, self.modulus, (count, self.lattice.dimension), np.uint16)
+        digits &= ((1 << self.digit_bits) - 1).astype(np.uint16)
+        return digits
 
     @cached_property
     def energy(self) -> float:
@@ -74,20 +88,25 @@ class VoronoiCode:
         chunks = np.split(digits, range(_CHUNK, len(digits), _CHUNK))
         return sum(float(norms(self.points(chunk)).sum()) for chunk in chunks) / digits.size
 
+    def _unreduced(self, digits: Integers) -> Floats:
+        """Return a lattice point in the coset that each row of digits stands for."""
+        return np.asarray(digits @ self.basis)
+
+    def _shaping_point(self, x: Floats) -> Floats:
+        """Return the nearest point of the shaping lattice, modulus·Λ, to each row."""
+        return self.modulus * core_of(self.lattice).closest_rows(x / self.modulus)
+
     def _reduced(self, x: Floats) -> Floats:
-        """Subtract the nearest point of modulus·Λ from each row.
+        """Subtract the nearest point of the shaping lattice from each row.
 
         A rectangular code needs no reduction, since its offset centres the box of digits on 0.
         """
-        if self.rectangular:
-            return x
-        return x - self.modulus * core_of(self.lattice).closest_rows(x / self.modulus)
+        return x if self.rectangular else x - self._shaping_point(x)
 
     def _sample(self, most: int, seed: int) -> Integers:
         if self.size <= most:
             return self.every_digits()
-        random = np.random.Generator(np.random.SFC64(seed))
-        return random.integers(0, self.modulus, (most, self.lattice.dimension), np.uint16)
+        return self.random_digits(most, np.random.Generator(np.random.SFC64(seed)))
 
     def _quiet_offset(self) -> Floats:
         """Find an offset that gives the code a low mean energy.
@@ -98,7 +117,7 @@ class VoronoiCode:
         if self.rectangular:
             return np.asarray(self.basis.sum(axis=0) * (self.modulus - 1) / 2)
         n, random = self.lattice.dimension, np.random.Generator(np.random.SFC64(0))
-        unshifted = self._sample(_TUNING_POINTS // self._thrift, seed=2) @ self.basis
+        unshifted = self._unreduced(self._sample(_TUNING_POINTS // self._thrift, seed=2))
         effort = (1 << 22) // self._thrift // unshifted.size
         nudge = 1e-5 * (random.random(n) - 0.5) @ self.basis
         record, best = np.inf, self.basis[0]
@@ -115,7 +134,7 @@ class VoronoiCode:
         return np.asarray(best + nudge)
 
 
-def _labelling_basis(lattice: Lattice) -> Floats:
+def labelling_basis(lattice: Lattice) -> Floats:
     """Return the basis in which digits are counted: the one whose dual basis is LLL-reduced.
 
     A step to a neighbour v changes digit i by v·w_i, where the w_i are the dual basis. So the w_i

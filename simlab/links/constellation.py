@@ -38,8 +38,7 @@ class ConstellationLink(PowerLimitedLink):
         return rounded_fingerprint("", found.round(5))
 
     def send(self, blocks: int, streams: Streams) -> Sent:
-        shape, modulus = (blocks, self.dimensions), self.labelled.code.modulus
-        labels = streams("messages").integers(0, modulus, shape, np.uint16)
+        labels = self.labelled.code.random_digits(blocks, streams("messages"))
         return Sent(labels, self.labelled.points(labels))
 
     def decide(self, observation: Observation, level: float) -> Floats:

@@ -69,7 +69,7 @@ def _exact(link: Link) -> Iterator[Curve]:
         if isinstance(link, UnboundedLink):
             yield Curve("bler", partial(formulas.cubic_block_errors, n, spacing))
         elif isinstance(link, ConstellationLink) and link.receiver == "ml":
-            yield from pam(link.labelled.bits_per_dim, n, spacing)
+            yield from pam(link.labelled.code.bits, n, spacing)
 
 
 def _union(link: Link) -> Iterator[Curve]:
