@@ -67,6 +67,7 @@ def quantize(
 
 def dequantize(source: _Input, output: _Output, plugins: Plugins = None) -> None:
     """Turn a quantized file back into an array, in a .npy file."""
+    import simlab.catalog  # noqa: F401  (It registers the codings that a file can name.)
     from simlab.quantizing import restoring
 
     restoring.dequantize(source, output)
