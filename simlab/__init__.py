@@ -17,12 +17,15 @@ if TYPE_CHECKING:
     from simlab.experiments.running import run
     from simlab.lattices.constellation import Constellation
     from simlab.lattices.lattice import Lattice
+    from simlab.links.channels.observation import Observation
+    from simlab.links.modulations.modulation import Modulation, modulation
     from simlab.plugins.conformance import check_decoder
     from simlab.plugins.registering import (
         register_channel,
         register_code,
         register_decoder,
         register_lattice,
+        register_modulation,
         register_source,
     )
     from simlab.quantizing.quantizer import Quantized, Quantizer
@@ -35,6 +38,8 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Lattice",
+    "Modulation",
+    "Observation",
     "Quantized",
     "Quantizer",
     "Result",
@@ -44,10 +49,12 @@ __all__ = [
     "dequantize",
     "lattice",
     "load",
+    "modulation",
     "register_channel",
     "register_code",
     "register_decoder",
     "register_lattice",
+    "register_modulation",
     "register_source",
     "run",
 ]
@@ -59,6 +66,8 @@ _NAMES_BY_MODULE = {
     "experiments.running": ["run"],
     "lattices.constellation": ["Constellation"],
     "lattices.lattice": ["Lattice"],
+    "links.channels.observation": ["Observation"],
+    "links.modulations.modulation": ["Modulation", "modulation"],
     "plugins.conformance": ["check_decoder"],
     "plugins.registering": [name for name in __all__ if name.startswith("register_")],
     "quantizing.quantizer": ["Quantized", "Quantizer"],

@@ -52,6 +52,18 @@ def real_array(name: str, values: ArrayLike) -> NDArray[Any]:
     return array
 
 
+def complex_array(name: str, values: ArrayLike) -> NDArray[Any]:
+    """Return finite numbers as complex128 if they are complex, and otherwise as float64."""
+    try:
+        is_complex = np.iscomplexobj(values) and not np.ma.is_masked(values)
+    except ValueError:
+        is_complex = False  # `real_array` says what is wrong.
+    array = np.asarray(values, complex) if is_complex else real_array(name, values).astype(float)
+    if (wrong := ~np.isfinite(array)).any():
+        raise InputError(f"{name} must be finite, but {_first(name, array, wrong)}", key=name)
+    return array
+
+
 def float_vectors(name: str, values: ArrayLike, width: int) -> Floats:
     """Return `values` as a contiguous, read-only float array of shape (..., width).
 

@@ -2,4 +2,4 @@
 
 # ruff: noqa: F401
 import simlab.links.channels.awgn
-import simlab.links.modulations.bpsk
+import simlab.links.modulations.standard

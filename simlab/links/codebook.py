@@ -5,7 +5,8 @@ import numpy as np
 from simlab.base.arrays import Floats, Integers
 from simlab.codes.codebook import Codebook, codebook_fingerprint
 from simlab.errors import InputError
-from simlab.links.channels.channel import Channel, Observation, Streams
+from simlab.links.channels.channel import Channel, Streams
+from simlab.links.channels.observation import Observation
 from simlab.links.importance_sampling import RareEventsAt
 from simlab.links.link import PowerLimitedLink, Sent
 from simlab.plugins.decodable import core_of

@@ -11,7 +11,8 @@ from simlab.codes.decoders.hard import is_hard
 from simlab.kernels.codes.binary import Words
 from simlab.kernels.links import signalling
 from simlab.links import importance_sampling
-from simlab.links.channels.channel import Channel, Observation, Streams
+from simlab.links.channels.channel import Channel, Streams
+from simlab.links.channels.observation import Observation
 from simlab.links.link import PowerLimitedLink, Sent
 from simlab.links.modulations.mapper import Mapper
 from simlab.plugins.decodable import core_of
@@ -27,7 +28,6 @@ class CodedLink(PowerLimitedLink):
     def __init__(self, code: Code, mapper: Mapper, channel: Channel) -> None:
         self.code, self.mapper, self.channel = code, mapper, channel
         self.width = self.dimensions = code.length
-        self.cost_per_block = core_of(code).cost_per_block
         self.message_bits, self.energy = code.dimension, 1.0
         self.bits_per_dim = code.rate * mapper.bits_per_symbol
         self.fingerprint = fingerprint("code", code.generator)
@@ -36,16 +36,19 @@ class CodedLink(PowerLimitedLink):
             "or make it a lattice with lattice: construction-a"
         )
 
+    @cached_property
+    def cost_per_block(self) -> int:  # type: ignore[override]
+        return core_of(self.code).cost_per_block
+
     def send(self, blocks: int, streams: Streams) -> Sent:
         shape = blocks, -(-self.message_bits // 64)
         messages = streams("messages").bit_generator.random_raw(shape)
         words = np.empty((blocks, len(self._encoder)), np.uint64)
-        signs = np.empty((blocks, self.code.length), np.float32)
-        signalling.modulate(messages, self._encoder, signalling.SIGNS, words, signs)
-        return Sent(words, self.mapper.to_symbols(signs))
+        signalling.encode(messages, self._encoder, words)
+        return Sent(words, self.mapper.to_symbols(words, self.code.length))
 
     def decide(self, observation: Observation, level: float) -> Floats:
-        return self.code.closest(self.mapper.soft_values(observation, level))
+        return self.code.closest(self.mapper.soft_values(observation, level, exact=True))
 
     def wrong_bits(self, messages: Words, decided: Floats) -> Integers:
         wrong = np.empty(len(messages), np.int32)

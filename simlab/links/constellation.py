@@ -7,7 +7,8 @@ from simlab.base.fingerprints import rounded_fingerprint
 from simlab.errors import InputError
 from simlab.lattices.labelled import LabelledPoints
 from simlab.links import importance_sampling
-from simlab.links.channels.channel import Channel, Observation, Streams
+from simlab.links.channels.channel import Channel, Streams
+from simlab.links.channels.observation import Observation
 from simlab.links.link import PowerLimitedLink, Sent
 from simlab.plugins.decodable import core_of
 

@@ -19,7 +19,8 @@ from simlab.codes.code import Code
 from simlab.codes.neighbours import neighbours, pick
 from simlab.lattices.lattice import Lattice
 from simlab.lattices.neighbours import Spectrum, short_vectors
-from simlab.links.channels.channel import Observation, Streams
+from simlab.links.channels.channel import Streams
+from simlab.links.channels.observation import Observation
 from simlab.plugins.decodable import core_of
 
 

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from simlab.base.arrays import Floats, Integers
 from simlab.errors import InputError
 from simlab.links import snr
-from simlab.links.channels.channel import Channel, Observation, Streams
+from simlab.links.channels.channel import Channel, Streams
+from simlab.links.channels.observation import Observation
 from simlab.links.importance_sampling import RareEvents, RareEventsAt
 
 

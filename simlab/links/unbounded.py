@@ -8,7 +8,8 @@ from simlab.errors import InputError
 from simlab.kernels.lattices import distances
 from simlab.lattices.lattice import Lattice
 from simlab.links import importance_sampling, snr
-from simlab.links.channels.channel import Channel, Observation, Streams
+from simlab.links.channels.channel import Channel, Streams
+from simlab.links.channels.observation import Observation
 from simlab.links.link import Link, Sent
 from simlab.plugins.decodable import core_of
 

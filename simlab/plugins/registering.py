@@ -190,7 +190,10 @@ def register_channel(name: str) -> Callable[[_Function], _Function]:
     `points` is a read-only float64 array with one transmitted block in each row. `sigma` is the
     standard deviation that AWGN would have in each real dimension at this point of the sweep.
     `random` is a NumPy Generator; draw only from it, so that runs repeat. The function returns what
-    is received, in the shape of `points`.
+    is received, in the shape of `points`, or an `Observation` that also holds the known gains.
+
+    Under PSK or QAM a row holds I and Q of each symbol in turn, so `points.view(complex)` gives the
+    symbols.
 
     Parameters
     ----------
@@ -218,6 +221,39 @@ def register_channel(name: str) -> Callable[[_Function], _Function]:
     'laplace'
     """
     return register_component("channel", name)
+
+
+def register_modulation(name: str) -> Callable[[_Function], _Function]:
+    """Register `function(**parameters)`, which returns the points of a modulation.
+
+    They are 2^m different numbers, in the order of their labels read as binary numbers, and on any
+    scale. If they are of a real type, a symbol is one real value. simlab does the demapping.
+
+    Parameters
+    ----------
+    name : str
+        The name that a scheme gives as its `modulation`, in any letter case.
+
+    Returns
+    -------
+    callable
+        A decorator, which returns the function unchanged.
+
+    Raises
+    ------
+    InputError
+        If the name is taken.
+
+    Examples
+    --------
+    >>> import simlab
+    >>> @simlab.register_modulation("natural-4pam")
+    ... def natural_4pam():
+    ...     return [3, 1, -1, -3]
+    >>> simlab.modulation("natural-4pam").bits_per_symbol
+    2
+    """
+    return register_component("modulation", name)
 
 
 def register_source(name: str) -> Callable[[_Function], _Function]:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from simlab.base.arrays import Floats, read_only
 from simlab.kernels.codes.binary import Words
 from simlab.kernels.compiling import kernel, stage
+from simlab.kernels.links.float32 import log, polynomial
 
 GENERATORS = 64
 PAIRS_PER_PASS = 256
@@ -23,11 +24,8 @@ _F, _I, _U = np.float32, np.int32, np.uint64
 
 # These are Taylor coefficients, highest power first. The first term left out of each series is
 # below the rounding error of a float32.
-# The logarithm uses log m = 2·atanh s, with s = (m − 1) / (m + 1).
-_LOG = tuple(_F(2 / k) for k in (9, 7, 5, 3, 1))
 _SINE = tuple(_F((-1) ** k / math.factorial(2 * k + 1)) for k in range(4, -1, -1))
 _COSINE = tuple(_F((-1) ** k / math.factorial(2 * k)) for k in range(4, -1, -1))
-_ROOT_HALF = int(_F(0.5**0.5).view(_I))
 
 
 @stage
@@ -46,21 +44,6 @@ def draw_words(state: Words, counter: int, words: Words) -> int:
 
 
 @stage
-def _polynomial(terms: tuple[np.float32, ...], x: np.float32) -> np.float32:
-    return (((terms[0] * x + terms[1]) * x + terms[2]) * x + terms[3]) * x + terms[4]
-
-
-@stage
-def _log(u: np.float32) -> np.float32:
-    """Return the natural logarithm of `u`, by writing u = m·2^e with m between √½ and √2."""
-    bits = _F(u).view(_I)
-    exponent = _I(_I(bits - _ROOT_HALF) >> 23)
-    m = _I(bits - _I(exponent << 23)).view(_F)
-    s = (m - _F(1)) / (m + _F(1))
-    return _F(exponent) * _F(math.log(2)) + s * _polynomial(_LOG, s * s)
-
-
-@stage
 def transform(halves: Halves, normals: Floats) -> None:
     """Turn 3·PAIRS_PER_PASS random half-words into 2·PAIRS_PER_PASS standard normal values.
 
@@ -70,14 +53,14 @@ def transform(halves: Halves, normals: Floats) -> None:
     """
     for i in range(PAIRS_PER_PASS):
         high, low = _F(_I(halves[i] >> 1)), _F(_I(halves[PAIRS_PER_PASS + i] >> 1))
-        normals[i] = _log(high * _F(2.0**-31) + (low + _F(0.5)) * _F(2.0**-62))
+        normals[i] = log(high * _F(2.0**-31) + (low + _F(0.5)) * _F(2.0**-62))
     for i in range(PAIRS_PER_PASS):
         normals[i] = np.sqrt(abs(_F(2) * normals[i]))
     for i in range(PAIRS_PER_PASS):
         radius, bits = normals[i], _I(halves[2 * PAIRS_PER_PASS + i])
         angle = (_F(_I(bits >> 8)) + _F(0.5)) * _F(math.pi / 2**25)
-        along = _polynomial(_COSINE, angle * angle) * (-radius if bits & 2 else radius)
-        across = _polynomial(_SINE, angle * angle) * angle * radius
+        along = polynomial(_COSINE, angle * angle) * (-radius if bits & 2 else radius)
+        across = polynomial(_SINE, angle * angle) * angle * radius
         normals[i] = along if bits & 1 else across
         normals[PAIRS_PER_PASS + i] = across if bits & 1 else along
 

@@ -53,17 +53,24 @@ def _negatives(rows: Floats, row: int, column: int, end: int) -> np.uint64:
 
 
 @kernel
-def modulate(messages: Words, encoder: Words, signs: Floats, words: Words, points: Floats) -> None:
-    """Encode packed `messages` into packed `words`, and write those to `points` as ±1.
+def encode(messages: Words, encoder: Words, words: Words) -> None:
+    """Encode packed `messages` into packed `words`.
 
-    `encoder` is `tables(generator)`, and `signs` is `SIGNS`. Spare bits of a message are ignored.
+    `encoder` is `tables(generator)`. Spare bits of a message are ignored.
     """
-    n = points.shape[1]
     for part in range(len(encoder)):
-        end = min(n, 64 * part + 64)
         for row in range(len(messages)):
-            word = words[row, part] = _mapped(messages, row, encoder, part)
-            column = 64 * part
+            words[row, part] = _mapped(messages, row, encoder, part)
+
+
+@kernel
+def unpack_signs(words: Words, signs: Floats, points: Floats) -> None:
+    """Write the bits of packed `words` to `points` as ±1. `signs` is `SIGNS`."""
+    n = points.shape[1]
+    for part in range(words.shape[1]):
+        end = min(n, 64 * part + 64)
+        for row in range(len(words)):
+            word, column = words[row, part], 64 * part
             while column + 8 <= end:
                 store_eight(points, row, column, load_eight(signs, word & _U(255), 0))
                 word, column = word >> _U(8), column + 8
@@ -77,7 +84,8 @@ def count_wrong_bits(words: Words, decided: Floats, unencoder: Words, wrong: Int
     """Fill `wrong` with the number of message bit errors in each block.
 
     `words` holds the packed codewords that were sent, and `decided` the decoder's output as ±1.
-    `unencoder` holds the `tables` of the map from a codeword to its message.
+    `unencoder` holds the `tables` of the map from a codeword to its message. It is empty if a
+    message is its own codeword.
     """
     n, difference = decided.shape[1], np.empty((1, words.shape[1]), _U)
     for row in range(len(words)):
@@ -87,7 +95,10 @@ def count_wrong_bits(words: Words, decided: Floats, unencoder: Words, wrong: Int
             difference[0, part] = word
             anywhere |= word
         wrong[row] = 0
-        if anywhere:
+        if anywhere and not len(unencoder):
+            for part in range(words.shape[1]):
+                wrong[row] += weight(difference[0, part])
+        elif anywhere:
             for part in range(len(unencoder)):
                 wrong[row] += weight(_mapped(difference, 0, unencoder, part))
 

@@ -2,7 +2,8 @@
 
 from simlab.base.arrays import Floats
 from simlab.kernels.links.gaussian import add_noise
-from simlab.links.channels.channel import Channel, Observation, Streams
+from simlab.links.channels.channel import Channel, Streams
+from simlab.links.channels.observation import Observation
 from simlab.plugins.registering import register_channel
 
 

@@ -2,21 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from simlab.base.arrays import Floats, read_only
+from simlab.links.channels.observation import Observation
 from simlab.plugins.components import Chosen, choose
 
 Streams = Callable[[str], np.random.Generator]  # It gives a batch's own generator for each purpose.
-
-
-class Observation(NamedTuple):
-    """What the receiver has: `values` are the sent ones times `gains`, plus noise."""
-
-    values: Floats
-    gains: Floats | None = None  # They have the shape of the values. None stands for all ones.
 
 
 class Channel(ABC):

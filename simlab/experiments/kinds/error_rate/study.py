@@ -26,8 +26,8 @@ from simlab.links.coded import CodedLink
 from simlab.links.constellation import ConstellationLink
 from simlab.links.importance_sampling import RareEventsAt
 from simlab.links.link import Link
+from simlab.links.modulations.modulation import choose_modulation, mapper_of
 from simlab.links.unbounded import UnboundedLink
-from simlab.plugins.components import choose
 from simlab.plugins.conformance import summed_up
 from simlab.theory.curves import limit_db
 
@@ -170,7 +170,7 @@ def _make_link(subject: Subject, spec: TransmissionSpec, channel: Channel) -> Li
     if isinstance(subject, Lattice):
         return UnboundedLink(subject, channel)
     if isinstance(subject, Code):
-        return CodedLink(subject, choose("modulation", "bpsk")(), channel)
+        return CodedLink(subject, mapper_of(choose_modulation("bpsk")), channel)
     return CodebookLink(subject, channel)
 
 
