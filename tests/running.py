@@ -76,3 +76,31 @@ def link_of(scheme, **keys):
     sweep = {axis: keys.pop(axis) for axis in AXES if axis in keys}
     plan = make_plan(Document({"schemes": [scheme], "sweep": sweep, **keys}))
     return plan.schemes[0].link
+
+
+# One scheme for each way through a link, for the tests that counts are always the same.
+LINKS = {
+    "ebn0_db": {
+        "sweep": {"ebn0_db": 6},
+        "channel": "rayleigh",
+        "modulation": "16qam",
+        "soft_bits": 4,
+        "schemes": [
+            {"code": "golay23", "interleave": True},
+            {"code": "golay24", "modulation": "8psk", "soft_bits": None, "channel": "awgn"},
+            {"code": "golay24", "channel": {"name": "rician", "k_factor_db": 3, "coherence": 4}},
+            {"code": "golay24", "modulation": "bpsk", "soft_bits": None, "method": "importance"},
+            {"code": "golay24", "modulation": "bpsk", "soft_bits": 1, "method": "importance"},
+            {"code": "uncoded", "method": "importance", "channel": "awgn"},
+            {"lattice": "d4", "bits_per_dim": 1.5, "receiver": "mmse"},
+        ],
+    },
+    "probability": {
+        "sweep": {"probability": [0.02, 0.3]},
+        "schemes": [
+            {"code": "golay24", "channel": "bsc", "method": "importance"},
+            {"code": "golay24", "channel": "bec"},
+        ],
+    },
+    "vnr_db": {"sweep": {"vnr_db": 3}, "channel": "rayleigh", "schemes": [{"lattice": "leech"}]},
+}

@@ -24,7 +24,7 @@ def listing() -> str:
             decoders = registry.decoders_for(kind, records.Listing(entry))
             table.append([entry.name, parameters, ", ".join(decoders)])
         table.append(["", "", ""])
-    for other in ("channel", "source", "coding"):
+    for other in ("channel", "modulation", "source", "coding"):
         table.append([f"{other.upper()}S", "PARAMETERS", ""])
         for name, component in registry.components(other).items():
             table.append([name, ", ".join(component.parameters.names), ""])
@@ -39,7 +39,7 @@ def plan(checked: "Plan") -> str:
         scheme, values = planned.description, [p.value for p in planned.points(index)]
         shown = [f"{value:g}" for value in values if value is not None]
         shown = shown if len(shown) <= 6 else [*shown[:3], "...", shown[-1]]
-        points = f"{len(values)}: {', '.join(shown)} {planned.unit}" if shown else "1"
+        points = f"{len(values)}: {', '.join(shown)} {planned.unit}".strip() if shown else "1"
         exact = "yes" if scheme.exact else "no"
         table.append(
             [

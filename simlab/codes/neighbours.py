@@ -1,8 +1,11 @@
 """Samplers of non-zero codewords, for importance sampling.
 
-Noise carries the zero word nearer to a word of weight w with probability Q(√w / σ), and words are
+Noise carries the zero word nearer to a word of weight w with some probability P(w), and words are
 sampled in proportion to that. A draw is either kept or counted as a miss. Each word is drawn and
-kept with probability Q(√w / σ) / total.
+kept with probability P(w) / total.
+
+A sampler's `at` takes log P(w) for each w from 0 to n, and the log of a ρ such that P(w) / ρ^w
+changes only slowly with w.
 """
 
 import math
@@ -12,7 +15,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import log_ndtr, ndtr
 
 from simlab.base.arrays import Bits, Floats, Integers
 from simlab.codes import gf2
@@ -57,6 +59,7 @@ class ListedWords:
         self._weights, self._starts, self._counts = np.unique(
             weights[self._messages], return_index=True, return_counts=True
         )
+        self.distance = int(self._weights[0])
 
     @cached_property
     def message_weights(self) -> dict[int, int]:
@@ -64,8 +67,8 @@ class ListedWords:
         ones = np.add.reduceat(np.bitwise_count(self._messages), self._starts, dtype=np.int64)
         return dict(zip(self._weights.tolist(), ones.tolist(), strict=True))
 
-    def at(self, sigma: float) -> WordSampler:
-        terms = self._counts * ndtr(-np.sqrt(self._weights.astype(float)) / sigma)
+    def at(self, log_chances: Floats, log_rho: float) -> WordSampler:
+        terms: Floats = np.exp(log_chances[self._weights]) * self._counts
 
         def draw(count: int, random: np.random.Generator) -> tuple[Bits, NDArray[np.bool_]]:
             u, v = random.random((count, 2)).T
@@ -79,8 +82,8 @@ class ListedWords:
 class TrellisWords:
     """A sampler that walks backwards through the trellis, and so needs no list of the words.
 
-    The walk draws a word of weight w in proportion to ρ^w, where ρ = exp(−1/(2σ²)). The word is
-    then kept with a probability proportional to Q(√w / σ) / ρ^w, which falls slowly with w.
+    The walk draws a word of weight w in proportion to ρ^w. The word is then kept with a
+    probability proportional to P(w) / ρ^w.
     """
 
     def __init__(self, code: Code, checks: Bits) -> None:
@@ -90,14 +93,11 @@ class TrellisWords:
         for by_zero, by_one in (table.T for table in self._tables):
             arrivals = np.minimum(lightest[by_zero], 1 + np.where(by_one == 1, 0, lightest[by_one]))
             lightest = np.concatenate([[np.inf], arrivals])
-        self._distance = float(lightest[1])
+        self.distance = int(lightest[1])
 
-    def at(self, sigma: float) -> WordSampler:
-        rho = math.exp(-0.5 / sigma**2)
-
-        def log_ratio(weight: Floats | float) -> Floats:
-            return np.asarray(log_ndtr(-np.sqrt(weight) / sigma) + weight / (2 * sigma**2))
-
+    def at(self, log_chances: Floats, log_rho: float) -> WordSampler:
+        rho, log_ratios = math.exp(log_rho), log_chances - log_rho * np.arange(len(log_chances))
+        largest = log_ratios[self.distance :].max()
         # sums[i][s] is the sum of ρ^w over the non-zero paths that reach state s in i steps. The
         # all-zero path stays in state 1.
         sums: list[Floats] = [np.zeros(2)]
@@ -109,10 +109,10 @@ class TrellisWords:
         def draw(count: int, random: np.random.Generator) -> tuple[Bits, NDArray[np.bool_]]:
             chances = random.random((count, len(self._tables) + 1))
             words = self._walk_back(sums, rho, chances)
-            odds = np.exp(log_ratio(words.sum(axis=1, dtype=float)) - log_ratio(self._distance))
+            odds = np.exp(log_ratios[words.sum(axis=1)] - largest)
             return words, chances[:, -1] < odds
 
-        return WordSampler(float(sums[-1][1] * np.exp(log_ratio(self._distance))), draw)
+        return WordSampler(float(sums[-1][1] * np.exp(largest)), draw)
 
     def _walk_back(self, sums: list[Floats], rho: float, chances: Floats) -> Bits:
         words = np.zeros((len(chances), len(self._tables)), np.uint8)

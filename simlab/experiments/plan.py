@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import simlab.catalog  # noqa: F401  (It registers all that an experiment can name.)
 from simlab.codes.codebook import Codebook
 from simlab.errors import InputError
 from simlab.experiments.config import schema
@@ -43,7 +42,7 @@ def make_plan(document: Document) -> Plan:
     schemes: list[Planned] = []
     for index, spec in enumerate(experiment.schemes):
         with (
-            _placed(document, ("schemes", index), spec.model_fields_set),
+            _placed(document, ("schemes", index), {*spec.model_fields_set, *spec.parameters}),
             paths_relative_to(folder),
         ):
             planned = study.plan(_subject(spec), spec)

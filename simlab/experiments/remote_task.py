@@ -44,9 +44,7 @@ class RemoteTask:
 def remote_task(
     plan: Plan, index: int, point: PointRecord, probe: list[float], run: str
 ) -> RemoteTask:
-    data = plan.resolved()
-    data["schemes"] = [{k: v for k, v in data["schemes"][index].items() if k != "theory"}]
-    data.pop("theory", None)
+    data = plan.study.for_worker(plan.schemes[index])
     packed = sending.pack(plan.schemes[index].plugins)
     return RemoteTask(
         __version__,

@@ -116,7 +116,7 @@ class Run:
     ) -> None:
         planned, key = self._plan.schemes[blank.scheme], blank.key or ""
         title = planned.description.label
-        title += "" if blank.value is None else f", {blank.value:g} {planned.unit}"
+        title += "" if blank.value is None else f", {blank.value:g} {planned.unit}".rstrip()
         progress.announce(f"{title}: preparing")
         point = self._work.get(key) or planned.tuned(blank)
         point = point.resume or point

@@ -3,19 +3,20 @@
 import math
 import re
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from simlab.base.text_files import printable, read_text
 from simlab.errors import InputError
 from simlab.formats import cells
 
-AXES = ("ebn0_db", "esn0_db", "vnr_db")
+AXES = ("ebn0_db", "esn0_db", "vnr_db", "probability")
 _MAX_BYTES = 16 << 20
 # A heading is matched in lower case, and with only its letters and digits.
 _HEADINGS = {
     "ebn0_db": "ebn[0o](db|indb)?",
     "esn0_db": "esn[0o](db|indb)?",
     "vnr_db": "vnr(db|indb)?",
+    "probability": "ep|(event|crossover|erasure)?probability",
     "snr": "snr(db|indb)?",
     "ber": "ber|biterrorrate",
     "bler": "bler|fer|wer|(block|frame|word)errorrate",
@@ -23,31 +24,28 @@ _HEADINGS = {
     "block_errors": "fe|errorframes|frameerrors|blockerrors",
     "scheme": "scheme|label",
     "channel": "channel",
+    "modulation": "modulation",
     **{f"{m}_{end}": m + end for m in ("ber", "bler") for end in ("low", "high")},
 }
 RATES = [name for name in _HEADINGS if name.startswith(("ber", "bler"))]
 Row = dict[str, Any]
 
 
-class CurveFile(NamedTuple):
-    """The rows of a file, each with its line number. A row lacks the keys of its empty cells."""
+def read(path: Path, snr: str | None = None) -> list[tuple[int, Row]]:
+    """Return the rows of a file, each with its line number. A row lacks the keys of empty cells.
 
-    rows: list[tuple[int, Row]]
-    complex_symbols: bool  # If this is true, the file's Es is that of two real dimensions.
-
-
-def read(path: Path, snr: str | None = None) -> CurveFile:
-    """Read a file of curves. `snr` says which axis is meant by a column that is called SNR."""
+    `snr` says which axis is meant by a column that is called SNR.
+    """
     text = read_text(path, _MAX_BYTES)
     names: list[str | None] = []
     rows, label, mark = [], _title(text, path), None
-    channel = _channel(text)
+    link = {"channel": _channel(text), "modulation": _modulation(text)}
     for line_number, line in enumerate(text.split("\n"), 1):
         try:
             if found := _header(line, snr):
                 names, mark = found, _separator(line)
             elif names and (row := _row(line, names, mark)):
-                rows.append((line_number, {"scheme": label, "channel": channel, **row}))
+                rows.append((line_number, {"scheme": label, **link, **row}))
         except InputError as error:
             raise InputError(f"{path}:{line_number}: {error}") from None
     if not rows:
@@ -55,7 +53,10 @@ def read(path: Path, snr: str | None = None) -> CurveFile:
             f"{path}: holds no curve; it needs a header with one of {', '.join(AXES)}, and with "
             "ber or bler, above rows of numbers"
         )
-    return CurveFile(rows, bool(re.search(r"\* Modem.*\n.*Type\s*= *(?!BPSK|PAM)\w", text)))
+    if link["channel"] == "bec" and re.search(r"^title=|\* Modem", text, re.MULTILINE):
+        # This receiver differs from ours, which guesses such a bit and is right half of the time.
+        rows = [(n, row | {"scheme": f"{label} (an erasure left is an error)"}) for n, row in rows]
+    return rows
 
 
 def _title(text: str, path: Path) -> str:
@@ -72,6 +73,18 @@ def _channel(text: str) -> str:
     found = re.search(r"\* Channel.*\n.*Type\s*= *(\w+)|^Channel: *([\w -]+)", text, re.MULTILINE)
     name = (found[1] or found[2]).strip().lower() if found else ""
     return "awgn" if name == "awgnc" else name
+
+
+def _modulation(text: str) -> str:
+    """Return the modulation that an AFF3CT trace names, in our spelling, or "" if there is none."""
+    found = re.search(
+        r"\* Modem.*\n.*Type\s*= *(\w+)(?:(?:\n.*){0,3}?Bits per symbol\s*= *(\d\d?))?", text
+    )
+    if not found or _channel(text) in ("bsc", "bec"):  # There, its modem only passes bits on.
+        return ""
+    name = found[1].lower()
+    name = f"{2 ** int(found[2])}{name}" if found[2] and name in ("psk", "pam", "qam") else name
+    return {"2pam": "bpsk", "4psk": "qpsk", "4qam": "qpsk"}.get(name, name)
 
 
 def _separator(header: str) -> str | None:
@@ -104,7 +117,7 @@ def _header(line: str, snr: str | None) -> list[str | None] | None:
     if not set(AXES) & set(names):
         if snr is None:
             raise InputError(
-                f"SNR is ambiguous; name the column, or give --axis: {', '.join(AXES)}"
+                f"SNR is ambiguous; name the column, or give --axis: {', '.join(AXES[:3])}"
             )
         names[names.index("snr")] = snr
     if twice := [name for name in names if name and names.count(name) > 1]:
@@ -125,11 +138,13 @@ def _row(line: str, names: list[str | None], mark: str | None) -> Row | None:
         if any(cells.is_value(given.get(name, "")) for name in RATES):
             raise InputError(f'"{given.get(axis, "")[:40]}" is not a number')
         return None
-    texts = {name: given.pop(name, "") for name in ("scheme", "channel")}
+    texts = {name: given.pop(name, "") for name in ("scheme", "channel", "modulation")}
     blank = ("", "nan", "-", "na", "n/a")
     row = {name: cells.number(cell) for name, cell in given.items() if cell.lower() not in blank}
     if not math.isfinite(row[axis]) or not all(0 <= row.get(name, 0) <= 1 for name in RATES):
         raise InputError("an error rate must be from 0 to 1, at a finite SNR")
+    if not 0 <= row.get("probability", 0) <= 1:
+        raise InputError("a probability must be from 0 to 1")
     # This drops the apostrophe by which a CSV file keeps a label from being run as a formula.
     named = {name: re.sub(r"^'(?=\s*[-=+@])", "", text) for name, text in texts.items() if text}
     return {**row, **named}

@@ -33,6 +33,11 @@ class LabelledPoints:
         if self.receiver == "ml" and not self.code.rectangular:
             self._check_searchable()
 
+    @property
+    def is_pam(self) -> bool:
+        """Whether it is a product of PAM constellations, each decided by its nearest level."""
+        return self.code.rectangular and self.receiver == "ml"
+
     def points(self, labels: Integers) -> Floats:
         """Return the point of each row of labels. The sign makes bit 0 positive, as in BPSK."""
         digits = labels
@@ -50,7 +55,7 @@ class LabelledPoints:
         code = self.code
         x = received * (-code.energy / (code.energy + sigma**2) if self.receiver == "mmse" else -1)
         points: Floats = self.lattice.closest(x + code.offset) - code.offset
-        if self.receiver == "ml" and code.rectangular:
+        if self.is_pam:
             points = code.clipped(points)
         elif self.receiver == "ml":
             # Where the closest lattice point is in the constellation, it is the ML decision. Only
@@ -68,7 +73,8 @@ class LabelledPoints:
         floor = sigma**2 / code.energy if self.receiver == "mmse" else 0
         x, weights = core.equalised(-received, gains, floor)
         points: Floats = core.closest_weighted(x + code.offset, weights) - code.offset
-        if self.receiver == "ml" and self._lies_along_the_axes:
+        if self.is_pam and np.count_nonzero(code.basis, axis=1).max() == 1:
+            # Each PAM lies along an axis of its own, so fading keeps them apart.
             points = code.clipped(points)
         elif self.receiver == "ml":
             self._check_searchable()
@@ -93,11 +99,6 @@ class LabelledPoints:
         else:
             best = (weights * x @ points.T - weights / 2 @ (points**2).T).argmax(axis=1)
         return np.hstack([points[best], weights])
-
-    @property
-    def _lies_along_the_axes(self) -> bool:
-        """Whether it is a product of PAM constellations that fading keeps apart."""
-        return self.code.rectangular and np.count_nonzero(self.code.basis, axis=1).max() == 1
 
     @cached_property
     def _every_point(self) -> tuple[Floats, Floats]:

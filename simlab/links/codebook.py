@@ -7,8 +7,8 @@ from simlab.codes.codebook import Codebook, codebook_fingerprint
 from simlab.errors import InputError
 from simlab.links.channels.channel import Channel, Streams
 from simlab.links.channels.observation import Observation
-from simlab.links.importance_sampling import RareEventsAt
-from simlab.links.link import PowerLimitedLink, Sent
+from simlab.links.importance.events import RareEventsAt, Sent
+from simlab.links.link import PowerLimitedLink, why_inexact
 from simlab.plugins.decodable import core_of
 
 
@@ -30,7 +30,18 @@ class CodebookLink(PowerLimitedLink):
         return Sent(points, points)
 
     def decide(self, observation: Observation, level: float) -> Floats:
+        if observation.gains is not None:
+            self.check_gains()
         return self._book.closest(observation.values)
+
+    def check_gains(self) -> None:
+        raise InputError(
+            f"{self._book.name} is not a binary linear code, so its decoder cannot use the gains "
+            "of a fading channel"
+        )
+
+    def why_not_ml(self) -> str | None:
+        return why_inexact(self._book)
 
     def wrong_bits(self, messages: Floats, decided: Floats) -> Integers:
         return np.asarray((decided != messages).any(axis=1), np.int64)

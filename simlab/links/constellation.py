@@ -6,10 +6,12 @@ from simlab.base.arrays import Floats, Integers
 from simlab.base.fingerprints import rounded_fingerprint
 from simlab.errors import InputError
 from simlab.lattices.labelled import LabelledPoints
-from simlab.links import importance_sampling
 from simlab.links.channels.channel import Channel, Streams
 from simlab.links.channels.observation import Observation
-from simlab.links.link import PowerLimitedLink, Sent
+from simlab.links.importance.events import RareEventsAt, Sent
+from simlab.links.importance.lattices import around_lattice_points
+from simlab.links.link import PowerLimitedLink, why_inexact
+from simlab.links.titles import receiver_name
 from simlab.plugins.decodable import core_of
 
 
@@ -43,16 +45,27 @@ class ConstellationLink(PowerLimitedLink):
         return Sent(labels, self.labelled.points(labels))
 
     def decide(self, observation: Observation, level: float) -> Floats:
-        return self.labelled.decide(observation.values, level)
+        values, gains = observation
+        if gains is None:
+            return self.labelled.decide(values, level)
+        return self.labelled.decide_faded(values, gains, level)
+
+    def check_gains(self) -> None:
+        self.decide(Observation(*np.ones((2, 0, self.width))), 1)
+
+    def why_not_ml(self) -> str | None:
+        if self.receiver == "ml":
+            return why_inexact(self.lattice)
+        return f"this is {receiver_name(self.labelled.receiver, exact=False)}"
 
     def wrong_bits(self, messages: Integers, decided: Floats) -> Integers:
         differences = self.labelled.labels(decided) ^ messages
         return np.asarray(np.bitwise_count(differences).sum(axis=1, dtype=np.int64))
 
-    def rare_events(self) -> importance_sampling.RareEventsAt:
+    def rare_events(self) -> RareEventsAt:
         if self.receiver == "mmse":
             raise InputError("the mmse receiver's errors need not cross halfway to a neighbour")
-        return importance_sampling.around_lattice_points(self.lattice)
+        return around_lattice_points(self.lattice, self.channel)
 
     def nominal_db(self) -> float | None:
         return self.gain_db_at(self.lattice.min_norm) if self.lattice.exact else None

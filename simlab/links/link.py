@@ -2,21 +2,15 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from typing import Any
 
 from simlab.base.arrays import Floats, Integers
 from simlab.errors import InputError
 from simlab.links import snr
 from simlab.links.channels.channel import Channel, Streams
 from simlab.links.channels.observation import Observation
-from simlab.links.importance_sampling import RareEvents, RareEventsAt
-
-
-class Sent(NamedTuple):
-    """A batch of blocks as it leaves the transmitter, with one block in each row."""
-
-    messages: Any  # They are in the link's own form. Only the counting of errors may look at them.
-    symbols: Floats
+from simlab.links.importance.events import RareEvents, RareEventsAt, Sent
+from simlab.plugins.decodable import Decodable
 
 
 class Link(ABC):
@@ -25,7 +19,8 @@ class Link(ABC):
     channel: Channel
     fingerprint: str  # This names what is sent, by its content. The receiver has no part in it.
     width: int  # The real values that a block takes on the channel.
-    dimensions: int  # The length of a code, or the dimension of a lattice.
+    dimensions: int  # This is the width, unless a lattice lies in a subspace.
+    values_per_symbol = 1  # It is 2 if symbols are complex.
     cost_per_block: int  # A rough cost of one block, in real values. Batch sizes follow from it.
     message_bits: int | None = None  # It is None if the messages are not bits.
     bits_per_dim: float | None = None  # It is None if there is no limit on power.
@@ -40,15 +35,18 @@ class Link(ABC):
         """
         sent = self.send(blocks, streams)
         if rare is None:
-            observation = self.channel.transmit(sent.symbols, level, streams)
+            observation = self.transmit(sent.symbols, level, streams)
             return self.wrong_bits(sent.messages, self.decide(observation, level))
-        observation, hits = rare.draw(sent.symbols, streams)
+        observation, hits = rare.draw(sent, streams)
         decided = self.decide(observation, level)
         return self.wrong_bits(sent.messages, decided) * hits(decided)
 
+    def transmit(self, symbols: Floats, level: float, streams: Streams) -> Observation:
+        return self.channel.transmit(symbols, level, streams, self.values_per_symbol)
+
     @abstractmethod
     def noise_level(self, axis: snr.Axis, value: float) -> float:
-        """Return σ at a point of a sweep. An axis that has no meaning here is an InputError."""
+        """Return σ, or a binary channel's probability. An unsuitable axis is an InputError."""
 
     @abstractmethod
     def send(self, blocks: int, streams: Streams) -> Sent:
@@ -66,6 +64,14 @@ class Link(ABC):
     def rare_events(self) -> RareEventsAt:
         """Prepare importance sampling, or raise an InputError that says why it is not valid."""
 
+    @abstractmethod
+    def check_gains(self) -> None:
+        """Raise an InputError if the receiver cannot use the gains of a fading channel."""
+
+    @abstractmethod
+    def why_not_ml(self) -> str | None:
+        """Say why the receiver is not maximum-likelihood on a built-in channel, or return None."""
+
     def nominal_db(self) -> float | None:
         """Return the gain on AWGN as the noise vanishes: over BPSK in Eb/N0, or over Z^n in VNR."""
         return None
@@ -82,9 +88,14 @@ class PowerLimitedLink(Link):
         if axis == "ebn0_db":
             return snr.sigma_at_ebn0(value, self.energy, self.bits_per_dim)
         if axis == "esn0_db":
-            return snr.sigma_at_esn0(value, self.energy)
+            return snr.sigma_at_esn0(value, self.energy * self.values_per_symbol)
         raise InputError(self.why_no_vnr)
 
     def gain_db_at(self, squared_distance: float) -> float:
         """Return the nominal gain over BPSK that so large a least distance gives."""
         return 10 * math.log10(squared_distance * self.bits_per_dim / (4 * self.energy))
+
+
+def why_inexact(subject: Decodable) -> str | None:
+    """Say that the decoder of a code or lattice is not exact, or return None if it is."""
+    return None if subject.exact else f'decoder "{subject.decoder}" is not exact'

@@ -7,10 +7,12 @@ from simlab.base.fingerprints import rounded_fingerprint
 from simlab.errors import InputError
 from simlab.kernels.lattices import distances
 from simlab.lattices.lattice import Lattice
-from simlab.links import importance_sampling, snr
+from simlab.links import snr
 from simlab.links.channels.channel import Channel, Streams
 from simlab.links.channels.observation import Observation
-from simlab.links.link import Link, Sent
+from simlab.links.importance.events import RareEventsAt, Sent
+from simlab.links.importance.lattices import around_lattice_points
+from simlab.links.link import Link, why_inexact
 from simlab.plugins.decodable import core_of
 
 
@@ -27,7 +29,9 @@ class UnboundedLink(Link):
         # float32 serves where it holds every point exactly, with ample digits left for the noise.
         on_a_grid = not (basis * 16 % 1).any()
         small = 2 * np.abs(basis).sum(axis=0).max() < 256 * core.spacing < 256**2
-        self._basis = basis.astype(np.float32) if on_a_grid and small else basis
+        # Fading needs float64, since a deep fade may put the decision very far away.
+        narrow = on_a_grid and small and not channel.fades
+        self._basis = basis.astype(np.float32) if narrow else basis
 
     def noise_level(self, axis: snr.Axis, value: float) -> float:
         if axis != "vnr_db":
@@ -45,13 +49,22 @@ class UnboundedLink(Link):
         return Sent(points, points)
 
     def decide(self, observation: Observation, level: float) -> Floats:
-        return self.lattice.closest(observation.values)
+        values, gains = observation
+        if gains is None:
+            return self.lattice.closest(values)
+        return self._core.closest_weighted(*self._core.equalised(values, gains))
+
+    def check_gains(self) -> None:
+        self._core.weighted_decoder()
+
+    def why_not_ml(self) -> str | None:
+        return why_inexact(self.lattice)
 
     def wrong_bits(self, messages: Floats, decided: Floats) -> Integers:
         return distances.far_apart(decided, messages, self._core.spacing / 2)
 
-    def rare_events(self) -> importance_sampling.RareEventsAt:
-        return importance_sampling.around_lattice_points(self.lattice)
+    def rare_events(self) -> RareEventsAt:
+        return around_lattice_points(self.lattice, self.channel)
 
     def nominal_db(self) -> float | None:
         return self.lattice.nominal_gain_db if self.lattice.exact else None

@@ -52,10 +52,10 @@ class Chosen:
         return real_vectors(f"the output of {self.title}", values, shape[-1])[0]
 
 
-def choose(kind: str, spec: object, needed: str = "name") -> Chosen:
+def choose(kind: str, spec: object, needed: str = "name", *, built_in: bool = False) -> Chosen:
     """Look up a component from its name, or from the key `name` with parameters beside it."""
     name, parameters = split_name(spec, needed)
-    known = registry.components(kind)
+    known = registry.components(kind, built_in=built_in)
     component = known[choice(kind, name, list(known))]
     component.parameters.check(component.name, parameters)
     return Chosen(component, parameters)

@@ -35,9 +35,13 @@ def normal_name(name: object) -> str:
     return str(name).strip().lower()
 
 
-def components(kind: str) -> dict[str, Component]:
-    """Return the components of one kind by name. A plugin hides a built-in of the same name."""
+def components(kind: str, *, built_in: bool = False) -> dict[str, Component]:
+    """Return the components of one kind by name, or with `built_in` only simlab's own.
+
+    A plugin hides a built-in of the same name.
+    """
     of_kind = [item for item in _table if isinstance(item, Component) and item.kind == kind]
+    of_kind = [item for item in of_kind if item.built_in or not built_in]
     return {item.name: item for item in sorted(of_kind, key=lambda item: not item.built_in)}
 
 

@@ -1,6 +1,7 @@
 """Other tools' error-rate curves, as a table with the columns of ours."""
 
 import math
+import re
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +17,7 @@ from simlab.reporting.tables import Row
 
 @dataclass(frozen=True)
 class ImportedCurves:
-    """The curves of one file, and the SNR axes against which they can be drawn."""
+    """The curves of one file, and the axes against which they can be drawn."""
 
     axes: tuple[str, ...]  # Every row has a value on each of these.
     table: pd.DataFrame
@@ -24,14 +25,18 @@ class ImportedCurves:
 
 def read(path: Path, snr: str | None = None) -> ImportedCurves:
     """Read a file of curves. `snr` says which axis is meant by a column that is called SNR."""
-    file = curves.read(path, snr)
-    rows = [_with_interval(row, f"{path}:{line}") for line, row in file.rows]
-    columns = ["scheme", "channel", *curves.AXES, *curves.RATES, "upper_bound"]
+    rows = [_with_interval(row, f"{path}:{line}") for line, row in curves.read(path, snr)]
+    columns = ["scheme", "channel", "modulation", *curves.AXES, *curves.RATES, "upper_bound"]
     table = pd.DataFrame(rows).reindex(columns=columns)
-    axes = [axis for axis in curves.AXES if table[axis].notna().all()]
-    # AFF3CT's Es is the energy of a symbol, which matches our Es only if symbols are real.
-    usable = tuple(axis for axis in axes if not (file.complex_symbols and axis == "esn0_db"))
-    return ImportedCurves(usable, table)
+    table["values_per_symbol"] = table["modulation"].map(_values_per_symbol)
+    return ImportedCurves(tuple(a for a in curves.AXES if table[a].notna().all()), table)
+
+
+def _values_per_symbol(modulation: str) -> float:
+    """Return 1 for real symbols, 2 for complex ones, and NaN if the name does not tell."""
+    if re.fullmatch(r"|bpsk|ook|\d+-?pam", modulation, re.IGNORECASE):
+        return 1
+    return 2 if re.fullmatch(r"qpsk|\d+-?(psk|qam)", modulation, re.IGNORECASE) else math.nan
 
 
 def _with_interval(row: Row, place: str) -> Row:

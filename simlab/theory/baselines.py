@@ -1,15 +1,17 @@
 """The uncoded references, at the same rate and block size, from which coding gains are measured."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
 from scipy.optimize import brentq
 
 from simlab.links import snr
-from simlab.theory import formulas
-from simlab.theory.curves import pam
+from simlab.links.channels.channel import GaussianChannel
+from simlab.links.modulations.mapper import Mapper
+from simlab.links.titles import modulation_title
+from simlab.theory import uncoded
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,7 @@ class Baseline:
     name: str
     nominal_db: float
     sigma: Callable[[float], float]  # This gives σ at an Eb/N0 in dB, or for Z^n at a VNR in dB.
-    rates: dict[str, Callable[[float], float]]  # Each metric's error rate is a function of σ.
+    rates: Mapping[str, Callable[[float], float]]  # Each metric's error rate is a function of σ.
 
     def needed_db(self, metric: str, target: float) -> float | None:
         """Return the Eb/N0 or VNR in dB at which the error rate is `target`, or None if none is."""
@@ -30,26 +32,46 @@ class Baseline:
         return float(brentq(excess, -100, 200)) if excess(-100) > 0 > excess(200) else None
 
 
-def cubic(n: int) -> Baseline:
+def cubic(n: int, channel: GaussianChannel) -> Baseline:
     """Return the baseline Z^n, for lattices that are used without a power limit."""
-    rates: dict[str, Callable[[float], float]] = {
-        "bler": partial(formulas.cubic_block_errors, n, 1),
-        "bler_2d": partial(formulas.cubic_block_errors, 2, 1),
-    }
-    return Baseline(f"Z^{n}", 0, partial(snr.sigma_at_vnr, unit_area=1), rates)
+    block = uncoded.Block(uncoded.unbounded(1), n, channel)
+    sigma, per_2d = partial(snr.sigma_at_vnr, unit_area=1), partial(block.bler, share=2 / n)
+    return Baseline(f"Z^{n}", 0, sigma, {"bler": block.bler, "bler_2d": per_2d})
 
 
-def uncoded(bits: int, symbols: float, per_2d: float) -> Baseline:
-    """Return the baseline of uncoded PAM, with `bits` bits in each symbol.
+def pam(bits: int, block_bits: float, dimensions: int, channel: GaussianChannel) -> Baseline:
+    """Return the baseline of 2^bits-PAM, for a scheme that has so many bits and dimensions."""
+    block = uncoded.Block(uncoded.gray_pam(bits, 1), block_bits, channel)
+    name = "BPSK" if bits == 1 else f"{2**bits}-PAM"
+    return _with_bits(name, block, dimensions, (4**bits - 1) / 12, bits, 1)
 
-    It takes `symbols` symbols to carry the bits of one block of the coded scheme, and `per_2d` to
-    carry those of two of its dimensions.
-    """
-    energy = (4**bits - 1) / 12
-    rates = dict(pam(bits, symbols, 1)) | {"bler_2d": dict(pam(bits, per_2d, 1))["bler"]}
+
+def modulated(
+    mapper: Mapper, block_bits: int, dimensions: int, channel: GaussianChannel
+) -> Baseline | None:
+    """Return the baseline of the modulation without its code, if that has a closed form."""
+    if (symbol := uncoded.modulated(mapper)) is None:
+        return None
+    block, energy = uncoded.Block(symbol, block_bits, channel), 1 / mapper.values_per_symbol
+    name, rate = modulation_title(mapper.name), mapper.bits_per_symbol * energy
+    return _with_bits(name, block, dimensions, energy, rate, mapper.least_squared_distance)
+
+
+def _with_bits(
+    name: str,
+    block: uncoded.Block,
+    dimensions: int,
+    energy: float,
+    bits_per_dim: float,
+    squared_distance: float,
+) -> Baseline:
     return Baseline(
-        name="uncoded BPSK" if bits == 1 else f"uncoded {2**bits}-PAM",
-        nominal_db=10 * math.log10(bits / (4 * energy)),
-        sigma=partial(snr.sigma_at_ebn0, energy_per_dim=energy, bits_per_dim=bits),
-        rates=rates,
+        name=f"uncoded {name}",
+        nominal_db=10 * math.log10(squared_distance * bits_per_dim / (4 * energy)),
+        sigma=partial(snr.sigma_at_ebn0, energy_per_dim=energy, bits_per_dim=bits_per_dim),
+        rates={
+            "bler": block.bler,
+            "ber": block.ber,
+            "bler_2d": partial(block.bler, share=2 / dimensions),
+        },
     )

@@ -14,23 +14,28 @@ from simlab.errors import InputError
 from simlab.lattices.lattice import Lattice
 from simlab.lattices.neighbours import spectrum
 from simlab.lattices.voronoi import is_rectangular
+from simlab.links.channels.awgn import Awgn
+from simlab.links.channels.channel import BinaryChannel, Channel, GaussianChannel
 from simlab.links.codebook import CodebookLink
 from simlab.links.coded import CodedLink
 from simlab.links.constellation import ConstellationLink
-from simlab.links.importance_sampling import union_terms
-from simlab.links.link import Link
-from simlab.links.snr import Axis
+from simlab.links.importance.lattices import union_terms
+from simlab.links.link import Link, PowerLimitedLink
+from simlab.links.snr import Axis, esn0_over_ebn0_db
 from simlab.links.unbounded import UnboundedLink
 from simlab.plugins.decodable import core_of
-from simlab.theory import formulas
+from simlab.theory import capacity, formulas, uncoded
+from simlab.theory.union import union_bound
 
-Name = Literal["exact", "union", "sphere", "sphere-packing", "limit"]
+Name = Literal["exact", "union", "sphere", "sphere-packing", "limit", "capacity"]
 NAMES: tuple[Name, ...] = get_args(Name)
+USUAL: tuple[Name, ...] = ("exact", "union", "sphere", "sphere-packing", "limit")  # `theory: true`
+LIMITS: tuple[Name, ...] = ("limit", "capacity")  # Each of these is a place on the axis.
 
 
 class Curve(NamedTuple):
     metric: Literal["bler", "ber"]
-    rate: Callable[[float], float]  # This gives the error rate as a function of σ.
+    rate: Callable[[float], float]  # This gives the error rate at a noise level.
 
 
 def curves(name: Name, link: Link) -> list[Curve]:
@@ -42,50 +47,76 @@ def curves(name: Name, link: Link) -> list[Curve]:
         return []
 
 
-def limit_db(link: Link, axis: Axis) -> float:
-    """Return Shannon's limit at the link's rate, or Poltyrev's if it has none, in dB on `axis`."""
-    if link.bits_per_dim is None:
-        return 0.0
-    to_axis = 10 * math.log10(link.bits_per_dim) if axis == "esn0_db" else 0
-    return formulas.shannon_limit_db(link.bits_per_dim) + to_axis
+def limit(name: Name, link: Link, axis: Axis) -> float | None:
+    """Return one of the LIMITS as a value on `axis`, or None if the link has none.
+
+    `limit` holds for any signal, and `capacity` for the link's modulation, if it has one.
+    """
+    channel, rate = link.channel, link.bits_per_dim
+    if isinstance(channel, BinaryChannel) and rate:
+        return capacity.worst_probability(channel, rate)
+    if not isinstance(channel, GaussianChannel):
+        return None
+    if name == "capacity" and isinstance(link, CodedLink):
+        needed = capacity.capacity_db(channel, link.bits_per_dim, link.mapper)
+    else:
+        needed = capacity.limit_db(channel, rate)
+    if needed is not None and rate and axis == "esn0_db":
+        return needed + esn0_over_ebn0_db(rate, link.values_per_symbol)
+    return needed
 
 
-def pam(bits: int, n: float, spacing: float) -> Iterator[Curve]:
-    """Yield the exact BLER and BER of Gray-labelled 2^bits-PAM, in blocks of n symbols."""
-    symbol = partial(formulas.pam_symbol_errors, bits, spacing)
-    yield Curve("bler", lambda sigma: formulas.any_of(n, symbol(sigma)))
-    yield Curve("ber", partial(formulas.pam_bit_errors, bits, spacing))
+def _of_block(block: uncoded.Block) -> Iterator[Curve]:
+    yield Curve("bler", block.bler)
+    yield Curve("ber", block.ber)
 
 
 def _exact(link: Link) -> Iterator[Curve]:
-    n = link.dimensions
+    n, channel = link.dimensions, link.channel
     if isinstance(link, CodedLink):
-        code = link.code
-        if np.array_equal(code.generator, np.eye(n)) and (code.exact or hard.is_hard(code)):
-            yield from pam(1, n, 2)
-        elif hard.is_hard(code) and (corrected := hard.leader_weights(code)) is not None:
-            yield Curve("bler", partial(formulas.hard_block_errors, n, corrected))
-    elif (lattice := _decoded_lattice(link)) and (spacing := _cubic_spacing(lattice)):
+        yield from _exact_for_code(link)
+    elif (lattice := _decoded_lattice(link)) and (spacing := _cubic_spacing(lattice, channel)):
+        assert isinstance(channel, GaussianChannel)
         if isinstance(link, UnboundedLink):
-            yield Curve("bler", partial(formulas.cubic_block_errors, n, spacing))
-        elif isinstance(link, ConstellationLink) and link.receiver == "ml":
-            yield from pam(link.labelled.code.bits, n, spacing)
+            yield Curve("bler", uncoded.Block(uncoded.unbounded(spacing), n, channel).bler)
+        elif isinstance(link, ConstellationLink) and link.labelled.is_pam:
+            pam = uncoded.gray_pam(link.labelled.code.bits, spacing)
+            yield from _of_block(uncoded.Block(pam, link.message_bits, channel))
+
+
+def _exact_for_code(link: CodedLink) -> Iterator[Curve]:
+    code, channel, n = link.code, link.channel, link.code.length
+    if link.is_uncoded and (code.exact or link.decides_hard):
+        if isinstance(channel, BinaryChannel):
+            yield Curve("bler", lambda p: formulas.any_of(n, channel.crossover(p)))
+            yield Curve("ber", channel.crossover)
+        elif isinstance(channel, GaussianChannel) and (symbol := uncoded.modulated(link.mapper)):
+            yield from _of_block(uncoded.Block(symbol, n, channel))
+    elif (crossover := link.crossover) and (corrected := hard.leader_weights(code)) is not None:
+        yield Curve("bler", lambda x: formulas.hard_block_errors(n, corrected, crossover(x)))
 
 
 def _union(link: Link) -> Iterator[Curve]:
-    if isinstance(link, CodedLink) and ((code := link.code).exact or hard.is_hard(code)):
-        union = partial(formulas.code_union, hard=hard.is_hard(code))
-        yield Curve("bler", partial(union, code.weight_distribution))
-        if direct.fits(code):
-            ones = ListedWords(code).message_weights
-            yield Curve("ber", lambda sigma: union(ones, sigma) / code.dimension)
-    elif lattice := _decoded_lattice(link):
+    if isinstance(link, CodedLink):
+        yield from _unions_for_code(link)
+    elif (lattice := _decoded_lattice(link)) and not link.channel.fades:
         shells = spectrum(lattice)
         yield Curve("bler", lambda sigma: union_terms(shells, link.dimensions, sigma).sum())
 
 
+def _unions_for_code(link: CodedLink) -> Iterator[Curve]:
+    code = link.code
+    if union := union_bound(link):
+        yield Curve("bler", partial(union, code.weight_distribution))
+        if direct.fits(code):
+            ones = ListedWords(code).message_weights
+            yield Curve("ber", partial(union, {w: ones[w] / code.dimension for w in ones}))
+
+
 def _sphere(link: Link) -> Iterator[Curve]:
     n = link.dimensions
+    if link.channel.fades:
+        return
     if isinstance(link, UnboundedLink):
         yield Curve("bler", partial(formulas.sphere_bound, n, core_of(link.lattice).unit_area))
     elif isinstance(link, ConstellationLink) and link.receiver == "lattice":
@@ -99,7 +130,12 @@ def _sphere(link: Link) -> Iterator[Curve]:
 
 def _cone(link: Link) -> Iterator[Curve]:
     """Yield Shannon's sphere-packing bound, which holds for codes whose words have equal energy."""
-    if isinstance(link, CodedLink | CodebookLink):
+    if isinstance(link, CodedLink):
+        holds = np.ptp(np.abs(link.mapper.points)) < 1e-12 and not link.is_padded
+    else:
+        holds = isinstance(link, CodebookLink)
+    if holds and isinstance(link.channel, Awgn):
+        assert isinstance(link, PowerLimitedLink)
         n = link.dimensions
         angle = formulas.cone_angle(n, n * link.bits_per_dim)
         yield Curve("bler", partial(formulas.sphere_packing_bound, n, angle, link.energy))
@@ -116,8 +152,13 @@ def _decoded_lattice(link: Link) -> Lattice | None:
     return lattice if lattice.exact else None
 
 
-def _cubic_spacing(lattice: Lattice) -> float | None:
-    """Return the length of the basis vectors if they are orthogonal and equally long, else None."""
+def _cubic_spacing(lattice: Lattice, channel: Channel) -> float | None:
+    """Return the length of the basis vectors if they are orthogonal and equally long, else None.
+
+    Fading acts along the coordinate axes, so with it each vector must also lie along its own.
+    """
     squares = norms(basis := core_of(lattice).working_basis)
     cubic = is_rectangular(basis) and np.ptp(squares) < 1e-12 * squares[0]
+    if channel.fades:
+        cubic = cubic and np.count_nonzero(basis) == basis.shape[1] == len(basis)
     return math.sqrt(squares[0]) if cubic else None

@@ -1,7 +1,7 @@
-"""Error rates as functions of σ. They sum small terms, which subtracting from 1 would lose."""
+"""Error rates and bounds. They sum small terms, which subtracting from 1 would lose."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from scipy.optimize import brentq
@@ -17,7 +17,9 @@ from scipy.special import (
     ndtr,
 )
 
-from simlab.base.arrays import Integers
+from simlab.base.arrays import Floats, Integers
+
+_ANGLES = 512
 
 
 def any_of(count: float, chance: float) -> float:
@@ -25,52 +27,40 @@ def any_of(count: float, chance: float) -> float:
     return -math.expm1(count * math.log1p(-chance)) if chance < 1 else 1.0
 
 
-def pam_symbol_errors(bits: int, spacing: float, sigma: float) -> float:
-    """Return the symbol error rate of 2^bits-PAM whose levels are `spacing` apart."""
-    return 2 * (1 - 2.0**-bits) * float(ndtr(-spacing / (2 * sigma)))
-
-
-def pam_bit_errors(bits: int, spacing: float, sigma: float) -> float:
-    """Return the bit error rate of Gray-labelled 2^bits-PAM, by Cho and Yoon's formula (2002)."""
-    levels, total = 1 << bits, 0.0
-    for k in range(bits):
-        i = np.arange(levels - (levels >> k + 1))
-        turns = i * 2**k / levels
-        factors = (-1) ** np.floor(turns) * (2**k - np.floor(turns + 0.5))
-        total += factors @ ndtr(-(2 * i + 1) * spacing / (2 * sigma))
-    return 2 * total / (levels * bits)
-
-
-def cubic_block_errors(n: int, spacing: float, sigma: float) -> float:
-    """Return the block error rate of the unbounded lattice spacing·Z^n."""
-    return any_of(n, 2 * float(ndtr(-spacing / (2 * sigma))))
-
-
-def hard_block_errors(n: int, corrected: Integers, sigma: float) -> float:
-    """Return the block error rate of hard-decision decoding, for n bits that are sent as ±1.
+def hard_block_errors(n: int, corrected: Integers, p: float) -> float:
+    """Return the block error rate of hard decoding, if each of n bits is wrong with probability p.
 
     The decoder corrects `corrected[w]` of the error patterns of weight w, and no heavier ones.
     """
-    p = float(ndtr(-1 / sigma))
     failing = (math.comb(n, w) - int(count) for w, count in enumerate(corrected))
     light = sum(count * p**w * (1 - p) ** (n - w) for w, count in enumerate(failing))
     return float(light + bdtrc(len(corrected) - 1, n, p))
 
 
-def code_union(terms: Mapping[int, int], sigma: float, *, hard: bool) -> float:
-    """Return the union bound Σ terms[w]·P(w), for bits that are sent as ±1.
+def code_union(terms: Mapping[int, float], log_pairwise: Callable[[Integers], Floats]) -> float:
+    """Return the union bound Σ terms[w]·P(w), given a function for log P(w).
 
-    P(w) is the probability that a word at Hamming distance w beats or ties with the one sent.
+    P(w) is the probability that a word at Hamming distance w is decoded in place of the one sent,
+    if there is no other to choose.
     """
     weights = np.array([weight for weight in terms if weight])
     log_counts = np.array([math.log(terms[weight]) for weight in weights.tolist()])
-    if hard:
-        with np.errstate(divide="ignore"):
-            log_chances = np.log(bdtrc((weights - 1) // 2, weights, ndtr(-1 / sigma)))
-    else:
-        log_chances = log_ndtr(-np.sqrt(weights) / sigma)
     # The cap keeps the exponential from overflowing.
-    return math.exp(min(float(logsumexp(log_counts + log_chances)), 700))
+    return math.exp(min(float(logsumexp(log_counts + log_pairwise(weights))), 700))
+
+
+def log_pairwise_faded(
+    log_mgf: Callable[[Floats], Floats], span: int, sigma: float, weights: Integers
+) -> Floats:
+    """Return log E[Q(√Γ / σ)], where Γ adds up the powers of w bits that are sent as ±1.
+
+    Craig's form of Q turns the mean into an integral of the powers' moment generating function. If
+    `span` bits share each gain, this is the worst case, in which the bits fill the fewest runs.
+    """
+    angles = (np.arange(_ANGLES) + 0.5) * (math.pi / 2 / _ANGLES)
+    s = 0.5 / (sigma * np.sin(angles)) ** 2
+    runs, rest = np.divmod(weights[:, None], span)
+    return np.asarray(logsumexp(runs * log_mgf(span * s) + log_mgf(rest * s), 1, 0.5 / _ANGLES))
 
 
 def beyond(n: int, squared_radius: float, sigma: float) -> float:

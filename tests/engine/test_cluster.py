@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from distributed import Client
-from running import blocks, command, long_run, measured, simulate, stored_blocks, wait_until
+from running import LINKS, blocks, command, long_run, measured, simulate, stored_blocks, wait_until
 
 import simlab
 from simlab.experiments import runner
@@ -217,3 +217,22 @@ def test_a_scheduler_that_cannot_be_used_is_refused_with_the_reason(address):
     ]:
         with pytest.raises(simlab.InputError, match=message):
             remotely({"sweep": {"ebn0_db": 1}, "schemes": [{"code": "uncoded"}]}, scheduler)
+
+
+@pytest.mark.parametrize("axis", LINKS)
+def test_every_sort_of_link_gives_the_same_counts_remotely(axis, address):
+    experiment = LINKS[axis] | {"stop": blocks(3000)}
+    here = simlab.run(experiment, "here", formats=[], quiet=True)
+    assert measured(remotely(experiment, address)).equals(measured(here))
+
+
+def test_a_worker_gets_the_plugins_of_each_schemes_own_link(address):
+    simlab.register_modulation("ook")(lambda: [0, 1])
+    simlab.register_channel("half")(
+        lambda x, sigma, random: simlab.Observation(random.normal(x / 2, sigma), 0.5)
+    )
+    own = {"code": "golay24", "modulation": "qpsk", "channel": "awgn"}
+    experiment = {"sweep": {"ebn0_db": 2}, "stop": blocks(3000), "modulation": "ook"}
+    experiment |= {"channel": "half", "schemes": [{"code": "golay24"}, own]}
+    here = simlab.run(experiment, "here", formats=[], quiet=True)
+    assert measured(remotely(experiment, address)).equals(measured(here))

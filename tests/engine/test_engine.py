@@ -12,8 +12,8 @@ from running import COUNTS, Z, blocks, simulate
 import simlab
 from simlab.base.cancelling import checkpoint
 from simlab.engine.workers import threads
-from simlab.links.channels.channel import make_channel
-from simlab.links.coded import CodedLink
+from simlab.links.channels.making import make_channel
+from simlab.links.coded import CodedLink, Modem
 from simlab.links.modulations.modulation import choose_modulation, mapper_of
 from simlab.plugins.conformance import QUICK_ROWS
 from simlab.plugins.decodable import core_of
@@ -158,7 +158,9 @@ def test_packed_signalling_agrees_with_plain_encoding(k, n):
     code = simlab.Code(
         mixing @ np.hstack([np.eye(k, dtype=int), random.integers(0, 2, (k, n - k))]) % 2
     )
-    scheme = CodedLink(code, mapper_of(choose_modulation("bpsk")), make_channel("awgn"))
+    scheme = CodedLink(
+        code, Modem(mapper_of(bpsk := choose_modulation("bpsk")), bpsk), make_channel("awgn")
+    )
     words, points, *_ = scheme.send(2000, lambda _: random)
     messages, others = core_of(code).messages_of(points), random.integers(0, 2, (2000, k))
     assert np.array_equal(1.0 - 2.0 * code.encode(messages), points)

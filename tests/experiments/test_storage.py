@@ -56,9 +56,10 @@ def test_every_stored_format_still_opens_whole(folder):
         pd.testing.assert_frame_equal(result.theory[theory.columns], theory)
 
 
-def test_the_current_format_has_stored_runs_and_they_replay():
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_every_format_has_stored_runs_and_they_replay(version):
     """If this fails because the random numbers changed, raise STREAM_VERSION."""
-    stored = simlab.load(STORED / f"format-{FORMAT_VERSION}" / "error-rate")
+    stored = simlab.load(STORED / f"format-{version}" / "error-rate")
     again = simlab.run(stored.experiment, formats=[], quiet=True)
     pd.testing.assert_frame_equal(stored.table[COUNTS], again.table[COUNTS])
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from running import command, simulate
+from running import blocks, command, simulate
 
 import simlab
 from simlab.experiments import overlay
@@ -24,6 +24,16 @@ title=Some (7,4) code
    -1.43 |  1.00 || 1000 | 80 |  50 | 2.00e-02 | 5.00e-02 || 00h00'00
     2.57 |  5.00 || 1.00e+05 | 40 | 20 | 1.00e-04 | 2.00e-04 || 00h00'01  x
 # End of the simulation.
+"""
+QAM_TRACE = TRACE.replace("= BPSK", "= QAM\n#  ** Implementation = STD\n#  ** Bits per symbol = 4")
+BSC_TRACE = """title=Uncoded (8) OOK
+# * Modem ------
+#    ** Type   = OOK
+# * Channel ------
+#    ** Type   = BSC
+#     EP |  FRA |  BE |  FE |      BER |      FER ||  ET/RT
+  0.1000 | 1000 | 800 | 570 | 1.00e-01 | 5.70e-01 || 00h00'00
+  0.0010 | 9000 |  72 |  72 | 1.00e-03 | 8.00e-03 || 00h00'00
 """
 TABLE = """Some (7,4) Code: ML Simulation Results
 Channel: AWGN
@@ -88,9 +98,10 @@ def test_axes_are_never_mixed():
     ours = simulate(["uncoded"], esn0_db=[0, 1])._run
     lines = overlay.plot({"ours": ours, "trace": read(TRACE)}).axes[0].lines
     assert [-1.43, 2.57] in [list(line.get_xdata()) for line in lines]
-    for text in (TABLE, TRACE.replace("BPSK", "QAM")):
-        with pytest.raises(simlab.InputError, match="ours is esn0_db, theirs is ebn0_db"):
-            overlay.plot({"ours": ours, "theirs": read(text)})
+    with pytest.raises(simlab.InputError, match="ours is esn0_db, theirs is ebn0_db"):
+        overlay.plot({"ours": ours, "theirs": read(TABLE)})
+    with pytest.warns(simlab.InputWarning, match="real symbol for some of these curves"):
+        overlay.plot({"ours": ours, "theirs": read(QAM_TRACE)})
     with pytest.raises(simlab.InputError, match=r"curve\.txt:1: SNR is ambiguous"):
         read("SNR,BER\n1,0.1")
     assert read("SNR,BER\n1,0.1", "vnr_db").axes == ("vnr_db",)
@@ -138,4 +149,26 @@ def test_an_overlay_names_the_channels_when_one_is_not_awgn():
         "uncoded, AWGN",
         "uncoded, still [b]",
         "uncoded, still [c]",
+    ]
+
+
+def test_an_overlay_names_the_modulations_where_they_differ_and_else_in_its_heading():
+    plain = simulate(["uncoded"], ebn0_db=[0, 1])._run
+    assert legend({"a": plain, "b": read(QAM_TRACE)}) == [
+        "uncoded, BPSK",
+        "Some (7,4) code, AFF3CT, 16-QAM",
+    ]
+    ours = simulate(["uncoded"], esn0_db=[0, 1], modulation="16qam")._run
+    axes = overlay.plot({"a": ours, "b": read(QAM_TRACE)}).axes[0]
+    assert (axes.get_title("left"), "complex symbol" in axes.get_xlabel()) == ("16-QAM", True)
+
+
+def test_traces_of_binary_channels_are_drawn_against_their_probability():
+    ours = simulate(["uncoded"], probability=[0, 0.01, 0.1], channel="bsc", stop=blocks(999))._run
+    axes = overlay.plot({"a": ours, "b": read(BSC_TRACE)}).axes[0]
+    assert (axes.get_xlabel(), axes.get_xscale()) == ("Crossover probability", "log")
+    assert [0.001, 0.1] in [list(line.get_xdata()) for line in axes.lines]
+    assert legend({"a": ours, "b": read(BSC_TRACE.replace("BSC", "BEC"))}) == [
+        "uncoded, BSC",
+        "Uncoded (8) OOK, AFF3CT (an erasure left is an error), BEC",
     ]

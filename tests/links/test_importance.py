@@ -114,7 +114,13 @@ def test_the_real_decoder_decides():
 @pytest.mark.parametrize(
     ("scheme", "axis", "cause"),
     [
-        ({"code": "golay24", "decoder": "hard"}, "ebn0_db", '"hard" is not exact'),
+        ({"code": "golay24", "modulation": "16qam"}, "ebn0_db", "a code on 16qam"),
+        ({"code": "golay24", "soft_bits": 3}, "ebn0_db", "quantized values"),
+        ({"code": "golay24", "modulation": "qpsk", "channel": "rayleigh"}, "ebn0_db", "share each"),
+        ({"code": "golay24", "channel": {"name": "rician", "k_factor_db": 3}}, "ebn0_db", "gains"),
+        ({"code": "golay24", "channel": "bec"}, "probability", "erasures"),
+        ({"code": "uncoded", "modulation": "8psk"}, "ebn0_db", "not decided apart"),
+        ({"lattice": "e8", "channel": "rayleigh"}, "vnr_db", "a deep fade"),
         ({"code": "permutation", "initial": [1, 2]}, "ebn0_db", "cannot be listed"),
         ({"lattice": "d4", "bits_per_dim": 1, "receiver": "mmse"}, "ebn0_db", "mmse receiver"),
         ({"lattice": "z99"}, "vnr_db", "the limit is 80"),
@@ -122,7 +128,7 @@ def test_the_real_decoder_decides():
 )
 def test_refuses_where_it_is_not_valid(scheme, axis, cause):
     with pytest.raises(simlab.InputError, match=f"{cause}.*method: monte-carlo"):
-        rare([scheme], **{axis: 5})
+        rare([scheme], **{axis: 0.5})
 
 
 @pytest.mark.parametrize("method", ["monte-carlo", "importance"])

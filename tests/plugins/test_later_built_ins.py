@@ -20,7 +20,7 @@ class Mirror(Channel):
     def __init__(self, times=1):
         self.times = times
 
-    def transmit(self, symbols, level, streams):
+    def transmit(self, symbols, level, streams, values_per_symbol=1):
         return Observation(symbols * (-1) ** self.times)
 """
 

@@ -10,7 +10,8 @@ from scipy import special, stats
 
 import simlab
 from simlab.lattices.neighbours import short_vectors, spectrum
-from simlab.theory import formulas
+from simlab.links.channels.awgn import Awgn
+from simlab.theory import formulas, uncoded
 
 
 @pytest.mark.parametrize("bits", [1, 2, 3, 5])
@@ -21,7 +22,9 @@ def test_pam_against_every_pair_of_levels(bits, sigma):
         beyond = stats.norm.sf((abs(i - j) + 0.5) / sigma) * (j not in levels[[0, -1]])
         chance = stats.norm.sf((abs(i - j) - 0.5) / sigma) - beyond
         total += chance * (i ^ i >> 1 ^ j ^ j >> 1).bit_count() / (bits * 2**bits)
-    assert formulas.pam_bit_errors(bits, 1, sigma) == pytest.approx(total, rel=1e-10, abs=0)
+    assert uncoded.Block(uncoded.gray_pam(bits, 1), bits, Awgn()).ber(sigma) == pytest.approx(
+        total, rel=1e-10, abs=0
+    )
 
 
 @pytest.mark.parametrize(("n", "bits"), [(2, 3), (3, 2), (24, 12), (128, 64), (2048, 1500)])

@@ -2,23 +2,27 @@
 
 import difflib
 import re
+import warnings
 from collections.abc import Mapping
-from typing import Annotated, Any, Self, get_args
+from typing import Annotated, Any, ClassVar, Self, get_args
 
 from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    ModelWrapValidatorHandler,
+    PrivateAttr,
     ValidationError,
     ValidationInfo,
     model_validator,
 )
 from pydantic.json_schema import models_json_schema
 
-from simlab.errors import InputError, choice, unknown
+from simlab.errors import InputError, InputWarning, choice, unknown
 from simlab.experiments.config.document import Document
 from simlab.experiments.config.values import FolderName, Text, count
-from simlab.plugins import building
+from simlab.plugins import building, registry
+from simlab.plugins.records import Kind
 
 MAX_SEED = 2**64 - 1
 MAX_SCHEMES = 1000
@@ -66,6 +70,9 @@ class SchemeSpec(Section):
     """One entry of `schemes`. Any key that is not a field is a parameter of the code or lattice."""
 
     model_config = ConfigDict(extra="allow")
+    # These keys came after the first release, so a plugin may have a parameter of the same name.
+    LATER_KEYS: ClassVar[tuple[str, ...]] = ()
+    _claimed: dict[str, Any] = PrivateAttr(default_factory=dict)  # These are such parameters.
 
     code: Any = None
     lattice: Any = None
@@ -81,7 +88,7 @@ class SchemeSpec(Section):
     def parameters(self) -> dict[str, Any]:
         """The parameters of the code or lattice. Beside `lattice`, `code` is one of them."""
         built_on = {} if self.lattice is None or self.code is None else {"code": self.code}
-        return built_on | (self.model_extra or {})
+        return built_on | (self.model_extra or {}) | self._claimed
 
     @model_validator(mode="after")
     def _check_subject(self, info: ValidationInfo) -> Self:
@@ -91,9 +98,37 @@ class SchemeSpec(Section):
                     raise InputError(unknown("key", key, ("code", "lattice")), key=key)
             raise InputError("needs the key code or lattice")
         for kind, schema in (info.context or {}).items():
-            if stray := schema.scheme_type().option_names() & set(self.parameters):
+            if stray := schema.scheme_type().option_names() & set(self.model_extra or {}):
                 raise InputError(f"belongs to kind: {kind}", key=min(stray))
         return self
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _leave_plugins_their_parameters(
+        cls, data: Any, validate: ModelWrapValidatorHandler[Self], info: ValidationInfo
+    ) -> Self:
+        kinds = [cls, *(schema.scheme_type() for schema in (info.context or {}).values())]
+        later = {key for kind in kinds for key in kind.LATER_KEYS}
+        claimed = {key: data[key] for key in sorted(later) if is_plugin_parameter(data, key)}
+        spec = validate({k: v for k, v in data.items() if k not in claimed} if claimed else data)
+        spec._claimed = claimed  # noqa: SLF001  (It is of this very class.)
+        for key in claimed.keys() & cls.LATER_KEYS:
+            message = (
+                f'"{key}" is taken as a parameter of the plugin, and not as the scheme\'s own key; '
+                "rename the parameter to have both"
+            )
+            warnings.warn(message, InputWarning, stacklevel=2)
+        return spec
+
+
+def is_plugin_parameter(scheme: object, key: str) -> bool:
+    """Whether a scheme has this key, and names a plugin's code or lattice that takes it."""
+    if not (isinstance(scheme, Mapping) and key in scheme):
+        return False
+    kind: Kind = "code" if scheme.get("lattice") is None else "lattice"
+    name = scheme.get(kind)
+    listing = registry.match(kind, name) if isinstance(name, str) else None
+    return bool(listing and not listing.entry.built_in and key in listing.entry.parameters)
 
 
 class Experiment(Section):

@@ -79,6 +79,19 @@ def _number(value: object, key: str | None = None) -> float:
     return float(number)
 
 
+def _flag(value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"must be true or false, not {value!r}")
+    return bool(value)
+
+
+def any_number() -> BeforeValidator:
+    """Return a validator of finite numbers, which gives an int for a whole one."""
+    return BeforeValidator(
+        lambda v: int(n) if (n := _number(v)).is_integer() else n, float | _Typed
+    )
+
+
 def _text(value: object) -> str:
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"must be some text, not {value!r}")
@@ -111,11 +124,12 @@ def _sweep_points(low: float, high: float, unit: str, value: object) -> list[flo
         raise InputError("is empty")
     seen = set()
     # Rounding makes 0.1 + 0.2 the same point as 0.3, with the same random numbers. Adding 0 turns
-    # any −0 into 0.
-    points = [round(point, 9) + 0.0 for point in points]
+    # any −0 into 0. A probability, which has no unit, may be tiny, so it keeps significant digits.
+    points = [(round(point, 9) if unit else float(f"{point:.12g}")) + 0.0 for point in points]
     for point in points:
         if not low <= point <= high:
-            raise InputError(f"{point:g} {unit} is outside the range from {low:g} to {high:g}")
+            value = f"{point:g} {unit}".strip()
+            raise InputError(f"{value} is outside the range from {low:g} to {high:g}")
         if point in seen:
             raise InputError(f"holds {point:g} twice")
         seen.add(point)
@@ -172,6 +186,10 @@ FolderName = Annotated[str, BeforeValidator(_folder_name)]
 SweepPoints = Annotated[
     list[float], BeforeValidator(partial(_sweep_points, -100, 100, "dB")), _SWEEP_SCHEMA
 ]
+Probabilities = Annotated[
+    list[float], BeforeValidator(partial(_sweep_points, 0, 1, "")), _SWEEP_SCHEMA
+]
+Flag = Annotated[bool, BeforeValidator(_flag)]
 Rates = Annotated[
     list[float], BeforeValidator(partial(_sweep_points, 0.05, 16, "bits")), _SWEEP_SCHEMA
 ]

@@ -41,6 +41,10 @@ class Study(ABC):
         """Return the experiment's keys but `schemes`, with defaults filled in, as plain data."""
         return dict(self.experiment.model_dump(exclude={"schemes"}))
 
+    def for_worker(self, planned: Planned) -> dict[str, Any]:
+        """Return an experiment of one scheme, with no more than its trials need."""
+        return self.resolved() | {"schemes": [planned.keys]}
+
     def record_fields(self, points: Sequence[PointRecord]) -> dict[str, Any]:
         """Return the fields of the stored run that belong to this kind."""
         return {}

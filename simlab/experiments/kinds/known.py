@@ -1,5 +1,6 @@
 """The kinds of experiment that simlab knows. A new one needs only its line here."""
 
+import simlab.catalog  # noqa: F401  (It registers all that an experiment can name.)
 from simlab.errors import InputError
 from simlab.experiments.config.schema import Schemas
 from simlab.experiments.kinds import error_rate, rate_distortion, second_moment

@@ -1,7 +1,7 @@
 """The contents of run.json: everything that tables and plots are derived from.
 
 A stored run must open in every later release. To change what a field means, raise FORMAT_VERSION
-and migrate older records in `parse`. Loading needs no plugin, and does not revalidate `experiment`.
+and add a step to `migrations`. Loading needs no plugin, and does not revalidate `experiment`.
 """
 
 import hashlib
@@ -25,25 +25,26 @@ from simlab.base.text_files import printable
 from simlab.engine.counts import Counts, Distortion, ErrorCounts, Moments
 from simlab.engine.stopping import Reason
 from simlab.errors import InputError
+from simlab.experiments.storage import migrations
 from simlab.links.snr import Axis
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class TheoryRecord(BaseModel):
-    """A theory curve: the error `rates` at `values` of the sweep's axis, in dB.
+    """A theory curve: the error `rates` at `values` of the sweep's axis.
 
     A limit has one value and no rates. A rate that is too small for a float is None.
     """
 
-    name: Literal["exact", "union", "sphere", "sphere-packing", "limit"]
+    name: Literal["exact", "union", "sphere", "sphere-packing", "limit", "capacity"]
     metric: Literal["bler", "ber"] | None = None
     values: list[float] = Field(min_length=1)
     rates: list[float | None] = []
 
     @model_validator(mode="after")
     def _check_lengths(self) -> Self:
-        if len(self.rates) != (0 if self.name == "limit" else len(self.values)):
+        if len(self.rates) != (0 if self.name in ("limit", "capacity") else len(self.values)):
             raise ValueError("the rates do not match the values")
         return self
 
@@ -64,6 +65,14 @@ class SchemeRecord(BaseModel):
     nominal_db: float | None = None
     limit_db: float | None = None
     theory: list[TheoryRecord] = []
+    # The rest belong to error-rate runs.
+    why_inexact: str | None = None  # It is None for a plugin's channel, of which nothing is known.
+    channel: str | None = None
+    channel_keys: dict[str, Any] | None = None  # These are given only for a built-in channel.
+    modulation: str | None = None
+    # These are given only for a plugin's modulation. A complex point takes two numbers.
+    modulation_points: list[float] = []
+    values_per_symbol: Literal[1, 2] = 1
 
 
 class SourceRecord(BaseModel):
@@ -155,7 +164,6 @@ class RunRecord(BaseModel):
     axis: Axis | None = None
     experiment: dict[str, Any]
     source: SourceRecord | None = None
-    channel: str | None = None  # The channel is named only if it is not AWGN.
     schemes: list[SchemeRecord]
     points: list[PointRecord]
     # These points hold earlier work that the experiment no longer asks for.
@@ -210,7 +218,7 @@ def parse(text: str, path: Path) -> RunRecord:
             f"{FORMAT_VERSION}; upgrade simlab"
         )
     try:
-        record = RunRecord.model_validate(data)
+        record = RunRecord.model_validate(migrations.upgraded(data))
     except ValidationError as errors:
         fault = errors.errors()[0]
         place = ".".join(map(str, fault["loc"])) or "as a whole"

@@ -3,10 +3,12 @@
 A complex symbol is held as two real values, I and then Q.
 """
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial.distance import pdist
 
 from simlab.base.arrays import Floats, read_only
 from simlab.codes import gf2
@@ -40,6 +42,10 @@ class Mapper:
         self._by_run: NDArray[Any] = by_run.astype(
             np.complex64 if np.iscomplexobj(points) else np.float32
         )
+
+    @cached_property
+    def least_squared_distance(self) -> float:
+        return float(pdist(self.table, "sqeuclidean").min())
 
     def symbols_for(self, bits: int) -> int:
         return -(-bits // self.bits_per_symbol)

@@ -1,5 +1,6 @@
 """The table of coding gains at a target error rate."""
 
+import functools
 import math
 import numbers
 from typing import Any
@@ -7,10 +8,14 @@ from typing import Any
 import pandas as pd
 
 from simlab.errors import InputError, unknown
+from simlab.experiments.kinds.error_rate.described import stored_channel, stored_mapper
 from simlab.experiments.kinds.kind import Presentation
 from simlab.experiments.storage.record import SchemeRecord
+from simlab.links.channels.channel import GaussianChannel
+from simlab.links.snr import esn0_over_ebn0_db
+from simlab.links.titles import channel_title
 from simlab.reporting.crossing import Crossing, crossing
-from simlab.theory import baselines
+from simlab.theory import baselines, capacity
 
 METRIC_NAMES = {"ber": "BER", "bler": "BLER", "bler_2d": "BLER per two dimensions"}
 
@@ -37,13 +42,16 @@ def gains(
     record, axis, table = run.record, run.record.axis, run.table
     if record.kind != "error-rate" or axis is None:
         raise InputError(f"a {record.kind} run has no error rates, and so no coding gains")
+    if axis == "probability":
+        raise InputError("a gain is in dB, but this run sweeps the probability of a binary channel")
     schemes = {scheme.label: scheme for scheme in record.schemes}
     if metric == "ber" and not any(scheme.message_bits for scheme in record.schemes):
         raise InputError("no scheme of this run carries bits; give a BLER")
     if baseline is not None and baseline not in schemes:
         raise InputError(unknown("baseline", baseline, schemes))
-    if baseline is None and record.channel:
-        raise InputError(f"no closed form is known for {record.channel}; name a scheme as baseline")
+    if baseline is None and not any(scheme.channel_keys for scheme in record.schemes):
+        channel = record.schemes[0].channel
+        raise InputError(f"no closed form is known for {channel}; name a scheme as baseline")
     needs = {s: crossing(table[table["scheme"] == s], axis, metric, target) for s in schemes}
     rows = []
     for label, scheme in schemes.items():
@@ -65,6 +73,8 @@ def gains(
             row |= {"gain_db_low": gain, "gain_db_high": gain}
         row["nominal_gain_db"] = _number(scheme.nominal_db) - _number(nominal)
         row["gap_to_limit_db"] = need.value - _number(scheme.limit_db)
+        least = _capacity_db(scheme.model_dump_json(exclude={"theory"}))
+        row["gap_to_capacity_db"] = need.value + _to_ebn0(scheme, axis) - least
         rows.append(row | {"note": need.note or (base.note and f"baseline: {base.note}")})
     return pd.DataFrame(rows)
 
@@ -73,10 +83,22 @@ def cells(table: pd.DataFrame) -> list[list[str]]:
     """Format a table from `gains` as rows of text, with the headings first."""
     axis = table.columns[1]
     lines = [
-        ["scheme", f"{axis} [95%]", "over", "gain in dB [95%]", "nominal", "gap to limit", "note"]
+        [
+            "scheme",
+            f"{axis} [95%]",
+            "over",
+            "gain in dB [95%]",
+            "nominal",
+            "gap to limit",
+            "to capacity",
+            "note",
+        ]
     ]
     for _, row in table.iterrows():
-        plain = [_decibels(row[name]) for name in ("nominal_gain_db", "gap_to_limit_db")]
+        plain = [
+            _decibels(row[name])
+            for name in ("nominal_gain_db", "gap_to_limit_db", "gap_to_capacity_db")
+        ]
         need, gain = _with_interval(row, axis), _with_interval(row, "gain_db")
         lines.append([row["scheme"], need, row["baseline"], gain, *plain, row["note"]])
     return lines if table["note"].any() else [line[:-1] for line in lines]
@@ -86,20 +108,41 @@ def _uncoded(
     scheme: SchemeRecord, metric: str, target: float
 ) -> tuple[str, float | None, Crossing]:
     """Return the uncoded baseline's name and nominal gain, and where it reaches `target`."""
-    if scheme.bits_per_dim is None:
-        baseline = baselines.cubic(scheme.dimensions)
-    else:
-        bits = round(scheme.bits_per_dim) if scheme.receiver else 1
-        symbols_per_dim = scheme.bits_per_dim / bits
-        baseline = baselines.uncoded(bits, scheme.dimensions * symbols_per_dim, 2 * symbols_per_dim)
+    channel = stored_channel(scheme)
+    if not (channel and (baseline := _baseline(scheme, channel))):
+        return "", None, Crossing(note="none has a closed form; name a scheme")
     needed = baseline.needed_db(metric, target) if metric in baseline.rates else None
     found = Crossing(note="never that high") if needed is None else Crossing(needed, needed, needed)
+    if channel.fades:
+        return f"{baseline.name}, {channel_title(str(channel))}", None, found
     return baseline.name, baseline.nominal_db, found
+
+
+def _baseline(scheme: SchemeRecord, channel: GaussianChannel) -> baselines.Baseline | None:
+    rate, n = scheme.bits_per_dim, scheme.dimensions
+    if rate is None:
+        return baselines.cubic(n, channel)
+    if (mapper := stored_mapper(scheme)) and scheme.message_bits:
+        return baselines.modulated(mapper, scheme.message_bits, n, channel)
+    if scheme.receiver and rate % 1:  # No PAM has such a rate.
+        return None
+    return baselines.pam(round(rate) if scheme.receiver else 1, n * rate, n, channel)
+
+
+@functools.lru_cache(64)  # A report asks again for each target, and a large PSK takes seconds.
+def _capacity_db(scheme_json: str) -> float:
+    """Return the Eb/N0 or VNR of capacity. A lattice has no modulation to hold it back."""
+    scheme = SchemeRecord.model_validate_json(scheme_json)
+    channel, mapper, rate = stored_channel(scheme), stored_mapper(scheme), scheme.bits_per_dim
+    if channel and mapper and rate:
+        return _number(capacity.capacity_db(channel, rate, mapper))
+    return capacity.limit_db(channel, rate) if channel else math.nan
 
 
 def _to_ebn0(scheme: SchemeRecord, axis: str) -> float:
     """Return the dB to add to a value on `axis` to get Eb/N0. It is 0 unless the axis is Es/N0."""
-    return -10 * math.log10(scheme.bits_per_dim or 1) if axis == "esn0_db" else 0
+    rate = scheme.bits_per_dim or 1
+    return -esn0_over_ebn0_db(rate, scheme.values_per_symbol) if axis == "esn0_db" else 0
 
 
 def _number(value: float | None) -> float:

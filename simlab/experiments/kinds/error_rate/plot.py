@@ -17,8 +17,8 @@ from simlab.reporting.figures import PaperFigure, error_bars, legend_below, styl
 
 _AXIS_TITLES = {
     "ebn0_db": "$E_b/N_0$ (dB)",
-    "esn0_db": "$E_s/N_0$ per real dimension (dB)",
     "vnr_db": "Volume-to-noise ratio (dB)",
+    "probability": "Probability that a bit is flipped or erased",
 }
 _METRIC_TITLES = {
     "ber": "Bit error rate",
@@ -29,11 +29,21 @@ _ARROW: dict[str, Any] = {"marker": r"$\downarrow$", "markersize": 9, "markeredg
 
 
 def error_plot(
-    table: pd.DataFrame, schemes: Mapping[str, SchemeRecord], axis: str, metric: str
+    table: pd.DataFrame, schemes: Mapping[str, SchemeRecord], heading: str, axis: str, metric: str
 ) -> Figure:
     """Plot the table's column `metric` against its column `axis`. `schemes` is keyed by label."""
     figure = PaperFigure(height=4.2)
-    axes = figure.add_subplot(yscale="log", xlabel=_AXIS_TITLES[axis])
+    axes = figure.add_subplot(yscale="log", xlabel=_axis_title(axis, table))
+    axes.set_title(heading, loc="left", fontsize=9)
+    if axis == "probability":
+        # The channel improves to the right, as on the other axes. A probability of 0 has no place.
+        table = (
+            table[table[axis] > 0] if (table[axis] > 0).any() else table.assign(probability=np.nan)
+        )
+        axes.set_xscale("log")
+        axes.invert_xaxis()
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(12, steps=[1, 2, 5, 10]))
     axes.set_ylabel(_METRIC_TITLES[metric])
     sizes = {scheme.message_bits or scheme.dimensions for scheme in schemes.values()}
     caution = "Block sizes differ. " if metric == "bler" and len(sizes) > 1 else ""
@@ -53,6 +63,18 @@ def error_plot(
     _frame(axes, table, metric)
     legend_below(figure, handles, labels)
     return figure
+
+
+def _axis_title(axis: str, table: pd.DataFrame) -> str:
+    """Say what Es is the energy of, or what the probability is of, if all curves agree on that."""
+    if axis == "esn0_db":
+        titles = {1: "real dimension", 2: "complex symbol"}
+        kinds = {titles.get(size, "symbol") for size in table["values_per_symbol"]}
+        return f"$E_s/N_0$ per {kinds.pop() if len(kinds) == 1 else 'symbol'} (dB)"
+    channels = set(table["channel"])
+    if axis == "probability" and channels in ({"bsc"}, {"bec"}):
+        return "Crossover probability" if "bsc" in channels else "Erasure probability"
+    return _AXIS_TITLES[axis]
 
 
 def _draw(axes: Axes, curve: pd.DataFrame, axis: str, metric: str, look: dict[str, Any]) -> Line2D:
@@ -79,7 +101,6 @@ def _frame(axes: Axes, table: pd.DataFrame, metric: str) -> None:
     low = low.where(low > 0, table[metric])
     bottom = low.mask(table["upper_bound"], high / 3).min()
     decades = np.log10(high.max() / bottom)
-    axes.xaxis.set_major_locator(MaxNLocator(12, steps=[1, 2, 5, 10]))
     axes.set_ylim(
         10 ** np.floor(np.log10(bottom) - 0.01 * decades),
         max(10 ** np.ceil(np.log10(high.max())), high.max() * 10 ** (0.02 * decades)),

@@ -1,15 +1,19 @@
 """The columns, the printed table, the notes and the report of an error-rate run."""
 
+import warnings
+
 from matplotlib.figure import Figure
 
 from simlab.engine.counts import ErrorCounts
 from simlab.engine.intervals import ber_interval, bler_interval
-from simlab.errors import InputError
+from simlab.errors import InputError, InputWarning
 from simlab.experiments.kinds.error_rate import gains
+from simlab.experiments.kinds.error_rate.described import stored_channel
 from simlab.experiments.kinds.error_rate.legends import merged
 from simlab.experiments.kinds.error_rate.plot import error_plot
 from simlab.experiments.kinds.kind import Layers, Presentation
 from simlab.experiments.storage.record import PointRecord, RunRecord, SchemeRecord
+from simlab.links.snr import MIXED_SYMBOLS
 from simlab.reporting import markdown
 from simlab.reporting.tables import Row, count_cell, estimate_cell
 from simlab.theory.formulas import any_of
@@ -33,12 +37,11 @@ class ErrorRatePresentation(Presentation):
             *("bler", "bler_low", "bler_high", "ber", "ber_low", "ber_high"),
             *("method", "stopped_by", "seconds", "upper_bound"),
             *("bler_2d", "bler_2d_low", "bler_2d_high", "weight", "bits_per_dim", "receiver"),
-            *("decoder", "exact", "channel"),
+            *("decoder", "exact", "channel", "modulation"),
         ]
 
     def measures(self, point: PointRecord) -> Row:
         row: Row = {self.axis: point.value, "weight": None, "upper_bound": False}
-        row["channel"] = self.record.channel or "awgn"
         if point.errors:
             row |= _error_rates(point.errors, point.weight, self.record.schemes[point.scheme])
         return row
@@ -76,13 +79,14 @@ class ErrorRatePresentation(Presentation):
 
     def notes(self) -> list[str]:
         record = self.record
-        if record.channel:
-            lines = [
-                f"The channel is {record.channel}, so no decoder is known to be maximum-likelihood."
-            ]
-        else:
-            inexact = (scheme for scheme in record.schemes if not scheme.exact)
-            lines = [f"{s.label}: {_why_inexact(s)}, so not maximum-likelihood." for s in inexact]
+        unknown = dict.fromkeys(s.channel for s in record.schemes if not s.channel_keys)
+        lines = [
+            f"The channel is {c}, so no decoder is known to be maximum-likelihood." for c in unknown
+        ]
+        inexact = (scheme for scheme in record.schemes if scheme.why_inexact)
+        lines += [f"{s.label}: {s.why_inexact}, so not maximum-likelihood." for s in inexact]
+        if any(scheme.channel_keys == {"name": "bec"} for scheme in record.schemes):
+            lines.append("On the BEC, a bit that cannot be recovered is guessed, and may be right.")
         if any(point.method == "importance" and point.errors for point in record.points):
             lines.append(
                 "Where the method is importance, blocks and errors count draws and hits, "
@@ -92,7 +96,7 @@ class ErrorRatePresentation(Presentation):
 
     def report_sections(self) -> list[str]:
         """Give the gains at those of the usual targets that some curve crosses."""
-        if self.record.channel:
+        if not any(map(stored_channel, self.record.schemes)):
             return super().report_sections()
         sections = []
         for metric in self.usual_metrics():
@@ -101,23 +105,14 @@ class ErrorRatePresentation(Presentation):
             for target in [t for t in crossed if t <= 1e-5] or crossed[-1:]:
                 sections.append(f"## Gains at a {gains.METRIC_NAMES[metric]} of {target:.0e}")
                 sections.append(markdown.table(gains.cells(tables[target])))
-        return sections
+        return sections or super().report_sections()
 
     @classmethod
     def plot(cls, layers: Layers, axis: str, metric: str) -> Figure:
-        return error_plot(*merged(layers), axis, metric)
-
-
-def receiver_name(receiver: str, exact: bool) -> str:
-    """Name a constellation's receiver. The nearest point is ML only if the whole link is exact."""
-    names = {"lattice": "lattice decoding", "mmse": "MMSE lattice decoding"}
-    return names.get(receiver, "ML" if exact else "nearest point")
-
-
-def _why_inexact(scheme: SchemeRecord) -> str:
-    if scheme.receiver in ("lattice", "mmse"):
-        return f"this is {receiver_name(scheme.receiver, exact=False)}"
-    return f'decoder "{scheme.decoder}" is not exact'
+        table, schemes, heading = merged(layers)
+        if axis == "esn0_db" and len(layers) > 1 and table["values_per_symbol"].nunique() > 1:
+            warnings.warn(MIXED_SYMBOLS, InputWarning, stacklevel=2)
+        return error_plot(table, schemes, heading, axis, metric)
 
 
 def _error_rates(counts: ErrorCounts, weight: float, scheme: SchemeRecord) -> Row:

@@ -6,11 +6,23 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from simlab.errors import InputError, choice
 from simlab.experiments.config.schema import MAX_SCHEMES, Experiment, Named, SchemeSpec, Section
-from simlab.experiments.config.values import SweepPoints, Text, count, one_of, positive
-from simlab.lattices.voronoi import MAX_BITS
-from simlab.links.snr import AXES, Axis
+from simlab.experiments.config.values import (
+    Flag,
+    Probabilities,
+    SweepPoints,
+    Text,
+    any_number,
+    count,
+    one_of,
+    positive,
+)
+from simlab.links.modulations.mapper import DEMAPPERS
+from simlab.links.snr import AXES, SNR_AXES, Axis
+from simlab.links.soft_bits import MAX_SOFT_BITS
 from simlab.theory.curves import NAMES, Name
 
+# These keys belong to a binary code on a channel with noise. At the top they are its defaults.
+MODEM_KEYS = ("modulation", "demapper", "interleave", "soft_bits")
 _TARGETS = {"block_errors", "precision"}
 
 
@@ -24,13 +36,17 @@ def _theory(value: object) -> object:
 Method = Annotated[
     Literal["monte-carlo", "importance"], one_of("method", "monte-carlo", "importance")
 ]
+Demapper = Annotated[Literal["exact", "max-log"], one_of("demapper", *DEMAPPERS)]
+SoftBits = Annotated[int, count(1, MAX_SOFT_BITS)]
 Theory = Annotated[bool | list[Name], BeforeValidator(_theory, bool | Name | list[Name])]
 
 
 def _ambiguous_snr(key: object) -> str | None:
     ambiguous = str(key).lower() in ("snr", "snr_db")
     return (
-        f"is ambiguous; say which is meant, under sweep: {', '.join(AXES)}" if ambiguous else None
+        f"is ambiguous; say which is meant, under sweep: {', '.join(SNR_AXES)}"
+        if ambiguous
+        else None
     )
 
 
@@ -38,6 +54,7 @@ class Sweep(Section):
     ebn0_db: SweepPoints | None = None
     esn0_db: SweepPoints | None = None
     vnr_db: SweepPoints | None = None
+    probability: Probabilities | None = None
 
     @classmethod
     def refusal(cls, key: object) -> str:
@@ -69,7 +86,14 @@ class Stop(Section):
 
 
 class TransmissionSpec(SchemeSpec):
-    bits_per_dim: Annotated[int, count(1, MAX_BITS)] | None = None
+    LATER_KEYS = (*SchemeSpec.LATER_KEYS, "channel", *MODEM_KEYS)
+
+    channel: Named | None = None
+    modulation: Named | None = None
+    demapper: Demapper | None = None
+    interleave: Flag | None = None
+    soft_bits: SoftBits | None = None
+    bits_per_dim: Annotated[int | float, any_number()] | None = None
     receiver: Text | None = None
     method: Method | None = None
     theory: Theory | None = None
@@ -80,6 +104,10 @@ class ErrorRateExperiment(Experiment):
     schemes: Annotated[list[TransmissionSpec], Field(min_length=1, max_length=MAX_SCHEMES)]
     method: Method = "monte-carlo"
     channel: Named = "awgn"
+    modulation: Named | None = None
+    demapper: Demapper | None = None
+    interleave: Flag | None = None
+    soft_bits: SoftBits | None = None
     theory: Theory = False
     sweep: Sweep
     stop: Stop = Field(default_factory=Stop)

@@ -1,35 +1,34 @@
 """Turns each scheme of an error-rate experiment into a link, with its points and stop rule."""
 
+import warnings
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from simlab.codes.code import Code
+from simlab.base.fingerprints import rounded_fingerprint
 from simlab.engine.stopping import ErrorRule
 from simlab.engine.streams import stream
-from simlab.errors import InputError, blamed_on
-from simlab.experiments.kinds.error_rate import theory
-from simlab.experiments.kinds.error_rate.presentation import receiver_name
-from simlab.experiments.kinds.error_rate.schema import ErrorRateExperiment, TransmissionSpec
+from simlab.errors import InputError, InputWarning, blamed_on
+from simlab.experiments.kinds.error_rate import assembly, described, theory
+from simlab.experiments.kinds.error_rate.schema import (
+    MODEM_KEYS,
+    ErrorRateExperiment,
+    TransmissionSpec,
+)
 from simlab.experiments.kinds.error_rate.trial import ErrorTrial
 from simlab.experiments.kinds.kind import Study
 from simlab.experiments.kinds.planned import Planned, Subject
 from simlab.experiments.storage.record import PointRecord
-from simlab.lattices.labelled import LabelledPoints
-from simlab.lattices.lattice import Lattice
-from simlab.links.channels.awgn import Awgn
-from simlab.links.channels.channel import Channel, make_channel
-from simlab.links.codebook import CodebookLink
+from simlab.links.channels.channel import Channel
+from simlab.links.channels.making import make_channel
 from simlab.links.coded import CodedLink
 from simlab.links.constellation import ConstellationLink
-from simlab.links.importance_sampling import RareEventsAt
+from simlab.links.importance.events import RareEventsAt
 from simlab.links.link import Link
 from simlab.links.modulations.modulation import choose_modulation, mapper_of
-from simlab.links.unbounded import UnboundedLink
+from simlab.links.snr import MIXED_SYMBOLS
 from simlab.plugins.conformance import summed_up
-from simlab.theory.curves import limit_db
 
 _MAX_ROWS = 100_000
 # Importance sampling needs `total` times as many blocks as plain sampling, at twice the cost each.
@@ -39,7 +38,7 @@ _PROBED_VALUES = 1 << 16
 
 
 class _PlannedLink(Planned):
-    unit = "dB"
+    spec: TransmissionSpec
 
     def __init__(
         self,
@@ -50,62 +49,76 @@ class _PlannedLink(Planned):
     ) -> None:
         super().__init__(subject, spec)
         self._experiment, self._axis = experiment, experiment.sweep.axis
-        self.link = link = _make_link(subject, spec, channel)
+        self.unit = "" if self._axis == "probability" else "dB"
+        self.link = link = assembly.make_link(subject, spec, experiment, channel)
         link.noise_level(self._axis, 0)  # This refuses an axis that has no meaning for the link.
         rare = (spec.method or experiment.method) == "importance"
         names = experiment.theory if spec.theory is None else spec.theory
-        on_awgn = isinstance(channel, Awgn)
-        if (rare or names) and not on_awgn:
-            raise InputError(f"importance sampling and theory hold for awgn, not for {channel}")
+        if not channel.matches_receiver:
+            if rare or spec.theory or (names and spec.channel is None):
+                raise InputError(
+                    f"importance sampling and theory hold for built-in channels, not for {channel}"
+                )
+            names = False
         self.plugins += channel.chosen.plugins
-        if channel.chosen.plugins:
-            self._probe_channel(blocks=2)  # A faulty plugin is thus refused before any run starts.
-        self._rare = _rare_events(subject, link) if rare else None
+        if channel.fades or (channel.chosen.plugins and self._probe_channel(blocks=2)[1]):
+            link.check_gains()  # A faulty plugin, too, is thus refused before any run starts.
+        self._rare = _rare_events(link) if rare else None
         self.context = [experiment.kind, experiment.seed, self._axis, channel.chosen.keys]
         if isinstance(link, ConstellationLink):
             self.context.append(link.labelling_fingerprint)
+        if isinstance(link, CodedLink) and link.modem.keys:
+            self.plugins += link.modem.modulation.plugins
+            self.context += [link.modem.keys, rounded_fingerprint("", link.mapper.table)]
         stop = experiment.stop_for(spec)
         self.rule = ErrorRule(
             stop.block_errors, stop.max_blocks, stop.max_seconds, stop.precision, link.message_bits
         )
-        likeliest = subject.exact and channel.matches_receiver and link.receiver in (None, "ml")
-        rate = f"{spec.bits_per_dim} bit/dim"
-        details = [rate, receiver_name(link.receiver, likeliest)] if link.receiver else []
         self.description = self.describe(
-            details + ([spec.method] if spec.method else []),
-            exact=likeliest,
-            message_bits=link.message_bits,
-            fingerprint=link.fingerprint,
-            bits_per_dim=link.bits_per_dim,
-            receiver=link.receiver,
-            limit_db=limit_db(link, self._axis) if on_awgn else None,
+            described.details(link, spec),
+            **described.facts(link, self._axis),
             theory=theory.evaluate(link, names, experiment.sweep),
         )
         theory.check_found(spec.theory, self.description.theory)
-        if on_awgn:
-            with suppress(InputError):  # The least distance may be out of reach.
-                self.description.nominal_db = link.nominal_db()
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        """A null that undoes one of the experiment's defaults must be stored too."""
+        undone = (key for key in MODEM_KEYS if key in self.spec.model_fields_set)
+        return dict.fromkeys(undone) | super().keys
 
     def points(self, index: int) -> list[PointRecord]:
         return [
-            PointRecord(scheme=index, value=value, sigma=self.link.noise_level(self._axis, value))
+            PointRecord(scheme=index, value=value, sigma=self._level(value) if self.unit else None)
             for value in self._experiment.sweep.points
         ]
 
+    def place_in_sweep(self, point: PointRecord) -> float:
+        """The noisiest point comes first, so that `floor` can end the sweep."""
+        return -self._level(point.value)
+
     def with_method(self, point: PointRecord) -> PointRecord:
-        assert point.sigma
-        total = self._rare(point.sigma).total if self._rare else 1
+        total = self._rare(self._level(point.value)).total if self._rare else 1
         if not total < _PLAIN_IS_CHEAPER:
             return point
         if total < _LEAST_RATE:
             return point.but(method="importance", stopped_by="skipped")
         return point.but(method="importance", weight=total)
 
+    def tuned(self, point: PointRecord) -> PointRecord:
+        link = self.link
+        if not (isinstance(link, CodedLink) and (link.modem.soft_bits or 0) > 1):
+            return point
+        step = link.best_step(self._level(point.value), partial(stream, 0, "pilot", 0))
+        return point.but(setting={"step": step})
+
     def trial(self, point: PointRecord) -> ErrorTrial:
-        assert point.sigma
         assert point.value is not None
-        rare = self._rare(point.sigma) if self._rare and point.method == "importance" else None
-        return ErrorTrial(self.link, self._axis, point.value, self._experiment.seed, rare)
+        link, level = self.link, self._level(point.value)
+        if isinstance(link, CodedLink) and point.setting:
+            link = link.with_step(point.setting["step"])
+        rare = self._rare(level) if self._rare and point.method == "importance" else None
+        return ErrorTrial(link, self._axis, point.value, self._experiment.seed, rare)
 
     def progress_text(self, point: PointRecord) -> str:
         assert point.errors
@@ -118,15 +131,20 @@ class _PlannedLink(Planned):
     def probe(self) -> list[float]:
         if not self.link.channel.chosen.plugins:
             return super().probe()
-        return super().probe() + self._probe_channel(1 + _PROBED_VALUES // self.link.width)
+        return super().probe() + self._probe_channel(1 + _PROBED_VALUES // self.link.width)[0]
 
-    def _probe_channel(self, blocks: int) -> list[float]:
+    def _level(self, value: float | None) -> float:
+        assert value is not None
+        return self.link.noise_level(self._axis, value)
+
+    def _probe_channel(self, blocks: int) -> tuple[list[float], bool]:
+        """Return numbers that sum up what a plugin's channel does, and whether it gives gains."""
         link, numbers, streams = self.link, [], partial(stream, 0, "probe", 0)
         symbols = link.send(blocks, streams).symbols
         for decibels in (0, 20):
-            level = link.noise_level(self._axis, decibels)
-            numbers += summed_up(link.channel.transmit(symbols, level, streams).values)
-        return numbers
+            values, gains = link.transmit(symbols, self._level(decibels), streams)
+            numbers += summed_up(values) + ([] if gains is None else summed_up(gains))
+        return numbers, gains is not None
 
 
 class ErrorRateStudy(Study):
@@ -136,23 +154,53 @@ class ErrorRateStudy(Study):
         super().__init__(experiment, folder)
         with blamed_on("channel"):
             self._channel = make_channel(experiment.channel)
+        if experiment.modulation:
+            with blamed_on("modulation"):
+                mapper_of(choose_modulation(experiment.modulation))
         if len(experiment.sweep.points) * len(experiment.schemes) > _MAX_ROWS:
             raise InputError(f"with these schemes, makes over {_MAX_ROWS:,} rows", key="sweep")
 
     def plan(self, subject: Subject, spec: TransmissionSpec) -> Planned:
-        return _PlannedLink(subject, spec, self.experiment, self._channel)
+        with blamed_on("channel"):
+            channel = self._channel if spec.channel is None else make_channel(spec.channel)
+        subject = assembly.filling_a_symbol(subject, spec, self.experiment, channel)
+        return _PlannedLink(subject, spec, self.experiment, channel)
 
     def check(self, schemes: Sequence[Planned]) -> None:
         found = [curve for scheme in schemes for curve in scheme.description.theory]
         theory.check_found(self.experiment.theory, found)
+        links = [scheme.link for scheme in schemes if isinstance(scheme, _PlannedLink)]
+        takers = [
+            s
+            for s, link in zip(schemes, links, strict=True)
+            if assembly.takes_modem_keys(s.subject, link.channel)
+        ]
+        for key in MODEM_KEYS:
+            if getattr(self.experiment, key) and not takers:
+                raise InputError(
+                    "belongs to a binary code on a channel with noise, and no scheme is one",
+                    key=key,
+                )
+        if self.experiment.sweep.esn0_db and len({link.values_per_symbol for link in links}) > 1:
+            warnings.warn(MIXED_SYMBOLS, InputWarning, stacklevel=2)
 
     def resolved(self) -> dict[str, Any]:
         sweep = {self.experiment.sweep.axis: self.experiment.sweep.points}
         return super().resolved() | {"sweep": sweep, "stop": self.experiment.resolved_stop()}
 
+    def for_worker(self, planned: Planned) -> dict[str, Any]:
+        """Leave out theory, and any default that the scheme does not use: it may be a plugin's."""
+        assert isinstance(planned, _PlannedLink)
+        spec, data = planned.spec, super().for_worker(planned)
+        takes_them = assembly.takes_modem_keys(planned.subject, planned.link.channel)
+        unused = [key for key in MODEM_KEYS if key in spec.model_fields_set or not takes_them]
+        for key in ["theory", *unused, *(["channel"] if spec.channel else [])]:
+            del data[key]
+        data["schemes"][0].pop("theory", None)
+        return data
+
     def record_fields(self, points: Sequence[PointRecord]) -> dict[str, Any]:
-        channel = None if isinstance(self._channel, Awgn) else str(self._channel)
-        return {"axis": self.experiment.sweep.axis, "channel": channel}
+        return {"axis": self.experiment.sweep.axis}
 
 
 def _bler(point: PointRecord) -> float:
@@ -160,24 +208,8 @@ def _bler(point: PointRecord) -> float:
     return point.weight * point.errors.block_errors / point.errors.blocks
 
 
-def _make_link(subject: Subject, spec: TransmissionSpec, channel: Channel) -> Link:
-    if isinstance(subject, Lattice) and spec.bits_per_dim:
-        return ConstellationLink(LabelledPoints(subject, spec.bits_per_dim, spec.receiver), channel)
-    if spec.bits_per_dim:
-        raise InputError(f"{subject.name} is a code, which has its own rate", key="bits_per_dim")
-    if spec.receiver:
-        raise InputError("belongs to a lattice with bits_per_dim", key="receiver")
-    if isinstance(subject, Lattice):
-        return UnboundedLink(subject, channel)
-    if isinstance(subject, Code):
-        return CodedLink(subject, mapper_of(choose_modulation("bpsk")), channel)
-    return CodebookLink(subject, channel)
-
-
-def _rare_events(subject: Subject, link: Link) -> RareEventsAt:
+def _rare_events(link: Link) -> RareEventsAt:
     try:
-        if not subject.exact:
-            raise InputError(f'decoder "{subject.decoder}" is not exact')
         return link.rare_events()
     except InputError as error:
         raise InputError(

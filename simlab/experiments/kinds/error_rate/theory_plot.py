@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from simlab.experiments.storage.record import SchemeRecord
+from simlab.links.titles import channel_title, modulation_title
 
 _CURVES: dict[str, tuple[str, Any]] = {
     "exact": ("closed form", "-"),
@@ -28,8 +29,8 @@ def draw_theory(
     limits = {}
     for scheme, colour in schemes:
         for curve in scheme.theory:
-            if curve.name == "limit":
-                limits[_limit_name(scheme)] = curve.values[0]
+            if curve.metric is None:
+                limits[_limit_name(curve.name, scheme)] = curve.values[0]
             elif curve.metric == metric.removesuffix("_2d"):
                 rates = np.array(curve.rates, float)
                 rates[rates >= 1] = np.nan  # A bound of 1 says nothing, so it is not drawn.
@@ -56,6 +57,14 @@ def _look(name: str) -> dict[str, Any]:
     return {"linestyle": _CURVES[name][1], "linewidth": 0.7}
 
 
-def _limit_name(scheme: SchemeRecord) -> str:
-    rate = scheme.bits_per_dim
-    return "Poltyrev limit" if rate is None else f"Shannon limit, {rate:.3g} bit/dim"
+def _limit_name(name: str, scheme: SchemeRecord) -> str:
+    rate, channel = scheme.bits_per_dim, channel_title(scheme.channel or "awgn")
+    if rate is None:
+        words = ["Poltyrev limit"]
+    elif channel in ("BSC", "BEC"):
+        words = [f"Shannon limit, rate {rate:.3g}"]
+    elif name == "capacity" and scheme.modulation:
+        words = [f"{modulation_title(scheme.modulation)} capacity, {rate:.3g} bit/dim"]
+    else:
+        words = [f"Shannon limit, {rate:.3g} bit/dim"]
+    return ", ".join(words if channel == "AWGN" else [*words, channel])

@@ -7,7 +7,7 @@ import numpy as np
 
 from simlab.engine.counts import ErrorCounts
 from simlab.engine.streams import stream
-from simlab.links.importance_sampling import RareEvents
+from simlab.links.importance.events import RareEvents
 from simlab.links.link import Link
 from simlab.links.snr import Axis
 

@@ -1,0 +1,30 @@
+"""What happens to a packed codeword on its way to the modulator: interleaving and padding."""
+
+import numpy as np
+
+from simlab.base.arrays import Floats, Integers
+from simlab.kernels.codes.binary import Words
+from simlab.kernels.links import mapping
+
+
+def interleaved(words: Words, length: int, random: np.random.Generator) -> tuple[Words, Integers]:
+    """Permute each block's bits afresh. Also return the order, which the receiver knows."""
+    shuffled, order = np.zeros_like(words), np.zeros((len(words), length), np.uint16)
+    mapping.interleave(words, random.bit_generator.random_raw(order.shape), order, shuffled)
+    return shuffled, order
+
+
+def deinterleaved(values: Floats, order: Integers) -> Floats:
+    restored = np.empty(order.shape, values.dtype)
+    mapping.deinterleave(values, order, restored)
+    return restored
+
+
+def padded(words: Words, length: int, random: np.random.Generator) -> Words:
+    """Put 64 random bits after the first `length` of each block, in place of zeros."""
+    longer, spare = np.pad(words, ((0, 0), (0, 1))), random.bit_generator.random_raw(len(words))
+    part, shift = divmod(length, 64)
+    longer[:, part] |= spare << np.uint64(shift)
+    if shift:
+        longer[:, part + 1] = spare >> np.uint64(64 - shift)
+    return longer

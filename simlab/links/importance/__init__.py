@@ -1,0 +1,1 @@
+"""Importance sampling: samplers that draw the channel only where it can cause an error."""
