@@ -1,5 +1,6 @@
 """An experiment with its schemes built and checked, before any time is spent on it."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from typing import Any
 
 from simlab.codes.codebook import Codebook
 from simlab.errors import InputError
-from simlab.experiments.config import schema
+from simlab.experiments.config import for_each, schema
 from simlab.experiments.config.document import Document, Place
 from simlab.experiments.kinds import known
 from simlab.experiments.kinds.kind import Study
@@ -34,6 +35,7 @@ class Plan:
 
 def make_plan(document: Document) -> Plan:
     """Validate an experiment and build its schemes. Any error names its place in the document."""
+    document, varied = for_each.expanded(document)
     experiment: Any = schema.validate(document, known.schemas())
     folder = document.path.parent if document.path else Path()
     top_keys = type(experiment).model_fields
@@ -45,18 +47,27 @@ def make_plan(document: Document) -> Plan:
             _placed(document, ("schemes", index), {*spec.model_fields_set, *spec.parameters}),
             paths_relative_to(folder),
         ):
-            planned = study.plan(_subject(spec), spec)
-            labels = [earlier.description.label for earlier in schemes]
-            if (label := planned.description.label) in labels:
-                raise InputError(
-                    f'"{label}" already names schemes[{labels.index(label)}]; '
-                    "give each scheme its own label",
-                    key="label",
-                )
-        schemes.append(planned)
+            schemes.append(study.plan(_subject(spec), spec))
+    _label(schemes, varied, document)
     with _placed(document, (), top_keys):
         study.check(schemes)
     return Plan(study, schemes)
+
+
+def _label(schemes: list[Planned], varied: list[str], document: Document) -> None:
+    """Add what `for_each` varied to the labels that it would leave alike, and refuse any twins."""
+    typed = [document.as_typed(("schemes", index))[1] for index in range(len(schemes))]
+    labels = [(entry, s.description.label) for entry, s in zip(typed, schemes, strict=True)]
+    alike = {entry for (entry, _), uses in Counter(labels).items() if uses > 1}
+    owners: dict[str, str | int] = {}
+    for index, (entry, label) in enumerate(labels):
+        if varied[index] and entry in alike:
+            label = schemes[index].description.label = f"{label} ({varied[index]})"
+        if label in owners:
+            place: Place = ("schemes", index, *(["label"] if schemes[index].spec.label else []))
+            message = f'"{label}" already names schemes[{owners[label]}]'
+            raise document.error(place, f"{message}; give each scheme its own label")
+        owners[label] = entry
 
 
 def _subject(spec: schema.SchemeSpec) -> Subject:

@@ -39,9 +39,17 @@ class Document:
     path: Path | None = None
     lines: dict[Place, int] = field(default_factory=dict)
     overridden: tuple[Place, ...] = ()
+    # Where `for_each` has moved a value or made it, this maps its place to the place as typed.
+    origins: dict[Place, Place] = field(default_factory=dict)
+
+    def as_typed(self, place: Place) -> Place:
+        starts = (place[:size] for size in range(len(place), 0, -1))
+        moved = next((start for start in starts if start in self.origins), None)
+        return place if moved is None else (*self.origins[moved], *place[len(moved) :])
 
     def error(self, place: Place, message: str) -> InputError:
         """Return an error that names its place, as in `golay.yaml:7: schemes[1].code: ...`."""
+        place = self.as_typed(place)
         parts = ["".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in place).lstrip(".")]
         new = place not in self.lines
         if any(place[: len(o)] == o or (new and o[: len(place)] == place) for o in self.overridden):

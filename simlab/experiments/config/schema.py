@@ -71,13 +71,14 @@ class SchemeSpec(Section):
 
     model_config = ConfigDict(extra="allow")
     # These keys came after the first release, so a plugin may have a parameter of the same name.
-    LATER_KEYS: ClassVar[tuple[str, ...]] = ()
+    LATER_KEYS: ClassVar[tuple[str, ...]] = ("for_each",)
     _claimed: dict[str, Any] = PrivateAttr(default_factory=dict)  # These are such parameters.
 
     code: Any = None
     lattice: Any = None
     decoder: Named | None = None
     label: Text | None = None
+    for_each: dict[str, list[Any]] | None = None  # It is expanded, and so gone, before validation.
 
     @classmethod
     def option_names(cls) -> set[str]:
