@@ -92,10 +92,11 @@ def real_vectors(
 def factors_for(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:
     """Return finite values of at least 0, such as weights or gains, broadcast to `shape`."""
     array = real_array(name, values)
-    if (wrong := ~(np.isfinite(array) & (array >= 0))).any():
+    if not 0 <= array.min(initial=0) <= array.max(initial=0) < np.inf:
+        wrong = ~(np.isfinite(array) & (array >= 0))
         message = f"{name} must be finite and at least 0, but {_first(name, array, wrong)}"
         raise InputError(message, key=name)
-    return broadcast(name, array if array.dtype == np.float32 else array.astype(np.float64), shape)
+    return broadcast(name, array.astype(np.float64, copy=False), shape)
 
 
 def broadcast(name: str, array: _Array, shape: tuple[int, ...]) -> _Array:

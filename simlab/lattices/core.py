@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from simlab.base.arrays import Floats, read_only, real_vectors
 from simlab.errors import InputError
+from simlab.kernels.lattices.weighted import normalise
 from simlab.kernels.peak import peak as find_peak
 from simlab.lattices.geometry import Geometry
 from simlab.plugins.decodable import Core
@@ -96,11 +97,9 @@ class LatticeCore(Core):
     def closest_weighted(self, rows: Floats, weights: Floats) -> Floats:
         """Return the decoder's point for the least Σ w·(x − point)², for checked matrices."""
         decode = self.weighted_decoder()
-        largest = weights.max(axis=1, keepdims=True, initial=0).astype(np.float64)
-        # If all weights are 0, every point ties, and the nearest is the least surprising.
-        shares = read_only(np.divide(weights, largest, np.ones(rows.shape), where=largest > 0))
-        wide = np.divide(rows, self.scale, dtype=np.float64)
-        points = self._answers(lambda x: decode(x, shares), wide)
+        normalise(shares := np.array(weights, np.float64, order="C"))
+        wide = np.divide(rows, self.scale, dtype=np.float64, order="C")
+        points = self._answers(lambda x: decode(x, read_only(shares)), wide)
         return (points * self.scale + 0.0).astype(rows.dtype, copy=False)  # This turns −0 into 0.
 
     def equalised(self, received: Floats, gains: Floats, floor: float = 0) -> tuple[Floats, Floats]:

@@ -1,5 +1,7 @@
 """Whole links against closed forms, and against a plain link that shares no code with them."""
 
+from functools import partial
+
 import numpy as np
 import numpy_link
 import pytest
@@ -8,9 +10,12 @@ from running import FALSE_ALARM, blocks, link_of, simulate
 from scipy import stats
 
 import simlab
+from simlab.engine.streams import stream
 from simlab.kernels.codes.binary import packed
 from simlab.kernels.links import channels
 from simlab.links import framing
+from simlab.links.coded import CodedLink
+from simlab.links.sliced import SlicedLink
 
 
 def agrees(row, probability):
@@ -128,3 +133,17 @@ def test_padding_is_random_and_leaves_the_word_alone(length):
     assert bits[:, :length].all()
     ones = bits[:, length : length + 11].sum(axis=0, dtype=int)
     assert (np.abs(ones - 2000) < stats.norm.isf(FALSE_ALARM / 22) * 1000**0.5).all()
+
+
+@pytest.mark.parametrize("demapper", ["exact", "max-log"])
+@pytest.mark.parametrize("channel", ["awgn", "rayleigh"])
+@pytest.mark.parametrize("modulation", ["bpsk", "qpsk", "4pam", "64pam", "16qam", "64qam"])
+def test_slicing_counts_what_demapping_and_decoding_do(modulation, channel, demapper):
+    scheme = {"code": "uncoded", "length": 67, "modulation": modulation, "demapper": demapper}
+    link = link_of(scheme, ebn0_db=0, channel=channel)
+    assert isinstance(link, SlicedLink)
+    for ebn0_db in (-3, 6):
+        arguments = 300, link.noise_level("ebn0_db", ebn0_db), partial(stream, 0, "", 0)
+        wrong, expected = link.errors(*arguments), CodedLink.errors(link, *arguments)
+        # A float32 LLR that is 0 but for rounding may fall on either side.
+        assert np.abs(wrong - expected).sum() <= 1 < wrong.sum()

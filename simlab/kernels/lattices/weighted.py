@@ -76,3 +76,17 @@ def closest(x: Floats, weights: Floats, *, is_e8: bool = False) -> Floats:
     points = np.empty_like(x)
     _closest(x, weights, is_e8, workspace(x, 2 * x.shape[1]), points)
     return points
+
+
+@kernel
+def normalise(weights: Floats) -> None:
+    """Divide each row by its largest weight.
+
+    A row of zeros becomes ones. Every point then ties, and the nearest is the least surprising.
+    """
+    for row in range(len(weights)):
+        largest = 0.0
+        for i in range(weights.shape[1]):
+            largest = max(largest, weights[row, i])
+        for i in range(weights.shape[1]):
+            weights[row, i] = weights[row, i] / largest if largest else 1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simlab.base.arrays import Floats, Integers, read_only
+from simlab.base.arrays import Floats, read_only
 from simlab.kernels.codes.binary import Words
 from simlab.kernels.compiling import kernel
 from simlab.kernels.links.float32 import log, log_of_ratio
@@ -39,20 +39,27 @@ def rayleigh_gains(shape: tuple[int, int], random: np.random.Generator) -> Float
 
 
 @kernel
-def _fade(symbols: Floats, shared: Floats, groups: Integers, gains: Floats, faded: Floats) -> None:
+def _fade(symbols: Floats, shared: Floats, span: int, gains: Floats, faded: Floats) -> None:
+    width = symbols.shape[1]
     for row in range(len(symbols)):
         own, spread, sent, out = shared[row], gains[row], symbols[row], faded[row]
-        for i in range(len(groups)):
-            spread[i] = own[groups[i]]
-        for i in range(len(groups)):
+        if span == 2 and width % 2 == 0:  # A fixed stride lets this usual case be vectorised.
+            for i in range(len(own)):
+                spread[2 * i] = spread[2 * i + 1] = own[i]
+        else:
+            for run in range(len(own)):
+                for i in range(run * span, min(run * span + span, width)):
+                    spread[_U(i)] = own[run]
+        for i in range(width):
             out[i] = spread[i] * sent[i]
 
 
 def fade(symbols: Floats, shared: Floats, span: int) -> tuple[Floats, Floats]:
     """Multiply each run of `span` values by its own gain. Also return the gain of every value."""
+    if span == 1:
+        return symbols * shared, shared.astype(symbols.dtype, copy=False)
     gains, faded = np.empty_like(symbols), np.empty_like(symbols)
-    groups = (np.arange(symbols.shape[1]) // span).astype(np.uint32)
-    _fade(read_only(symbols), shared, groups, gains, faded)
+    _fade(read_only(symbols), shared, span, gains, faded)
     return faded, gains
 
 

@@ -19,6 +19,7 @@ from simlab.links.coded import CodedLink, Modem
 from simlab.links.constellation import ConstellationLink
 from simlab.links.link import Link
 from simlab.links.modulations.modulation import choose_modulation, mapper_of
+from simlab.links.sliced import SlicedLink, can_be_sliced
 from simlab.links.unbounded import UnboundedLink
 from simlab.plugins.building import build
 from simlab.plugins.components import choose
@@ -40,9 +41,10 @@ def make_link(
     if isinstance(subject, Lattice):
         return UnboundedLink(subject, channel)
     if isinstance(subject, Code):
-        return CodedLink(
+        link = CodedLink(
             subject, _modem(modem_keys(spec, experiment) if has_modem else {}), channel
         )
+        return SlicedLink(subject, link.modem, channel) if can_be_sliced(link) else link
     return CodebookLink(subject, channel)
 
 
