@@ -82,14 +82,14 @@ class CodedLink(PowerLimitedLink):
     ) -> Integers:
         if not self.interleaves:
             return super().errors(blocks, level, streams, rare)
-        words = self._codewords(blocks, streams)
+        words = self.codewords(blocks, streams)
         shuffled, order = framing.interleaved(words, self.code.length, streams("interleaver"))
         observation = self.transmit(self._modulated(shuffled, streams), level, streams)
         soft = framing.deinterleaved(self._soft_values(observation, level), order)
         return self.wrong_bits(words, self._decoded(soft))
 
     def send(self, blocks: int, streams: Streams) -> Sent:
-        words = self._codewords(blocks, streams)
+        words = self.codewords(blocks, streams)
         return Sent(words, self._modulated(words, streams))
 
     def decide(self, observation: Observation, level: float) -> Floats:
@@ -184,7 +184,8 @@ class CodedLink(PowerLimitedLink):
         flipped = (code.min_distance + 1) // 2 if hard else code.min_distance
         return self.gain_db_at(self.mapper.least_squared_distance * flipped)
 
-    def _codewords(self, blocks: int, streams: Streams) -> Words:
+    def codewords(self, blocks: int, streams: Streams) -> Words:
+        """Draw random messages, and return their packed codewords."""
         parts = -(-self.message_bits // 64)
         messages: Words = streams("messages").bit_generator.random_raw((blocks, parts))
         if self.is_uncoded:
@@ -194,10 +195,14 @@ class CodedLink(PowerLimitedLink):
         signalling.encode(messages, self._encoder, words)
         return words
 
+    def filled_up(self, words: Words, streams: Streams) -> Words:
+        """Fill up each block's last symbol with random bits."""
+        return (
+            framing.padded(words, self.code.length, streams("padding")) if self.is_padded else words
+        )
+
     def _modulated(self, words: Words, streams: Streams) -> Floats:
-        if self.is_padded:
-            words = framing.padded(words, self.code.length, streams("padding"))
-        return self.mapper.to_symbols(words, self._symbols)
+        return self.mapper.to_symbols(self.filled_up(words, streams), self._symbols)
 
     def _soft_values(self, observation: Observation, level: float) -> Floats:
         exact = self.modem.demapper == "exact"

@@ -15,7 +15,7 @@ from simlab.kernels.codes.binary import packed
 from simlab.kernels.links import channels
 from simlab.links import framing
 from simlab.links.coded import CodedLink
-from simlab.links.sliced import SlicedLink
+from simlab.links.uncoded import UncodedLink
 
 
 def agrees(row, probability):
@@ -136,14 +136,22 @@ def test_padding_is_random_and_leaves_the_word_alone(length):
 
 
 @pytest.mark.parametrize("demapper", ["exact", "max-log"])
-@pytest.mark.parametrize("channel", ["awgn", "rayleigh"])
+@pytest.mark.parametrize(
+    "channel",
+    [
+        "awgn",
+        "rayleigh",
+        {"name": "rayleigh", "coherence": 2},
+        {"name": "rician", "k_factor_db": 3, "coherence": 7},
+    ],
+)
 @pytest.mark.parametrize("modulation", ["bpsk", "qpsk", "4pam", "64pam", "16qam", "64qam"])
-def test_slicing_counts_what_demapping_and_decoding_do(modulation, channel, demapper):
+def test_the_uncoded_shortcut_gives_the_counts_of_the_whole_link(modulation, channel, demapper):
     scheme = {"code": "uncoded", "length": 67, "modulation": modulation, "demapper": demapper}
     link = link_of(scheme, ebn0_db=0, channel=channel)
-    assert isinstance(link, SlicedLink)
+    assert isinstance(link, UncodedLink)
     for ebn0_db in (-3, 6):
         arguments = 300, link.noise_level("ebn0_db", ebn0_db), partial(stream, 0, "", 0)
         wrong, expected = link.errors(*arguments), CodedLink.errors(link, *arguments)
-        # A float32 LLR that is 0 but for rounding may fall on either side.
-        assert np.abs(wrong - expected).sum() <= 1 < wrong.sum()
+        assert np.array_equal(wrong, expected)
+        assert wrong.any()

@@ -7,9 +7,18 @@ import numpy as np
 
 from simlab.base.arrays import Floats, Integers
 from simlab.kernels.codes.binary import Words
-from simlab.kernels.compiling import kernel
+from simlab.kernels.compiling import kernel, stage
 
 _U = np.uint64
+
+
+@stage
+def run_at(block: Words, place: np.uint64, bits: np.uint64) -> np.uint64:
+    """Return so many bits of a block from `place` on, with the first of them lowest."""
+    part, shift = place >> _U(6), place & _U(63)
+    # A run may go on in the next word. The shift is made in two steps, as it can be 64.
+    rest = block[min(part + _U(1), _U(len(block) - 1))] << _U(1) << (_U(63) - shift)
+    return _U((block[part] >> shift | rest) & (_U(1) << bits) - _U(1))
 
 
 @kernel
@@ -18,16 +27,10 @@ def look_up_symbols(words: Words, bits: int, table: Floats, symbols: Floats) -> 
 
     A run's first bit is the lowest of its index. A pair of reals can be moved as one complex entry.
     """
-    size, last = _U(bits), _U(words.shape[1] - 1)
-    mask = (_U(1) << size) - _U(1)
     for row in range(len(words)):
-        block, out, place = words[row], symbols[row], _U(0)
+        block, out = words[row], symbols[row]
         for i in range(len(out)):
-            part, shift = place >> _U(6), place & _U(63)
-            # A run may go on in the next word. The shift is made in two steps, as it can be 64.
-            rest = block[min(part + _U(1), last)] << _U(1) << (_U(63) - shift)
-            out[i] = table[(block[part] >> shift | rest) & mask]
-            place += size
+            out[i] = table[run_at(block, _U(i * bits), _U(bits))]
 
 
 @kernel

@@ -36,15 +36,17 @@ class Fading(GaussianChannel):
     def _magnitudes(self, shape: tuple[int, int], random: np.random.Generator) -> Floats:
         """Draw independent values of |h|, as float32."""
 
-    def draw_gains(self, symbols: Floats, streams: Streams, values_per_symbol: int) -> Floats:
+    def draw_gains(
+        self, shape: tuple[int, ...], streams: Streams, values_per_symbol: int
+    ) -> Floats:
         """Draw one gain for each run of symbols that share one. Each block starts a new run."""
-        runs = -(-symbols.shape[1] // self.span(values_per_symbol))
-        return self._magnitudes((len(symbols), runs), streams("gains"))
+        runs = -(-shape[1] // self.span(values_per_symbol))
+        return self._magnitudes((shape[0], runs), streams("gains"))
 
     def transmit(
         self, symbols: Floats, level: float, streams: Streams, values_per_symbol: int = 1
     ) -> Observation:
-        shared = self.draw_gains(symbols, streams, values_per_symbol)
+        shared = self.draw_gains(symbols.shape, streams, values_per_symbol)
         faded, gains = channels.fade(symbols, shared, self.span(values_per_symbol))
         return Observation(add_noise(faded, level, streams("noise")), gains)
 

@@ -44,7 +44,7 @@ def near_thresholds(mapper: Mapper, bits: int, channel: GaussianChannel) -> Rare
             rows, column, chosen = np.arange(len(u)), (where * used).astype(int), pick(terms, u)
             faded, gains = sent.symbols, None
             if isinstance(channel, Rayleigh):
-                shared = channel.draw_gains(faded, streams, mapper.values_per_symbol)
+                shared = channel.draw_gains(faded.shape, streams, mapper.values_per_symbol)
                 shared[rows, column // span] = np.sqrt(
                     powers[chosen] - np.log1p(-v * within[chosen])
                 )

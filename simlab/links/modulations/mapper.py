@@ -37,11 +37,8 @@ class Mapper:
         # With this, each bit has a real value of its own, +a for 0 and −a for 1.
         self.is_antipodal = self.table.shape == (2, 1) and self.table[0, 0] == -self.table[1, 0] > 0
         self.is_bpsk = self.is_antipodal and bits == 1
-        # In a packed word, a label's first bit is the lowest.
-        by_run = points[gf2.as_numbers(gf2.digits(np.arange(len(points)), bits)[:, ::-1])]
-        self._by_run: NDArray[Any] = by_run.astype(
-            np.complex64 if np.iscomplexobj(points) else np.float32
-        )
+        narrow = np.complex64 if np.iscomplexobj(points) else np.float32
+        self._by_run: NDArray[Any] = by_run(points).astype(narrow)
 
     @cached_property
     def least_squared_distance(self) -> float:
@@ -97,6 +94,12 @@ class Mapper:
         llrs = np.empty((len(rows), self.bits_per_row))
         demapping.precise_llrs(matched, powers, np.array(self.table), scales, exact, llrs)
         return llrs.reshape(*values.shape[:-1], values.shape[-1] // axes * self.bits_per_row)
+
+
+def by_run(points: NDArray[Any]) -> NDArray[Any]:
+    """Index points by their labels as a packed word holds them, with the first bit lowest."""
+    bits = len(points).bit_length() - 1
+    return points[gf2.as_numbers(gf2.digits(np.arange(len(points)), bits)[:, ::-1])]
 
 
 def _table(points: NDArray[Any]) -> Floats:

@@ -19,8 +19,8 @@ from simlab.links.coded import CodedLink, Modem
 from simlab.links.constellation import ConstellationLink
 from simlab.links.link import Link
 from simlab.links.modulations.modulation import choose_modulation, mapper_of
-from simlab.links.sliced import SlicedLink, can_be_sliced
 from simlab.links.unbounded import UnboundedLink
+from simlab.links.uncoded import UncodedLink, has_shortcut
 from simlab.plugins.building import build
 from simlab.plugins.components import choose
 from simlab.plugins.decodable import core_of
@@ -44,7 +44,7 @@ def make_link(
         link = CodedLink(
             subject, _modem(modem_keys(spec, experiment) if has_modem else {}), channel
         )
-        return SlicedLink(subject, link.modem, channel) if can_be_sliced(link) else link
+        return UncodedLink(subject, link.modem, channel) if has_shortcut(link) else link
     return CodebookLink(subject, channel)
 
 
