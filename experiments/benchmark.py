@@ -5,7 +5,7 @@ import importlib
 
 from benchmarks.timing import print_machine
 
-PARTS = ["decoders", "engine", "lattices", "rare", "quantizing", "long_runs"]
+PARTS = ["decoders", "engine", "links", "lattices", "rare", "quantizing", "long_runs"]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
