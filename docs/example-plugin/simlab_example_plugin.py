@@ -39,6 +39,12 @@ def impulsive(
     return points + sigma * np.sqrt(variance) * random.standard_normal(points.shape)
 
 
+@simlab.register_modulation("star-16qam")
+def star_16qam(ratio: float = 2) -> np.ndarray:
+    """Two rings of 8-PSK. The first bit picks the ring."""
+    return np.kron([1, ratio], simlab.modulation("8psk").points)
+
+
 @simlab.register_source("student")
 def student(shape: tuple[int, int], random: np.random.Generator, freedom: float = 5) -> np.ndarray:
     """Student's t, whose tails are heavy."""
