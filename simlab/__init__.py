@@ -19,15 +19,13 @@ if TYPE_CHECKING:
     from simlab.lattices.lattice import Lattice
     from simlab.links.channels.observation import Observation
     from simlab.links.modulations.modulation import Modulation, modulation
-    from simlab.plugins.conformance import check_decoder
-    from simlab.plugins.registering import (
+    from simlab.plugins.component_decorators import (
         register_channel,
-        register_code,
-        register_decoder,
-        register_lattice,
         register_modulation,
         register_source,
     )
+    from simlab.plugins.conformance import check_decoder
+    from simlab.plugins.registering import register_code, register_decoder, register_lattice
     from simlab.quantizing.quantizer import Quantized, Quantizer
     from simlab.quantizing.restoring import dequantize
 
@@ -69,7 +67,8 @@ _NAMES_BY_MODULE = {
     "links.channels.observation": ["Observation"],
     "links.modulations.modulation": ["Modulation", "modulation"],
     "plugins.conformance": ["check_decoder"],
-    "plugins.registering": [name for name in __all__ if name.startswith("register_")],
+    "plugins.registering": ["register_code", "register_decoder", "register_lattice"],
+    "plugins.component_decorators": ["register_channel", "register_modulation", "register_source"],
     "quantizing.quantizer": ["Quantized", "Quantizer"],
     "quantizing.restoring": ["dequantize"],
 }

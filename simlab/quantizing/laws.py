@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from simlab.base.arrays import Floats
-from simlab.plugins.registering import register_source
+from simlab.plugins.component_decorators import register_source
 
 Bound = Literal["rate-distortion", "shannon-lower", "gaussian"]
 

@@ -6,7 +6,7 @@ from simlab.base.arrays import Floats
 from simlab.kernels.links.gaussian import add_noise
 from simlab.links.channels.channel import GaussianChannel, Powers, Streams
 from simlab.links.channels.observation import Observation
-from simlab.plugins.registering import register_channel
+from simlab.plugins.component_decorators import register_channel
 
 
 @register_channel("awgn")

@@ -8,7 +8,7 @@ from simlab.base.arrays import Floats
 from simlab.kernels.links.channels import strike
 from simlab.links.channels.channel import BinaryChannel, Streams
 from simlab.links.channels.observation import Observation
-from simlab.plugins.registering import register_channel
+from simlab.plugins.component_decorators import register_channel
 
 
 @register_channel("bsc")

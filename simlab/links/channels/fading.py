@@ -17,7 +17,7 @@ from simlab.kernels.links import channels
 from simlab.kernels.links.gaussian import add_noise
 from simlab.links.channels.channel import GaussianChannel, Powers, Streams
 from simlab.links.channels.observation import Observation
-from simlab.plugins.registering import register_channel
+from simlab.plugins.component_decorators import register_channel
 
 _MOST_K_DB = 60
 # Averages run over log |h|². The fades below the first end have a probability of under 1e-32.

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simlab.base.arrays import Floats, Integers
-from simlab.plugins.registering import register_modulation
+from simlab.plugins.component_decorators import register_modulation
 
 ALIASES = {"2pam": "bpsk", "2psk": "bpsk", "4psk": "qpsk", "4qam": "qpsk"}
 
