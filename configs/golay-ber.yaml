@@ -9,7 +9,6 @@ schemes:
   - code: golay24
     decoder: hard
     label: Golay, hard
-    method: monte-carlo  # importance sampling needs an exact decoder
     theory: exact
   - code: golay24
     label: Golay, soft ML

@@ -12,6 +12,9 @@ ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / "results" / "reference"
 RUNS = {
     "golay-ber": "Golay with soft and hard decisions, beside no coding and the bounds",
+    "golay-soft-bits": "Golay with soft, 3-bit and hard input",
+    "golay-fading": "Golay on AWGN, and in Rician and Rayleigh fading",
+    "lattices-and-qam": "E8 and Leech beside 16-, 64- and 256-QAM",
     "gain-ebn0": "Golay, E8 and Leech against Eb/N0",
     "gain-vnr": "Lattices against the volume-to-noise ratio",
     "second-moments": "Second moments",
@@ -44,6 +47,9 @@ def gain_tables(results: dict[str, simlab.Result]) -> list[str]:
             table = results[name].gain(**{metric: target})
             parts.append(f"## Gains at a {metric.upper()} of {target:.0e}, from {name}")
             parts.append(markdown.table(gains.cells(table)))
+    for name in ("golay-soft-bits", "golay-fading", "lattices-and-qam"):
+        parts.append(f"## Gains at a BER of 1e-05, from {name}")
+        parts.append(markdown.table(gains.cells(results[name].gain(ber=1e-5))))
     return parts
 
 
