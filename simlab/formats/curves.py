@@ -28,6 +28,7 @@ _HEADINGS = {
     **{f"{m}_{end}": m + end for m in ("ber", "bler") for end in ("low", "high")},
 }
 RATES = [name for name in _HEADINGS if name.startswith(("ber", "bler"))]
+_COUNTS = ("blocks", "block_errors")
 Row = dict[str, Any]
 
 
@@ -78,7 +79,7 @@ def _channel(text: str) -> str:
 def _modulation(text: str) -> str:
     """Return the modulation that an AFF3CT trace names, in our spelling, or "" if there is none."""
     found = re.search(
-        r"\* Modem.*\n.*Type\s*= *(\w+)(?:(?:\n.*){0,3}?Bits per symbol\s*= *(\d\d?))?", text
+        r"\* Modem.*\n.*Type\s*= *(\w+).*(?:(?:\n.*){0,3}?Bits per symbol\s*= *(\d\d?))?", text
     )
     if not found or _channel(text) in ("bsc", "bec"):  # There, its modem only passes bits on.
         return ""
@@ -140,6 +141,8 @@ def _row(line: str, names: list[str | None], mark: str | None) -> Row | None:
         return None
     texts = {name: given.pop(name, "") for name in ("scheme", "channel", "modulation")}
     blank = ("", "nan", "-", "na", "n/a")
+    measures = "".join(cell for name, cell in given.items() if name not in _COUNTS)
+    given |= {name: _ungrouped(given[name], measures) for name in _COUNTS if name in given}
     row = {name: cells.number(cell) for name, cell in given.items() if cell.lower() not in blank}
     if not math.isfinite(row[axis]) or not all(0 <= row.get(name, 0) <= 1 for name in RATES):
         raise InputError("an error rate must be from 0 to 1, at a finite SNR")
@@ -148,3 +151,16 @@ def _row(line: str, names: list[str | None], mark: str | None) -> Row | None:
     # This drops the apostrophe by which a CSV file keeps a label from being run as a formula.
     named = {name: re.sub(r"^'(?=\s*[-=+@])", "", text) for name, text in texts.items() if text}
     return {**row, **named}
+
+
+def _ungrouped(count: str, measures: str) -> str:
+    """Drop the marks between a count's thousands. `measures` shows the row's decimal mark."""
+    if not (found := re.fullmatch(r"[1-9]\d{0,2}([.,'\s])\d{3}(\1\d{3})*", count)):
+        return count
+    mark = found[1]
+    if mark in ".," and not found[2] and count.endswith("000"):  # It is whole on either reading.
+        if mark in measures:
+            return count
+        if not re.search("[.,]", measures):
+            raise InputError(f'the count "{count}" is ambiguous; write it with digits alone')
+    return count.replace(mark, "")

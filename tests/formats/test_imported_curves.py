@@ -172,3 +172,17 @@ def test_traces_of_binary_channels_are_drawn_against_their_probability():
         "uncoded, BSC",
         "Uncoded (8) OOK, AFF3CT (an erasure left is an error), BEC",
     ]
+
+
+@pytest.mark.parametrize(
+    "row", ["0.05;1,000;50", "0,05;1.000;50,000", "0.05;1000;50.000", "5e-2;1 000;50"]
+)
+def test_counts_may_group_their_thousands(row):
+    plain = read("ebn0_db;fer;frames;fe\n1;0.05;1000;50").table
+    assert read(f"ebn0_db;fer;frames;fe\n1;{row}").table.equals(plain)
+    with pytest.raises(simlab.InputError, match='"1,000" is ambiguous'):
+        read("ebn0_db;fer;frames;fe\n1;5e-2;1,000;50")
+
+
+def test_spaces_at_the_ends_of_lines_do_not_hide_the_modulation():
+    assert read(QAM_TRACE.replace("\n", "  \n")).table["modulation"][0] == "16qam"
