@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from simlab.plugins.registering import register_code, register_decoder, register_lattice
     from simlab.quantizing.quantizer import Quantized, Quantizer
     from simlab.quantizing.restoring import dequantize
+    from simlab.theory.bounds import bound
 
 __all__ = [
     "Code",
@@ -41,6 +42,7 @@ __all__ = [
     "Quantized",
     "Quantizer",
     "Result",
+    "bound",
     "check_decoder",
     "code",
     "decoders",
@@ -71,6 +73,7 @@ _NAMES_BY_MODULE = {
     "plugins.component_decorators": ["register_channel", "register_modulation", "register_source"],
     "quantizing.quantizer": ["Quantized", "Quantizer"],
     "quantizing.restoring": ["dequantize"],
+    "theory.bounds": ["bound"],
 }
 
 

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from simlab import __version__
-from simlab.cli import arrays
+from simlab.cli import arrays, bounds
 from simlab.cli.options import Experiment, Formats, Plugins, Seed, Settings
 
 app = typer.Typer(
@@ -134,6 +134,7 @@ def gain(
     print(*text.aligned(gains.cells(table)), sep="\n")
 
 
+app.command()(bounds.bound)
 app.command()(arrays.decode)
 app.command()(arrays.quantize)
 app.command()(arrays.dequantize)

@@ -24,10 +24,20 @@ from simlab.links.link import Link, PowerLimitedLink
 from simlab.links.snr import Axis, esn0_over_ebn0_db
 from simlab.links.unbounded import UnboundedLink
 from simlab.plugins.decodable import core_of
-from simlab.theory import capacity, formulas, uncoded
+from simlab.theory import capacity, finite_length, formulas, uncoded
 from simlab.theory.union import union_bound
 
-Name = Literal["exact", "union", "sphere", "sphere-packing", "limit", "capacity"]
+Name = Literal[
+    "exact",
+    "union",
+    "sphere",
+    "sphere-packing",
+    "limit",
+    "capacity",
+    "normal",
+    "metaconverse",
+    "rcu",
+]
 NAMES: tuple[Name, ...] = get_args(Name)
 USUAL: tuple[Name, ...] = ("exact", "union", "sphere", "sphere-packing", "limit")  # `theory: true`
 LIMITS: tuple[Name, ...] = ("limit", "capacity")  # Each of these is a place on the axis.
@@ -40,9 +50,9 @@ class Curve(NamedTuple):
 
 def curves(name: Name, link: Link) -> list[Curve]:
     """Return the named theory's curves for a link, or [] if it does not apply or costs too much."""
-    find = {"exact": _exact, "union": _union, "sphere": _sphere, "sphere-packing": _cone}[name]
+    finders = {"exact": _exact, "union": _union, "sphere": _sphere, "sphere-packing": _cone}
     try:
-        return list(find(link))
+        return list(finders[name](link) if name in finders else _finite_length(name, link))
     except InputError:
         return []
 
@@ -139,6 +149,12 @@ def _cone(link: Link) -> Iterator[Curve]:
         n = link.dimensions
         angle = formulas.cone_angle(n, n * link.bits_per_dim)
         yield Curve("bler", partial(formulas.sphere_packing_bound, n, angle, link.energy))
+
+
+def _finite_length(name: Name, link: Link) -> Iterator[Curve]:
+    if isinstance(link, CodedLink) and link.mapper.is_antipodal and isinstance(link.channel, Awgn):
+        rate = partial(finite_length.BOUNDS[name], link.code.length, link.code.dimension)
+        yield Curve("bler", lambda sigma: rate(sigma / float(link.mapper.table[0, 0])))
 
 
 def _decoded_lattice(link: Link) -> Lattice | None:

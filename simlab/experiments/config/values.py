@@ -181,11 +181,14 @@ def _steps(span: Mapping[Any, object]) -> list[float]:
     return [float(start + i * step) for i in range(last + 1)]
 
 
+def decibels(value: object) -> list[float]:
+    """Expand a number, a list or a range into the points of a sweep of an SNR."""
+    return _sweep_points(-100, 100, "dB", value)
+
+
 Text = Annotated[str, BeforeValidator(_text)]
 FolderName = Annotated[str, BeforeValidator(_folder_name)]
-SweepPoints = Annotated[
-    list[float], BeforeValidator(partial(_sweep_points, -100, 100, "dB")), _SWEEP_SCHEMA
-]
+SweepPoints = Annotated[list[float], BeforeValidator(decibels), _SWEEP_SCHEMA]
 Probabilities = Annotated[
     list[float], BeforeValidator(partial(_sweep_points, 0, 1, "")), _SWEEP_SCHEMA
 ]

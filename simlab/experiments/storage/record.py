@@ -27,6 +27,7 @@ from simlab.engine.stopping import Reason
 from simlab.errors import InputError
 from simlab.experiments.storage import migrations
 from simlab.links.snr import Axis
+from simlab.theory.curves import LIMITS, Name
 
 FORMAT_VERSION = 2
 
@@ -37,14 +38,14 @@ class TheoryRecord(BaseModel):
     A limit has one value and no rates. A rate that is too small for a float is None.
     """
 
-    name: Literal["exact", "union", "sphere", "sphere-packing", "limit", "capacity"]
+    name: Name
     metric: Literal["bler", "ber"] | None = None
     values: list[float] = Field(min_length=1)
     rates: list[float | None] = []
 
     @model_validator(mode="after")
     def _check_lengths(self) -> Self:
-        if len(self.rates) != (0 if self.name in ("limit", "capacity") else len(self.values)):
+        if len(self.rates) != (0 if self.name in LIMITS else len(self.values)):
             raise ValueError("the rates do not match the values")
         return self
 

@@ -19,6 +19,7 @@ _HOLDS_FOR = {
     "sphere-packing": "codes whose words have equal energy, on AWGN",
     "limit": "a channel with noise, or a code of rate below 1",
     "capacity": "a code of rate below 1, on a modulation with at most 256 points to search",
+    **dict.fromkeys(("normal", "metaconverse", "rcu"), "binary codes with BPSK or QPSK on AWGN"),
 }
 
 

@@ -1,5 +1,6 @@
 """The drawing of formulas, bounds and limits on an error-rate plot, as lines without markers."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,9 @@ _CURVES: dict[str, tuple[str, Any]] = {
     "union": ("union bound", (0, (6, 2))),
     "sphere": ("sphere bound", (0, (1, 1.5))),
     "sphere-packing": ("sphere-packing bound", (0, (4, 1.5, 1, 1.5, 1, 1.5))),
+    "normal": ("normal approximation", (0, (2.5, 1.5))),
+    "metaconverse": ("metaconverse, by saddlepoint approximation", (0, (9, 2, 1, 2))),
+    "rcu": ("RCU bound, by saddlepoint approximation", (0, (12, 3))),
 }
 _LIMIT_DASHES = ("-", "--", "-.", ":")
 
@@ -45,7 +49,9 @@ def draw_theory(
             ((label, colour),) = owners
             entries[f"{label}: {_CURVES[name][0]}"] = Line2D([], [], color=colour, **_look(name))
         elif owners:
-            entries[f"{_CURVES[name][0]}s"] = Line2D([], [], color="0.3", **_look(name))
+            entries[re.sub("(?=,)|$", "s", _CURVES[name][0], count=1)] = Line2D(
+                [], [], color="0.3", **_look(name)
+            )
     for index, name in enumerate(sorted(limits, key=limits.__getitem__)):
         dashes = _LIMIT_DASHES[index % len(_LIMIT_DASHES)]
         entries[name] = axes.axvline(limits[name], color="0.55", linewidth=1.8, linestyle=dashes)
