@@ -39,19 +39,26 @@ def span(rows: Bits) -> Bits:
 
 def echelon(matrix: Bits) -> tuple[Bits, NDArray[np.intp]]:
     """Return the non-zero rows of the reduced row echelon form, and their pivot columns."""
-    rows = np.array(matrix, np.uint8)
+    rows, width = binary.packed(matrix), matrix.shape[1]
     pivots: list[int] = []
-    for column in range(rows.shape[1]):
+    for column in range(width):
         top = len(pivots)
         if top == len(rows):
             break
-        ones = np.flatnonzero(rows[:, column])
+        ones = np.flatnonzero(rows[:, column >> 6] & np.uint64(1 << column % 64))
         if len(ones) and ones[-1] >= top:
             chosen = ones[ones >= top][0]
-            rows[ones[ones != chosen]] ^= rows[chosen]
-            rows[[top, chosen]] = rows[[chosen, top]]
+            if len(ones) > 1:
+                rows[ones[ones != chosen], column >> 6 :] ^= rows[chosen, column >> 6 :]
+            if chosen != top:
+                rows[[top, chosen]] = rows[[chosen, top]]
             pivots.append(column)
-    return rows[: len(pivots)], np.array(pivots, np.intp)
+    return unpacked(rows[: len(pivots)], width), np.array(pivots, np.intp)
+
+
+def unpacked(words: binary.Words, width: int) -> Bits:
+    """Undo `binary.packed`."""
+    return np.unpackbits(words.astype("<u8").view(np.uint8), 1, width, "little")
 
 
 def null_space(matrix: Bits) -> Bits:

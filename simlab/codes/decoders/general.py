@@ -1,9 +1,11 @@
-"""The exact decoders that serve every binary linear code, and the choice among them."""
+"""The soft decoders that serve every binary linear code, and the choice among the exact ones."""
+
+from collections.abc import Callable
 
 from simlab.base.arrays import Closest, Floats
 from simlab.codes.code import Code
-from simlab.codes.decoders import direct, trellis
-from simlab.errors import InputError
+from simlab.codes.decoders import direct, search, trellis
+from simlab.errors import InputError, whole_number
 from simlab.plugins.decodable import core_of
 from simlab.plugins.records import EVERY
 from simlab.plugins.registering import register_decoder
@@ -12,25 +14,42 @@ from simlab.plugins.registering import register_decoder
 _STEPS_PER_STATE = 3
 
 
-def _cheapest(code: Code) -> Closest:
+def cheapest(code: Code) -> Closest:
+    """Build the exact decoder that should take the least work, or refuse a hopeless code."""
     if own_closest := core_of(code).own_closest:
         return own_closest
     checks = trellis.shortest_checks(code)
     states = trellis.state_count(checks)
-    fits = states <= trellis.MAX_STATES
-    if direct.fits(code) and not (fits and _STEPS_PER_STATE * states < direct.look_ups(code)):
-        return direct.decoder(code)
-    if fits:
-        return trellis.decoder(code, trellis.sections(checks))
+    options: list[tuple[bool, float, Callable[[], Closest]]] = [
+        (direct.fits(code), direct.look_ups(code), lambda: direct.decoder(code)),
+        (
+            states <= trellis.MAX_STATES,
+            _STEPS_PER_STATE * states,
+            lambda: trellis.decoder(code, trellis.sections(checks)),
+        ),
+        (search.fits(code), search.look_ups(code), lambda: search.decoder(code)),
+    ]
+    if usable := [(work, build) for fits, work, build in options if fits]:
+        return min(usable, key=lambda option: option[0])[1]()
     raise InputError(
         f"this ({code.length}, {code.dimension}) code is too large to decode exactly: "
-        f"{direct.LIMIT}, and {trellis.refusal(states)}"
+        f"{direct.LIMIT}; {search.LIMIT}; and {trellis.refusal(states)}. "
+        "Use the decoder osd, chase or bounded"
     )
 
 
-@register_decoder("fast", code=EVERY, exact=True, design=_cheapest)
+def usual_cost(code: Code) -> int:
+    """Return the cost that sets the batches of a decoder which does not search."""
+    return core_of(code).usual_cost
+
+
+def cost_of_cheapest(code: Code) -> int:
+    return usual_cost(code) if core_of(code).own_closest else search.cost(code)
+
+
+@register_decoder("fast", code=EVERY, exact=True, design=cheapest, cost=cost_of_cheapest)
 def fast(closest: Closest, received: Floats) -> Floats:
-    """The decoders of the code's parts, if any; else the cheaper of `exhaustive` and `trellis`."""
+    """The decoders of the code's parts, if any; else the cheapest of the general ones."""
     return closest(received)
 
 
@@ -41,7 +60,7 @@ def _exhaustive(code: Code) -> Closest:
     return direct.decoder(code)
 
 
-@register_decoder("exhaustive", code=EVERY, exact=True, design=_exhaustive)
+@register_decoder("exhaustive", code=EVERY, exact=True, design=_exhaustive, cost=usual_cost)
 def exhaustive(closest: Closest, received: Floats) -> Floats:
     """§2.1: try every codeword."""
     return closest(received)
@@ -51,7 +70,32 @@ def _trellis(code: Code) -> Closest:
     return trellis.decoder(code, trellis.sections(trellis.shortest_checks(code)))
 
 
-@register_decoder("trellis", code=EVERY, exact=True, design=_trellis)
+@register_decoder("trellis", code=EVERY, exact=True, design=_trellis, cost=usual_cost)
 def viterbi(closest: Closest, received: Floats) -> Floats:
     """§2.5: the Viterbi algorithm on Wolf's trellis, pruned to the states in use."""
+    return closest(received)
+
+
+def _design_search(code: Code) -> Closest:
+    if not search.fits(code):
+        message = (
+            f"this ({code.length}, {code.dimension}) code is too large: {search.LIMIT}; try osd"
+        )
+        raise InputError(message, key="decoder")
+    return search.decoder(code)
+
+
+@register_decoder("search", code=EVERY, exact=True, design=_design_search, cost=search.cost)
+def exact_search(closest: Closest, received: Floats) -> Floats:
+    """A search from the most reliable places, run until nothing closer can remain."""
+    return closest(received)
+
+
+def _design_osd(code: Code, order: int = 2) -> Closest:
+    return search.decoder(code, whole_number("order", order, 0))
+
+
+@register_decoder("osd", code=EVERY, exact=False, design=_design_osd, cost=search.cost)
+def osd(closest: Closest, received: Floats) -> Floats:
+    """Ordered statistics: the best word within `order` flips of the most reliable basis."""
     return closest(received)

@@ -7,6 +7,7 @@ from simlab.base.arrays import Closest, Floats, Integers
 from simlab.codes import gf2
 from simlab.codes.code import Code
 from simlab.codes.decoders.elementary import sign
+from simlab.codes.decoders.general import usual_cost
 from simlab.errors import InputError
 from simlab.kernels.codes import binary
 from simlab.kernels.links import signalling
@@ -64,7 +65,7 @@ def _by_syndrome(code: Code) -> Closest:
     return correct
 
 
-@register_decoder("hard", code=EVERY, exact=False, design=_design)
+@register_decoder("hard", code=EVERY, exact=False, design=_design, cost=usual_cost)
 def hard(correct: Closest, received: Floats) -> Floats:
     """Take signs, then correct the lightest error pattern that has their syndrome."""
     return correct(received)

@@ -12,6 +12,7 @@ from simlab.base.arrays import Bits, Closest, Floats, Integers, in_chunks, read_
 from simlab.codes import gf2
 from simlab.codes.code import Code
 from simlab.errors import InputError
+from simlab.kernels.codes import binary
 from simlab.kernels.codes.viterbi import States, Viterbi
 from simlab.plugins.decodable import core_of
 
@@ -28,11 +29,12 @@ def shortest_checks(code: Code) -> Bits:
     This is the minimal-span form. Its columns are in the code's `trellis_order`, if it has one.
     """
     order = slice(None) if core_of(code).trellis_order is None else core_of(code).trellis_order
-    checks = gf2.echelon(code.parity_check[:, order])[0]
+    checks = binary.packed(gf2.echelon(code.parity_check[:, order])[0])
     for row in reversed(range(len(checks))):
-        end = np.flatnonzero(checks[row])[-1]
-        checks[np.flatnonzero(checks[:row, end])] ^= checks[row]
-    return checks
+        word = np.flatnonzero(checks[row])[-1]
+        end = np.uint64(1 << int(checks[row, word]).bit_length() - 1)
+        checks[np.flatnonzero(checks[:row, word] & end)] ^= checks[row]
+    return gf2.unpacked(checks, code.length)
 
 
 def state_count(checks: Bits) -> int:

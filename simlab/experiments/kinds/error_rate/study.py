@@ -29,6 +29,7 @@ from simlab.links.link import Link
 from simlab.links.modulations.modulation import choose_modulation, mapper_of
 from simlab.links.snr import MIXED_SYMBOLS
 from simlab.plugins.conformance import summed_up
+from simlab.plugins.decodable import core_of
 
 _MAX_ROWS = 100_000
 # Importance sampling needs `total` times as many blocks as plain sampling, at twice the cost each.
@@ -70,6 +71,11 @@ class _PlannedLink(Planned):
         if isinstance(link, CodedLink) and link.modem.keys:
             self.plugins += link.modem.modulation.plugins
             self.context += [link.modem.keys, rounded_fingerprint("", link.mapper.table)]
+        if (
+            isinstance(link, CodedLink)
+            and core_of(subject).cost_per_block < core_of(subject).usual_cost
+        ):
+            self.context.append(link.cost_per_block)  # Its batches are larger than they once were.
         stop = experiment.stop_for(spec)
         self.rule = ErrorRule(
             stop.block_errors, stop.max_blocks, stop.max_seconds, stop.precision, link.message_bits
