@@ -23,7 +23,9 @@ def decode(
     ] = None,
     write: Annotated[
         str | None,
-        typer.Option(metavar="WHAT", help="messages (a code's default), points or coordinates."),
+        typer.Option(
+            metavar="WHAT", help="messages (default for a code), points, llrs, coordinates."
+        ),
     ] = None,
     plugins: Plugins = None,
 ) -> None:

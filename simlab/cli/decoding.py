@@ -26,12 +26,12 @@ _STANDARD_INPUT = 0
 def decode_file(subject: Codebook | Lattice, source: str, out: str, write: str | None) -> None:
     """Decode the vectors in `source`, and write the results to `out`. Either may be "-", a pipe.
 
-    `write` is "messages", "points" or "coordinates". By default a `Code` gives messages, and
-    anything else gives points.
+    `write` is "messages", "points", "llrs" or "coordinates". By default a `Code` gives messages,
+    and anything else gives points.
     """
     functions: dict[str, Callable[[Any], _Array]] = {"points": subject.closest}
     if isinstance(subject, Code):
-        functions = {"messages": subject.decode, **functions}
+        functions = {"messages": subject.decode, **functions, "llrs": subject.soft_decode}
     if isinstance(subject, Lattice):
         functions["coordinates"] = lambda x: subject.coordinates(subject.closest(x))
     function = functions[choice("output", write or next(iter(functions)), list(functions))]

@@ -1,16 +1,26 @@
 """A binary linear code with its encoder and decoder."""
 
+from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from simlab.base.arrays import Bits, Closest, Floats, Integers, bit_vectors, read_only
+from simlab.base.arrays import Bits, Closest, Floats, Integers, bit_vectors, read_only, real_vectors
 from simlab.codes import gf2, weights
 from simlab.codes.codebook import MAX_LENGTH, Codebook, CodebookCore
-from simlab.errors import InputError
+from simlab.errors import InputError, choice
 from simlab.formats.matrices import Matrix, as_matrix, files_named
+from simlab.kernels.peak import peak as find_peak
 from simlab.plugins.decodable import core_of
+
+
+class Corrector(NamedTuple):
+    """A hard decoder that corrects up to `radius` errors. Past those it may return anything."""
+
+    radius: int
+    correct: Callable[[Floats], tuple[Floats, NDArray[np.bool_]]]  # It says which are codewords.
 
 
 class CodeCore(CodebookCore):
@@ -21,6 +31,12 @@ class CodeCore(CodebookCore):
     pivots: NDArray[np.intp]  # The bits at these k positions determine a codeword.
     # If it is set, this order of the positions gives a smaller trellis than the natural order.
     trellis_order: Integers | None = None
+    own_max_log: Closest | None = None  # A quicker way to the max-log LLRs than the trellis.
+    own_cost: int | None = None  # A construction sets this if it knows its decoder's cost.
+    corrector: Corrector | None = None  # An algebraic decoder, if the construction has one.
+    facts: tuple[
+        tuple[str, str], ...
+    ] = ()  # `simlab info` shows these choices of the construction.
 
     @property
     def usual_cost(self) -> int:
@@ -29,7 +45,7 @@ class CodeCore(CodebookCore):
         Direct search grows with the first number, and a trellis with the second.
         """
         n, k = self.owner.length, self.owner.dimension
-        return max(n, 1 << min(k, n - k) >> 8)
+        return self.own_cost or max(n, 1 << min(k, n - k) >> 8)
 
     def messages_of(self, codewords: Floats) -> Bits:
         """Return the message bits (..., k) of codewords (..., n) that are given as ±1."""
@@ -44,6 +60,20 @@ class CodeCore(CodebookCore):
             raise InputError("returns values other than +1 and −1")
         if self.owner.exact and (self.owner.encode(self.messages_of(found)) != (found < 0)).any():
             raise InputError("claims to be exact, but returns words that are not codewords")
+
+    def posterior(self, rows: Floats, peak: float, *, exact: bool) -> Floats:
+        """Return the LLRs of checked rows, whose largest magnitude is `peak`, in their own type."""
+        largest = float(np.finfo(rows.dtype).max)
+        if self.own_max_log and not exact and peak * self.width < largest:
+            return self.own_max_log(rows)
+        llrs = self._through_trellis(rows, exact)
+        return np.where(np.isinf(llrs), llrs, llrs.clip(-largest, largest)).astype(rows.dtype)
+
+    @cached_property
+    def _through_trellis(self) -> Callable[[Floats, bool], Floats]:
+        from simlab.codes.decoders import soft  # That module needs this one.
+
+        return soft.through_trellis(self.owner)
 
     @cached_property
     def _unencoder(self) -> gf2.LinearMap:
@@ -220,6 +250,42 @@ class Code(Codebook):
         array([1], dtype=uint8)
         """
         return self._core.messages_of(self.closest(received))
+
+    def soft_decode(self, llrs: ArrayLike, method: str = "exact") -> Floats:
+        """Return each bit's LLR given the whole word, for equally likely codewords.
+
+        The result does not depend on the decoder in use. Subtract the input from it to get the
+        extrinsic LLRs, and take `message_positions` of it to get those of the message.
+
+        Parameters
+        ----------
+        llrs : array_like of float, shape (..., n)
+            The channel's LLRs, log(p0/p1). For BPSK on AWGN they are 2y/σ². Their scale matters.
+        method : {"exact", "max-log"}, optional
+            "exact" sums over all codewords. "max-log" keeps only the likeliest with a 0 in that
+            place, and the likeliest with a 1.
+
+        Returns
+        -------
+        ndarray, shape (..., n)
+            The a-posteriori LLRs, as float32 if the input is, and otherwise as float64. A place
+            that is 0 in every codeword gets infinity.
+
+        Raises
+        ------
+        InputError
+            If the input has the wrong shape or is not finite, or the code's trellis is too large.
+
+        Examples
+        --------
+        >>> import simlab
+        >>> simlab.code("even-weight", length=3).soft_decode([4, -1, 3], method="max-log")
+        array([3., 2., 2.])
+        """
+        exact = choice("method", method, ("exact", "max-log")) == "exact"
+        vectors, peak = real_vectors("llrs", llrs, self.length, find_peak)
+        rows = vectors.reshape(-1, self.length)
+        return self._core.posterior(rows, peak, exact=exact).reshape(vectors.shape)
 
     @cached_property
     def _weights(self) -> dict[int, int]:

@@ -1,11 +1,15 @@
 """The binary Golay codes, in the coordinates of the paper and of the Leech lattice (the MOG)."""
 
+import functools
+
 import numpy as np
 
-from simlab.base.arrays import Floats, read_only
+from simlab.base.arrays import Bits, Floats, read_only
 from simlab.codes import gf2
 from simlab.codes.code import Code
 from simlab.kernels.codes import golay as kernel
+from simlab.kernels.codes import golay_soft
+from simlab.plugins.decodable import core_of
 from simlab.plugins.registering import register_code, register_decoder
 
 NAMES = ("golay24", "golay23")
@@ -31,13 +35,33 @@ TRIO_GLUE = np.vstack(
 @register_code("golay24")
 def golay24() -> Code:
     """The extended (24, 12, 8) Golay code."""
-    return Code(gf2.echelon(np.vstack([SEXTET_CODE, SEXTET_GLUE]))[0])
+    return _with_soft_output(Code(_generator()))
 
 
 @register_code("golay23")
 def golay23() -> Code:
     """The perfect (23, 12, 7) Golay code: golay24 without its last coordinate."""
-    return Code(golay24().generator[:, :23])
+    return _with_soft_output(Code(_generator()[:, :23]))
+
+
+def _generator() -> Bits:
+    return gf2.echelon(np.vstack([SEXTET_CODE, SEXTET_GLUE]))[0]
+
+
+@functools.cache
+def _triples() -> Bits:
+    return golay_soft.triples_of(gf2.span(_generator()))
+
+
+def _max_log(llrs: Floats) -> Floats:
+    rows = extended(llrs)
+    golay_soft.max_log(rows, _triples(), found := np.empty_like(rows))
+    return found[:, : llrs.shape[1]]
+
+
+def _with_soft_output(code: Code) -> Code:
+    core_of(code).own_max_log = _max_log
+    return code
 
 
 def extended(received: Floats) -> Floats:
