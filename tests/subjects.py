@@ -26,7 +26,22 @@ EXAMPLES = {
         "repetition": _family("repetition", "length", 1, 4, 33),
         "even-weight": _family("even-weight", "length", 2, 5, 12),
         "d2n": _family("d2n", "length", 4, 14),
-        "reed-muller": _family("reed-muller", "m", 1, 3, 5),
+        "reed-muller": [
+            *_family("reed-muller", "m", 1, 3, 5),
+            *(("reed-muller", {"m": 4, "order": r}) for r in (0, 2)),
+        ],
+        "cyclic": [("cyclic", {"length": 19, "polynomial": 0x107})],
+        "qr": _family("qr", "length", 8, 17),
+        "convolutional": [
+            (
+                "convolutional",
+                {"polynomials": [0o15, 0o13, 0o7], "dimension": 8, "termination": end},
+            )
+            for end in ("zero", "tail-biting", "truncated")
+        ],
+        "extended": [("extended", {"parent": {"code": "bch", "length": 15, "dimension": 7}})],
+        "shortened": [("shortened", {"parent": {"code": "hamming", "m": 4}, "by": 3})],
+        "dual": [("dual", {"parent": _HAMMING})],
         "simplex": _family("simplex", "m", 1, 2, 4),
         "hamming": _family("hamming", "m", 2, 4),
         "bch": [("bch", {"length": n, "dimension": k}) for n, k in [(15, 7), (31, 11)]],

@@ -4,8 +4,12 @@ import inspect
 from typing import TYPE_CHECKING
 
 from simlab import catalog
+from simlab.cli import naming
+from simlab.codes import bch
 from simlab.codes.code import Code
+from simlab.codes.codebook import Codebook
 from simlab.errors import InputError
+from simlab.lattices.lattice import Lattice
 from simlab.plugins import records, registry
 from simlab.plugins.decodable import core_of
 from simlab.reporting.text import aligned
@@ -64,15 +68,33 @@ def _brief(value: object) -> str:
 
 
 def details(name: str) -> str:
-    """Describe each code or lattice that is called `name`, for `simlab info`."""
-    return "\n\n".join(map(_details, catalog.look_up(name)))
+    """Describe each code or lattice that is called `name`, or the one that a scheme's keys give."""
+    if not name.lstrip().startswith("{"):
+        return "\n\n".join(
+            _details(listing, _by_name(listing)) for listing in catalog.look_up(name)
+        )
+    listing = core_of(built := naming.subject(name, decoded=False)).listing
+    return _details(listing, built)
 
 
-def _details(listing: records.Listing) -> str:
+def _by_name(listing: records.Listing) -> Codebook | Lattice | None:
+    """Build a code or lattice, if its name alone is enough for that."""
+    entry, name = listing.entry, listing.name
+    if "<n>" in name or any(p.default in (p.empty, None) for p in entry.parameters.named):
+        return None
+    return catalog.lattice(name) if entry.kind == "lattice" else catalog.code(name)
+
+
+def _details(listing: records.Listing, built: Codebook | Lattice | None) -> str:
     entry, name = listing.entry, listing.name
     parameters = entry.parameters.descriptions
     parameters += ["scale (default 1)"] if entry.kind == "lattice" else []
-    facts = {"parameters": ", ".join(parameters) or "none", **_constants(entry, name)}
+    facts: dict[str, object] = {"parameters": ", ".join(parameters) or "none"}
+    if built:
+        facts |= _constants(built)
+    elif entry.function is bch.bch:
+        defaults = enumerate(map(bch.default_polynomial, range(2, 13)), 2)
+        facts |= {f"default polynomial at length {2**m - 1}": text for m, text in defaults}
     decoders = []
     for decoder in registry.decoders_for(entry.kind, listing).values():
         exact = "exact" if decoder.exact else "not exact"
@@ -89,28 +111,24 @@ def _details(listing: records.Listing) -> str:
     )
 
 
-def _constants(entry: records.Entry, name: str) -> dict[str, object]:
-    """Return the constants of a code or lattice, if its name alone is enough to build it."""
-    if "<n>" in name or any(p.default in (p.empty, None) for p in entry.parameters.named):
-        return {}
-    if entry.kind == "lattice":
-        lattice = catalog.lattice(name)
+def _constants(built: Codebook | Lattice) -> dict[str, object]:
+    if isinstance(built, Lattice):
         return {
-            "dimension": lattice.dimension,
-            "volume": f"{lattice.volume:.12g}",
-            "min_norm": f"{lattice.min_norm:.12g}",
-            "kissing_number": lattice.kissing_number,
-            "nominal_gain_db": f"{lattice.nominal_gain_db:z.3f}",
+            "dimension": built.dimension,
+            "volume": f"{built.volume:.12g}",
+            "min_norm": f"{built.min_norm:.12g}",
+            "kissing_number": built.kissing_number,
+            "nominal_gain_db": f"{built.nominal_gain_db:z.3f}",
         }
-    code = catalog.code(name)
-    if not isinstance(code, Code):
-        return {"length": code.length, "rate": f"{code.rate:.4g}"}
-    facts = {"length": code.length, "dimension": code.dimension, "rate": f"{code.rate:.4g}"}
+    if not isinstance(built, Code):
+        return {"length": built.length, "rate": f"{built.rate:.4g}"}
+    facts = {"length": built.length, "dimension": built.dimension, "rate": f"{built.rate:.4g}"}
+    facts |= dict(core_of(built).facts)
     try:
-        weights = ", ".join(f"{weight}: {n}" for weight, n in code.weight_distribution.items())
+        weights = ", ".join(f"{weight}: {n}" for weight, n in built.weight_distribution.items())
     except InputError:
         return facts
-    return facts | {"min_distance": code.min_distance, "weight_distribution": weights}
+    return facts | {"min_distance": built.min_distance, "weight_distribution": weights}
 
 
 def _summary(function: object) -> str:

@@ -11,7 +11,9 @@ from simlab.plugins import building
 from simlab.plugins.conformance import check_if_outside
 
 
-def subject(text: str, kind: str | None = None, decoder: str | None = None) -> Any:
+def subject(
+    text: str, kind: str | None = None, decoder: str | None = None, *, decoded: bool = True
+) -> Any:
     """Build a code or lattice from a name, or from a scheme's keys in YAML.
 
     Keys stand in braces, as in `{code: bch, length: 15, dimension: 7}`. `decoder` may likewise be a
@@ -26,8 +28,9 @@ def subject(text: str, kind: str | None = None, decoder: str | None = None) -> A
     if decoder:
         keys["decoder"] = _name_or_keys(decoder)
     expected: Any = Lattice if kind == "lattice" else Codebook
-    built = building.build(expected, keys.pop(kind), keys)
-    check_if_outside(built)
+    built = building.build(expected, keys.pop(kind), keys, decoded=decoded)
+    if decoded:
+        check_if_outside(built)
     return built
 
 

@@ -4,12 +4,14 @@ An element of GF(2^m) is an int whose bits are the coefficients of a polynomial.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
-from simlab.base.arrays import Integers
-from simlab.codes import gf2
-from simlab.codes.code import Code
+from simlab.base.arrays import Floats, Integers
+from simlab.codes import gf2, polynomials
+from simlab.codes.code import Code, Corrector
 from simlab.codes.codebook import MAX_LENGTH
 from simlab.errors import InputError, whole_number
+from simlab.kernels.codes import berlekamp
 from simlab.plugins.decodable import core_of
 from simlab.plugins.registering import register_code
 
@@ -22,29 +24,46 @@ def hamming(m: int) -> Code:
 
 
 @register_code("bch")
-def bch(length: int, dimension: int) -> Code:
+def bch(length: int, dimension: int, primitive_polynomial: int | None = None) -> Code:
     """A primitive narrow-sense BCH code, with the message first."""
     n = whole_number("length", length, 3, MAX_LENGTH)
     k = whole_number("dimension", dimension, 1, n)
     if n & (n + 1):
         raise InputError(f"length must be one less than a power of 2, not {n}", key="length")
     m = n.bit_length()
-    exponents = _zeros(n, k)
+    exponents, radius = _zeros(n, k)
+    polynomial, powers = _field(m, primitive_polynomial)
     # Each zero c(α^e) = 0 gives m binary checks. Position 0 holds the highest power of x.
-    powers = _powers(m)
     values = powers[np.outer(exponents, np.arange(n)[::-1]) % n]
     checks = gf2.digits(values, m).transpose(0, 2, 1).reshape(-1, n)
     code = Code(gf2.systematic_generator(checks))
     # The cyclic order gives the largest trellis of all. Kasami, Takata, Fujiwara and Lin (1993)
     # found far smaller ones with the positions sorted by their field elements.
     core_of(code).trellis_order = np.argsort(powers[::-1])
+    core_of(code).corrector = _corrector(radius, powers)
+    core_of(code).facts = (
+        ("primitive_polynomial", polynomials.written_out(polynomial)),
+        ("designed_distance", str(2 * radius + 1)),
+    )
     return code
 
 
-def _zeros(n: int, k: int) -> list[int]:
+def _corrector(radius: int, powers: Integers) -> Corrector:
+    twice, logs = np.tile(powers, 2), np.argsort(np.append(powers, 0))
+
+    def correct(signs: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+        words, found = signs.copy(), np.empty(len(signs), bool)
+        berlekamp.correct(words, radius, twice, logs, found)
+        return words, found
+
+    return Corrector(radius, correct)
+
+
+def _zeros(n: int, k: int) -> tuple[list[int], int]:
     """Return the exponents e of the zeros α^e of the code of length n and dimension k.
 
     The zeros α, α², α³, ... are taken in turn, and one exponent stands for each conjugacy class.
+    Also return the greatest t for which α to α^2t are all zeros.
     """
     exponents: list[int] = []
     conjugates: set[int] = set()
@@ -55,7 +74,7 @@ def _zeros(n: int, k: int) -> list[int]:
             conjugates |= {(e << shift) % n for shift in range(n.bit_length())}
             dimensions.append(n - len(conjugates))
             if dimensions[-1] == k:
-                return exponents
+                return exponents, (min(set(range(1, n + 1)) - conjugates) - 1) // 2
     nearest = sorted(sorted(dimensions, key=lambda other: abs(other - k))[:8])
     raise InputError(
         f"no BCH code of length {n} has dimension {k}; the nearest are "
@@ -64,13 +83,23 @@ def _zeros(n: int, k: int) -> list[int]:
     )
 
 
-def _powers(m: int) -> Integers:
-    """Return α^0 to α^(2^m − 2), for a root α of the numerically least primitive polynomial."""
-    for polynomial in range((1 << m) + 1, 2 << m, 2):
-        powers = [1, 2]
+def default_polynomial(m: int) -> str:
+    return polynomials.written_out(_field(m, None)[0])
+
+
+def _field(m: int, given: object) -> tuple[int, Integers]:
+    """Return a primitive polynomial, by default the least, and α^0 to α^(2^m − 2) for its root."""
+    key = "primitive_polynomial"
+    odd = range((1 << m) + 1, 2 << m, 2)
+    for polynomial in odd if given is None else [whole_number(key, given, 1)]:
+        powers = [1, 2] if polynomial in odd else [1]
         while powers[-1] != 1:
             doubled = powers[-1] << 1
             powers.append(doubled ^ polynomial if doubled >> m else doubled)
         if len(powers) == 1 << m:
-            return np.array(powers[:-1])
-    raise AssertionError("every degree has a primitive polynomial")
+            return polynomial, np.array(powers[:-1])
+    raise InputError(
+        f"{polynomials.written_out(polynomial)} is not a primitive polynomial of degree {m}; "
+        f"the default is {default_polynomial(m)}",
+        key=key,
+    )

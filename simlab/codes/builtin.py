@@ -5,6 +5,8 @@ import simlab.codes.golay
 import simlab.codes.decoders.golay_paper
 import simlab.codes.reed_muller
 import simlab.codes.bch
+import simlab.codes.cyclic
+import simlab.codes.convolutional
 import simlab.codes.linear
 import simlab.codes.decoders.general
 import simlab.codes.decoders.hard

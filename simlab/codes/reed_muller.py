@@ -1,31 +1,47 @@
-"""First-order Reed–Muller and simplex codes (§2.2)."""
+"""Reed–Muller codes of any order, and simplex codes (§2.2)."""
 
 import numpy as np
 
-from simlab.base.arrays import Floats
+from simlab.base.arrays import Closest, Floats
 from simlab.codes import gf2
-from simlab.codes.code import Code
+from simlab.codes.code import Code, structured_code
+from simlab.codes.decoders import general
 from simlab.errors import whole_number
 from simlab.kernels.codes import hadamard
+from simlab.plugins.decodable import core_of
 from simlab.plugins.registering import register_code, register_decoder
 
 
 @register_code("reed-muller")
-def reed_muller(m: int) -> Code:
-    """The first-order (2^m, m + 1) Reed–Muller code: all affine functions of a position's bits."""
+def reed_muller(m: int, order: int = 1) -> Code:
+    """The Reed–Muller code of length 2^m: polynomials in a position's bits, up to that order."""
     m = whole_number("m", m, 1, 12)
     places = np.arange(1 << m)
-    return Code(gf2.echelon(gf2.digits(2 * places + 1, m + 1).T)[0])
+    monomials = places[np.bitwise_count(places) <= whole_number("order", order, 0, m), None]
+    code = Code(gf2.echelon((places & monomials == monomials).view(np.uint8))[0])
+    core_of(code).own_closest = _transform if order == 1 else None
+    return code
 
 
 @register_code("simplex")
 def simplex(m: int) -> Code:
     """The (2^m − 1, m) simplex code: all linear functions of the bits of positions 1 to 2^m − 1."""
     m = whole_number("m", m, 1, 12)
-    return Code(gf2.digits(np.arange(1, 1 << m), m).T)
+    return structured_code(gf2.digits(np.arange(1, 1 << m), m).T, _transform)
 
 
-@register_decoder("fast", code=["reed-muller", "simplex"], exact=True)
-def transform(code: Code, received: Floats) -> Floats:
-    """§2.2: the fast Hadamard transform, with SIMD instructions."""
-    return hadamard.closest(received, code.length + code.length % 2)
+def _transform(received: Floats) -> Floats:
+    n = received.shape[1]
+    return hadamard.closest(received, n + n % 2)
+
+
+@register_decoder(
+    "fast",
+    code=["reed-muller", "simplex"],
+    exact=True,
+    design=general.cheapest,
+    cost=general.cost_of_cheapest,
+)
+def transform(closest: Closest, received: Floats) -> Floats:
+    """§2.2: the fast Hadamard transform; past the first order, the cheapest general decoder."""
+    return closest(received)

@@ -19,10 +19,13 @@ _Built = TypeVar("_Built", bound=Decodable)
 _parts_made: ContextVar[list[Core] | None] = ContextVar("parts_made", default=None)
 
 
-def build(expected: type[_Built], subject: object, keys: Mapping[str, Any]) -> _Built:
+def build(
+    expected: type[_Built], subject: object, keys: Mapping[str, Any], *, decoded: bool = True
+) -> _Built:
     """Build an object of the `expected` class from a name, or adapt one that is already built.
 
     `keys` holds the entry's parameters. It may also hold `decoder`, and for a lattice `scale`.
+    Unless it is to be `decoded`, the object need not have a decoder that will run.
     """
     kind, parameters = kind_of(expected), dict(keys)
     decoder = parameters.pop("decoder", None)
@@ -39,7 +42,7 @@ def build(expected: type[_Built], subject: object, keys: Mapping[str, Any]) -> _
     if not issubclass(type(built), expected):
         wanted = "binary linear code" if kind == "code" else kind
         raise InputError(f"{built.name} is not a {wanted}", key=kind)
-    if decoder is not None or built is not subject:
+    if decoder is not None or (decoded and built is not subject):
         built = built.with_decoder(decoder)
     result: _Built = built if kind == "code" else built.scaled(scale)
     if (parts_made := _parts_made.get()) is not None:
@@ -47,8 +50,10 @@ def build(expected: type[_Built], subject: object, keys: Mapping[str, Any]) -> _
     return result
 
 
-def part(expected: type[_Built], key: str, value: object, **parameters: Any) -> _Built:
-    """Build one ingredient of a construction, which must have an exact decoder.
+def part(
+    expected: type[_Built], key: str, value: object, *, decoded: bool = True, **parameters: Any
+) -> _Built:
+    """Build one ingredient of a construction. If it will be `decoded`, that must be exactly.
 
     `value` is a name, a built object, or keys like those of a scheme. `key` is the parameter of
     the construction that holds it, for error messages.
@@ -60,8 +65,8 @@ def part(expected: type[_Built], key: str, value: object, **parameters: Any) -> 
                 raise InputError(f"needs the key {kind}, with a name")
             parameters = {str(k): v for k, v in value.items() if k != kind} | parameters
             value = value[kind]
-        built = build(expected, value, parameters)
-        if not built.exact:
+        built = build(expected, value, parameters, decoded=decoded)
+        if decoded and not built.exact:
             raise InputError(f'decoder "{built.decoder}" is not exact, so it cannot be built on')
     except InputError as error:
         raise InputError(f"in {key}: {error}", key=key) from None
@@ -110,6 +115,7 @@ def _from_registry(listing: Listing, parameters: dict[str, Any]) -> Any:
         message = f'"{entry.name}" must return a {entry.kind.title()}, not {type(built).__name__}'
         raise InputError(message, key=entry.kind)
     core = core_of(built).registered_as(listing, plain(parameters, files))
-    core.ingredients += tuple(plugin for each in parts_made for plugin in each.plugins)
+    for each in parts_made:
+        core.ingredients += tuple(each.plugins if each.has_decoder else each.ingredients)
     core.files += (*files_named(*files), *(path for each in parts_made for path in each.files))
     return core.owner

@@ -77,6 +77,11 @@ class Core(ABC):
         return self.prepare(None)
 
     @property
+    def has_decoder(self) -> bool:
+        """Whether a decoder has been prepared. A part that gave only its matrix has none."""
+        return "decoding" in vars(self)
+
+    @property
     def decoders(self) -> dict[str, Decoder]:
         """All the decoders that serve the owner, by name, with the default first."""
         return registry.decoders_for(self.kind, self.listing)

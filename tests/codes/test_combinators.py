@@ -91,8 +91,8 @@ def test_an_experiment_takes_built_objects():
 @pytest.mark.parametrize(
     ("kind", "name", "parameters", "message"),
     [
-        ("code", "bch", {"length": 127, "dimension": 64}, "too large to decode exactly"),
-        ("code", "bch", {"length": 127, "dimension": 64, "decoder": "hard"}, "n − k ≤ 24 or"),
+        ("code", "bch", {"length": 511, "dimension": 259}, "too large to decode exactly"),
+        ("code", "bch", {"length": 511, "dimension": 259, "decoder": "hard"}, "n − k ≤ 24 or"),
         ("code", "bch", {"length": 127, "dimension": 64, "decoder": "trellis"}, "limit is 2^24"),
         ("code", "bch", {"length": 15, "dimension": 8}, "the nearest are 1, 5, 7, 11"),
         ("code", "bch", {"length": 16, "dimension": 8}, "one less than a power of 2"),

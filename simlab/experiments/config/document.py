@@ -16,6 +16,7 @@ from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 from simlab.base.text_files import read_text
 from simlab.errors import InputError
 from simlab.formats.cells import DECIMAL
+from simlab.plugins import registry
 
 # A place is the path of keys and list indices that leads to a value, such as ("schemes", 1).
 Place = tuple[str | int, ...]
@@ -145,6 +146,25 @@ def _survey(node: Node, place: Place, outline: Document) -> None:
             if earlier:
                 raise outline.error(here, f"is given twice, first on line {earlier}")
             _survey(value, here, outline)
+        _check_octal(node, place, outline)
+
+
+def _check_octal(node: MappingNode, place: Place, outline: Document) -> None:
+    """Refuse a convolutional code's polynomials if they look like the octal of published tables."""
+    given = {key.value: value for key, value in node.value}
+    code, listed = given.get("code"), given.get("polynomials")
+    if not (
+        code and str(code.value).lower() == "convolutional" and isinstance(listed, SequenceNode)
+    ):
+        return
+    if (listing := registry.match("code", "convolutional")) is None or listing.entry.built_in:
+        texts = [str(item.value) for item in listed.value]
+        if all(re.fullmatch("[0-7]{1,9}", text) for text in texts) and any(
+            int(t) > 7 for t in texts
+        ):
+            octal = ", ".join(f"0o{int(text)}" for text in texts)
+            message = f"would be read as decimal, but tables give these in octal; write [{octal}]"
+            raise outline.error((*place, "polynomials"), f"{message}, or else use hexadecimal")
 
 
 def _retag(node: ScalarNode, is_text: bool) -> None:
