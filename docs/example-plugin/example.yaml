@@ -3,4 +3,4 @@ sweep: {ebn0_db: 2:2:6}
 schemes:
   - code: square4
   - code: golay24
-  - {code: golay24, decoder: chase}
+  - {code: golay24, decoder: chase-hard}

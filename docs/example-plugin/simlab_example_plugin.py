@@ -18,8 +18,8 @@ def e8_squared() -> simlab.Lattice:
     return simlab.lattice("direct-sum", parts=["e8", "e8"])
 
 
-@simlab.register_decoder("chase", code="golay24", exact=False)
-def chase(code: simlab.Code, rows: np.ndarray) -> np.ndarray:
+@simlab.register_decoder("chase-hard", code="golay24", exact=False)
+def chase_hard(code: simlab.Code, rows: np.ndarray) -> np.ndarray:
     """Chase's method: hard-decode with every flip of the four weakest signs, and keep the best."""
     hard = code.with_decoder("hard")
     weakest = np.argsort(np.abs(rows), axis=1)[:, None, :4]

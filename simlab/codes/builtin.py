@@ -10,6 +10,7 @@ import simlab.codes.convolutional
 import simlab.codes.linear
 import simlab.codes.decoders.general
 import simlab.codes.decoders.hard
+import simlab.codes.decoders.bounded
 import simlab.codes.permutation
 import simlab.codes.simple
 import simlab.codes.combinators

@@ -35,7 +35,7 @@ def test_the_example_really_installs_beside_a_broken_plugin():
     assert "plugin broken: left out, as it failed: ModuleNotFoundError" in done.stderr
     assert "The channel is impulsive (share 0.05)" in done.stdout
     table = simlab.load("results/example").table
-    assert table["scheme"].unique().tolist() == ["square4", "golay24", "golay24 (chase)"]
+    assert table["scheme"].unique().tolist() == ["square4", "golay24", "golay24 (chase-hard)"]
     assert not table["exact"].any()
 
 
@@ -56,7 +56,7 @@ def test_the_examples_source_and_lattice():
     (row,) = simulate(schemes, kind="rate-distortion", source=source).table.itertuples()
     # Its variance of 10/8 is estimated from 2^20 values of kurtosis 4.
     assert row.mse * 10 ** (row.sqnr_db / 10) == pytest.approx(1.25, rel=Z * (3 / 2**20) ** 0.5)
-    simlab.check_decoder(simlab.code("golay24", decoder="chase"))
+    simlab.check_decoder(simlab.code("golay24", decoder="chase-hard"))
 
 
 def test_a_channel_is_really_used_and_rules_out_what_needs_awgn():

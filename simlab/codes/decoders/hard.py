@@ -18,7 +18,8 @@ from simlab.plugins.registering import register_decoder
 _MAX_REDUNDANCY = 24  # A table of 2^24 syndromes takes 64 MiB.
 
 
-def _design(code: Code) -> Closest:
+def complete_decoder(code: Code) -> Closest:
+    """Build a decoder that finds a codeword nearest to the signs."""
     if code.length - code.dimension <= _MAX_REDUNDANCY:
         return _by_syndrome(code)
     try:
@@ -65,7 +66,7 @@ def _by_syndrome(code: Code) -> Closest:
     return correct
 
 
-@register_decoder("hard", code=EVERY, exact=False, design=_design, cost=usual_cost)
+@register_decoder("hard", code=EVERY, exact=False, design=complete_decoder, cost=usual_cost)
 def hard(correct: Closest, received: Floats) -> Floats:
     """Take signs, then correct the lightest error pattern that has their syndrome."""
     return correct(received)

@@ -1,0 +1,82 @@
+"""Bounded-distance decoding of hard decisions, and Chase's decoder, which is built on it."""
+
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simlab.base.arrays import Closest, Floats, in_chunks
+from simlab.codes import gf2
+from simlab.codes.code import Code, Corrector
+from simlab.codes.decoders import hard, search
+from simlab.codes.decoders.elementary import sign
+from simlab.errors import InputError, whole_number
+from simlab.plugins.decodable import core_of
+from simlab.plugins.records import EVERY
+from simlab.plugins.registering import register_decoder
+
+_MOST_FLIPS = 12
+
+
+def _corrector(code: Code) -> Corrector:
+    """Return the code's algebraic decoder, or else its complete one with its true radius."""
+    if own := core_of(code).corrector:
+        return own
+    try:
+        radius, complete = (code.min_distance - 1) // 2, hard.complete_decoder(code)
+    except InputError as error:
+        message = f"this decoder needs a BCH code, or a known minimum distance, but {error}"
+        raise InputError(message, key="decoder") from None
+    return Corrector(radius, lambda signs: (complete(signs), np.ones(len(signs), bool)))
+
+
+def _corrected(corrector: Corrector, signs: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+    """Return words, and a mask of those that are codewords within the radius of their signs."""
+    words, found = corrector.correct(signs)
+    return words, found & (np.count_nonzero(words != signs, axis=1) <= corrector.radius)
+
+
+def _design_bounded(code: Code) -> Closest:
+    corrector = _corrector(code)
+
+    def decode(received: Floats) -> Floats:
+        words, found = _corrected(corrector, signs := sign(received))
+        return np.where(found[:, None], words, signs)
+
+    return partial(in_chunks, decode, values_per_row=code.length)
+
+
+@register_decoder("bounded", code=EVERY, exact=False, design=_design_bounded, cost=search.cost)
+def bounded(decode: Closest, received: Floats) -> Floats:
+    """Hard decisions, corrected up to half the distance, and otherwise left as they are."""
+    return decode(received)
+
+
+def _design_chase(code: Code, flips: int = 4) -> Closest:
+    flips = min(whole_number("flips", flips, 0, _MOST_FLIPS), n := code.length)
+    corrector, patterns = _corrector(code), gf2.signs(gf2.digits(np.arange(1 << flips), flips))
+
+    def decode(received: Floats) -> Floats:
+        signs, rows = sign(received), np.arange(len(received))
+        weakest = np.argsort(np.abs(received), axis=1, kind="stable")[:, :flips]
+        trials = signs[:, None].repeat(len(patterns), axis=1)
+        flipped = np.take_along_axis(signs, weakest, axis=1)[:, None] * patterns
+        np.put_along_axis(trials, weakest[:, None], flipped, axis=2)
+        words, found = _corrected(corrector, trials.reshape(-1, n))
+        words, found = words.reshape(trials.shape), found.reshape(len(rows), -1)
+        costs = np.einsum("rpj,rj->rp", words != signs[:, None], np.abs(received))
+        best = np.where(found, costs, np.inf).argmin(axis=1)
+        return np.where(found[rows, best, None], words[rows, best], signs)
+
+    return partial(in_chunks, decode, values_per_row=n << flips)
+
+
+def _cost_of_chase(code: Code, flips: int = 4) -> int:
+    """With its usual few flips it keeps the default decoder's batches, and so sees its noise."""
+    return search.cost(code) << max(int(flips) - 6, 0)
+
+
+@register_decoder("chase", code=EVERY, exact=False, design=_design_chase, cost=_cost_of_chase)
+def chase(decode: Closest, received: Floats) -> Floats:
+    """Chase's second method: `bounded` after each flipping of the weakest signs; the best wins."""
+    return decode(received)

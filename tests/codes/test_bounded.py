@@ -1,0 +1,57 @@
+"""`bounded` and `chase`, against a search of all codewords."""
+
+import itertools
+
+import numpy as np
+import pytest
+from oracles import all_codewords, cost
+
+import simlab
+
+BCH = {"code": "bch", "length": 31, "dimension": 11}
+CODES = {
+    "bch": ("bch", {"length": 31, "dimension": 11, "primitive_polynomial": 0x3D}, 5),
+    "repetition": ("bch", {"length": 7, "dimension": 1}, 3),
+    "hamming": ("hamming", {"m": 4}, 1),
+    "extended": ("extended", {"parent": BCH}, 5),
+    "shortened": ("shortened", {"parent": BCH, "by": 3}, 5),
+    "golay": ("golay24", {}, 3),
+}
+
+
+def within_radius(words, signs, radius):
+    """Return the codeword within `radius` of the signs, as a list of one or none."""
+    return words[(words != signs).sum(axis=1) <= radius]
+
+
+@pytest.mark.parametrize("case", CODES)
+def test_both_follow_their_definitions(case):
+    name, keys, radius = CODES[case]
+    code, random = simlab.code(name, **keys), np.random.default_rng(0)
+    words = 1.0 - 2.0 * all_codewords(code.generator)
+    x = random.choice(words, 150) + 1.1 * random.standard_normal((150, code.length))
+    bounded, chase = (
+        code.with_decoder(d).closest(x) for d in ("bounded", {"name": "chase", "flips": 3})
+    )
+    for row, one, other in zip(x, bounded, chase, strict=True):
+        signs, found = np.sign(row), []
+        assert np.array_equal(one, [*within_radius(words, signs, radius), signs][0])
+        for pattern in itertools.product((1, -1), repeat=3):
+            trial = signs.copy()
+            trial[np.argsort(np.abs(row))[:3]] *= pattern
+            found += list(within_radius(words, trial, radius))
+        best = min(found, key=lambda word: cost(row[None], word[None])[0], default=signs)
+        assert np.array_equal(other, best)
+
+
+@pytest.mark.parametrize(("n", "k", "radius"), [(255, 131, 18), (1023, 513, 57), (4095, 3975, 10)])
+def test_berlekamp_massey_corrects_the_designed_number_of_errors_and_no_more(n, k, radius):
+    code, random = (
+        simlab.code("bch", length=n, dimension=k, decoder="bounded"),
+        np.random.default_rng(n),
+    )
+    sent = 1.0 - 2.0 * code.encode(random.integers(0, 2, (20, k)))
+    ranks = random.permuted(np.tile(np.arange(n), (20, 1)), axis=1)
+    assert np.array_equal(code.closest(np.where(ranks < radius, -sent, sent)), sent)
+    beyond = np.where(ranks <= radius, -sent, sent)
+    assert np.array_equal(code.closest(beyond), beyond)
