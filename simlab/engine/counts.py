@@ -21,6 +21,10 @@ class ErrorCounts(_Additive):
     bit_errors: int = 0
     # This is the sum over blocks of (wrong bits)², which measures how bit errors cluster.
     bit_error_squares: int = 0
+    # For an inexact decoder, these are the blocks in which it was checked whether an exact one
+    # would surely err too, and those in which it would.
+    judged_blocks: int = 0
+    ml_errors: int = 0
 
     @property
     def size(self) -> int:

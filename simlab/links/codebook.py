@@ -20,6 +20,7 @@ class CodebookLink(PowerLimitedLink):
         self.width = self.dimensions = book.length
         self.cost_per_block = core_of(book).cost_per_block
         self.bits_per_dim, self.energy = book.rate, book.energy
+        self.judges_errors = not book.exact
         self.fingerprint = codebook_fingerprint(book)
         self.why_no_vnr = (
             f"{book.name} is a code, which has no volume-to-noise ratio; sweep ebn0_db or esn0_db"

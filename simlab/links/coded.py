@@ -10,6 +10,7 @@ import numpy as np
 
 from simlab.base.arrays import Floats, Integers
 from simlab.base.fingerprints import fingerprint
+from simlab.codes import gf2
 from simlab.codes.code import Code
 from simlab.codes.decoders.hard import is_hard
 from simlab.errors import InputError
@@ -21,7 +22,7 @@ from simlab.links.channels.channel import BinaryChannel, Channel, GaussianChanne
 from simlab.links.channels.observation import Observation
 from simlab.links.importance import codewords, flips, symbols
 from simlab.links.importance.events import RareEvents, RareEventsAt, Sent
-from simlab.links.link import PowerLimitedLink, why_inexact
+from simlab.links.link import Errors, PowerLimitedLink, why_inexact
 from simlab.links.modulations.mapper import Mapper
 from simlab.plugins.components import Chosen
 from simlab.plugins.decodable import core_of
@@ -79,21 +80,27 @@ class CodedLink(PowerLimitedLink):
 
     def errors(
         self, blocks: int, level: float, streams: Streams, rare: RareEvents | None = None
-    ) -> Integers:
-        if not self.interleaves:
+    ) -> Errors:
+        if rare:
             return super().errors(blocks, level, streams, rare)
-        words = self.codewords(blocks, streams)
-        shuffled, order = framing.interleaved(words, self.code.length, streams("interleaver"))
-        observation = self.transmit(self._modulated(shuffled, streams), level, streams)
-        soft = framing.deinterleaved(self._soft_values(observation, level), order)
-        return self.wrong_bits(words, self._decoded(soft))
+        words = sent = self.codewords(blocks, streams)
+        if self.interleaves:
+            sent, order = framing.interleaved(words, self.code.length, streams("interleaver"))
+        soft = self._soft_values(
+            self.transmit(self._modulated(sent, streams), level, streams), level
+        )
+        soft = self._decoder_input(framing.deinterleaved(soft, order) if self.interleaves else soft)
+        wrong = self.wrong_bits(words, decided := self.code.closest(soft))
+        if self.code.exact:
+            return Errors(wrong)
+        return Errors(wrong, self._likelier(words[wrong > 0], soft[wrong > 0], decided[wrong > 0]))
 
     def send(self, blocks: int, streams: Streams) -> Sent:
         words = self.codewords(blocks, streams)
         return Sent(words, self._modulated(words, streams))
 
     def decide(self, observation: Observation, level: float) -> Floats:
-        return self._decoded(self._soft_values(observation, level))
+        return self.code.closest(self._decoder_input(self._soft_values(observation, level)))
 
     def wrong_bits(self, messages: Words, decided: Floats) -> Integers:
         wrong = np.empty(len(messages), np.int32)
@@ -208,9 +215,15 @@ class CodedLink(PowerLimitedLink):
         exact = self.modem.demapper == "exact"
         return self.mapper.soft_values(observation, level, exact=exact)[:, : self.code.length]
 
-    def _decoded(self, values: Floats) -> Floats:
+    def _decoder_input(self, values: Floats) -> Floats:
         bits = self.modem.soft_bits
-        return self.code.closest(soft_bits.quantized(values, bits, self.step) if bits else values)
+        return soft_bits.quantized(values, bits, self.step) if bits else values
+
+    def _likelier(self, words: Words, soft: Floats, decided: Floats) -> int:
+        """Count the blocks whose decided message has a codeword likelier than the one sent."""
+        rivals = self.code.encode(core_of(self.code).messages_of(decided)).astype(np.int8)
+        changes = rivals - gf2.unpacked(words, self.code.length)
+        return int(np.count_nonzero((changes * soft).sum(axis=1, dtype=np.float64) < 0))
 
     @cached_property
     def _encoder(self) -> Words:

@@ -2,15 +2,26 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, NamedTuple
 
-from simlab.base.arrays import Floats, Integers
+import numpy as np
+
+from simlab.base.arrays import Floats, Integers, norms
 from simlab.errors import InputError
 from simlab.links import snr
 from simlab.links.channels.channel import Channel, Streams
 from simlab.links.channels.observation import Observation
 from simlab.links.importance.events import RareEvents, RareEventsAt, Sent
 from simlab.plugins.decodable import Decodable
+
+
+class Errors(NamedTuple):
+    """The outcome of a batch."""
+
+    wrong_bits: Integers  # There is one count for each block.
+    # These are the blocks in which an inexact decoder chose a word that is likelier than the one
+    # sent, so that an exact decoder errs too. It is None if that was not checked.
+    ml_errors: int | None = None
 
 
 class Link(ABC):
@@ -24,22 +35,32 @@ class Link(ABC):
     cost_per_block: int  # A rough cost of one block, in real values. Batch sizes follow from it.
     message_bits: int | None = None  # It is None if the messages are not bits.
     bits_per_dim: float | None = None  # It is None if there is no limit on power.
+    judges_errors = False  # Whether `ml_errors` are counted, by the distances of the symbols.
     receiver: str | None = None  # Only a constellation has a choice of receivers.
 
     def errors(
         self, blocks: int, level: float, streams: Streams, rare: RareEvents | None = None
-    ) -> Integers:
-        """Simulate some blocks, and return the number of wrong bits in each.
+    ) -> Errors:
+        """Simulate some blocks, and count the wrong bits in each.
 
         With `rare`, the channel is drawn by importance sampling, and only its hits count.
         """
         sent = self.send(blocks, streams)
         if rare is None:
             observation = self.transmit(sent.symbols, level, streams)
-            return self.wrong_bits(sent.messages, self.decide(observation, level))
+            decided = self.decide(observation, level)
+            wrong = self.wrong_bits(sent.messages, decided)
+            if not self.judges_errors:
+                return Errors(wrong)
+            rows, (values, gains) = wrong > 0, observation
+            factors = 1 if gains is None else gains[rows]
+            chosen, true = (
+                norms(values[rows] - factors * x[rows]) for x in (decided, sent.symbols)
+            )
+            return Errors(wrong, int(np.count_nonzero(chosen < true)))
         observation, hits = rare.draw(sent, streams)
         decided = self.decide(observation, level)
-        return self.wrong_bits(sent.messages, decided) * hits(decided)
+        return Errors(self.wrong_bits(sent.messages, decided) * hits(decided))
 
     def transmit(self, symbols: Floats, level: float, streams: Streams) -> Observation:
         return self.channel.transmit(symbols, level, streams, self.values_per_symbol)

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from simlab.base.arrays import Floats, Integers
+from simlab.base.arrays import Floats
 from simlab.kernels.links import suspects
 from simlab.kernels.links.gaussian import GENERATORS
 from simlab.links.channels.awgn import Awgn
@@ -19,6 +19,7 @@ from simlab.links.channels.fading import Fading
 from simlab.links.channels.observation import Observation
 from simlab.links.coded import CodedLink
 from simlab.links.importance.events import RareEvents
+from simlab.links.link import Errors
 from simlab.links.modulations.mapper import by_run
 from simlab.plugins.decodable import core_of
 
@@ -40,7 +41,7 @@ class UncodedLink(CodedLink):
 
     def errors(
         self, blocks: int, level: float, streams: Streams, rare: RareEvents | None = None
-    ) -> Integers:
+    ) -> Errors:
         if rare:
             return super().errors(blocks, level, streams, rare)
         words, mapper = self.filled_up(self.codewords(blocks, streams), streams), self.mapper
@@ -52,7 +53,7 @@ class UncodedLink(CodedLink):
             suspects.count_wrong_signs(
                 words, self.width, self.message_bits, found.places, llrs, wrong
             )
-        return wrong
+        return Errors(wrong)
 
     def _suspects(self, blocks: int, sigma: float, streams: Streams) -> suspects.Suspects:
         channel, size, shared = self.channel, blocks * self.width, self._levels[:0]

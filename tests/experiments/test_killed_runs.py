@@ -73,8 +73,9 @@ def test_kills_at_random_moments():
     assert not list(Path("out").glob("*.tmp"))
 
 
-def test_a_write_that_fails_part_way():
+def test_a_write_that_fails_part_way(monkeypatch):
     """The system refuses to let a file grow, as on a full disk."""
+    monkeypatch.delenv("COVERAGE_PROCESS_CONFIG", raising=False)  # Its file could not grow either.
     clean = long_run()
     simlab.run("long.yaml", "sized", formats=[], quiet=True)
     with start(limit=Path("sized/run.json").stat().st_size - 150) as process:

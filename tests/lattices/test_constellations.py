@@ -89,7 +89,7 @@ def test_4_pam_agrees_with_aff3ct():
         ({"lattice": "e8", "bits_per_dim": 1}, "vnr_db", "or remove bits_per_dim"),
         ({"code": "golay24"}, "vnr_db", "make it a lattice with lattice: construction-a"),
         ({"code": "golay24", "bits_per_dim": 1}, "ebn0_db", "has its own rate"),
-        ({"lattice": "e8", "bits_per_dim": 1.5}, "ebn0_db", "has no constellation at"),
+        ({"lattice": "e8", "bits_per_dim": 1.25}, "ebn0_db", "use 1 or 1.5"),
         ({"lattice": "e8", "receiver": "ml"}, "vnr_db", "belongs to a lattice with bits_per_dim"),
         ({"lattice": "e8", "bits_per_dim": 3, "receiver": "ml"}, "ebn0_db", r"at most 2\^20"),
     ],

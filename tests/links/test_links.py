@@ -103,7 +103,7 @@ def test_the_chosen_step_is_better_than_half_or_twice_that(channel, ebn0_db):
         streams = {
             p: np.random.default_rng(i) for i, p in enumerate(["messages", "noise", "gains"])
         }
-        return np.count_nonzero(link.with_step(step * factor).errors(10**6, sigma, streams.get))
+        return np.count_nonzero(link.with_step(step * factor).errors(10**6, sigma, streams.get)[0])
 
     assert errors(1) < min(errors(0.5), errors(2))
 
@@ -152,6 +152,6 @@ def test_the_uncoded_shortcut_gives_the_counts_of_the_whole_link(modulation, cha
     assert isinstance(link, UncodedLink)
     for ebn0_db in (-3, 6):
         arguments = 300, link.noise_level("ebn0_db", ebn0_db), partial(stream, 0, "", 0)
-        wrong, expected = link.errors(*arguments), CodedLink.errors(link, *arguments)
+        wrong, expected = link.errors(*arguments)[0], CodedLink.errors(link, *arguments)[0]
         assert np.array_equal(wrong, expected)
         assert wrong.any()

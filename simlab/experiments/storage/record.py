@@ -144,6 +144,8 @@ class PointRecord(BaseModel, frozen=True):
             raise ValueError("impossible error counts")
         if errors and not 0 <= errors.bit_errors <= errors.bit_error_squares:
             raise ValueError("impossible bit counts")
+        if errors and not 0 <= errors.ml_errors <= min(errors.judged_blocks, errors.block_errors):
+            raise ValueError("impossible counts of ML errors")
         if moments and not (moments.samples > 1 and moments.total >= 0):
             raise ValueError("impossible moments")
         if bool(self.counts) != bool(self.batches):

@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator
 from matplotlib.transforms import ScaledTranslation
 
@@ -25,6 +27,7 @@ _METRIC_TITLES = {
     "bler": "Block error rate",
     "bler_2d": "Error rate per two dimensions",
 }
+_BAND_ALPHA = 0.18
 _ARROW: dict[str, Any] = {"marker": r"$\downarrow$", "markersize": 9, "markeredgewidth": 0.1}
 
 
@@ -48,15 +51,23 @@ def error_plot(
     sizes = {scheme.message_bits or scheme.dimensions for scheme in schemes.values()}
     caution = "Block sizes differ. " if metric == "bler" and len(sizes) > 1 else ""
     axes.set_title(f"{caution}Bars are 95% intervals", loc="right", fontsize=8, color="0.3")
-    handles, labels, coloured = [], [], []
+    handles: list[Artist] = []
+    labels, coloured, banded = [], [], False
     for index, (label, curve) in enumerate(table.groupby("scheme", sort=False)):
         if curve[[metric, f"{metric}_high"]].notna().any(axis=None):
             handles.append(_draw(axes, curve.sort_values(axis), axis, metric, style(index)))
             labels.append(str(label))
+            if metric == "bler":
+                banded |= _shade_down_to_ml(
+                    axes, curve.sort_values(axis), axis, style(index)["color"]
+                )
             coloured += [(schemes[str(label)], style(index)["color"])] if label in schemes else []
     theory = draw_theory(axes, coloured, metric)
     handles += theory.values()
     labels += theory
+    if banded:
+        handles.append(Patch(color="0.3", alpha=_BAND_ALPHA, linewidth=0))
+        labels.append("where the ML curve lies")
     if table["upper_bound"].any():
         handles.append(Line2D([], [], color="black", linestyle="none", **_ARROW))
         labels.append("no errors: upper bound")
@@ -93,6 +104,18 @@ def _draw(axes: Axes, curve: pd.DataFrame, axis: str, metric: str, look: dict[st
         apart.update(_ARROW)
         axes.plot(x[bound], high[bound], **apart, transform=below)
     return line
+
+
+def _shade_down_to_ml(axes: Axes, curve: pd.DataFrame, axis: str, colour: str) -> bool:
+    """Shade from an inexact decoder's BLER down to `bler_ml_low`, and say whether there is any."""
+    if "bler_ml_low" not in curve:
+        return False
+    low, high = (curve[name].to_numpy(float) for name in ("bler_ml_low", "bler"))
+    if not ((low > 0) & (low < high)).any():
+        return False
+    look: dict[str, Any] = {"color": colour, "alpha": _BAND_ALPHA, "linewidth": 0}
+    axes.fill_between(curve[axis], low, high, where=(low > 0).tolist(), **look)
+    return True
 
 
 def _frame(axes: Axes, table: pd.DataFrame, metric: str) -> None:

@@ -37,7 +37,7 @@ class ErrorRatePresentation(Presentation):
             *("bler", "bler_low", "bler_high", "ber", "ber_low", "ber_high"),
             *("method", "stopped_by", "seconds", "upper_bound"),
             *("bler_2d", "bler_2d_low", "bler_2d_high", "weight", "bits_per_dim", "receiver"),
-            *("decoder", "exact", "channel", "modulation"),
+            *("decoder", "exact", "channel", "modulation", "bler_ml_low"),
         ]
 
     def measures(self, point: PointRecord) -> Row:
@@ -54,13 +54,17 @@ class ErrorRatePresentation(Presentation):
             "errors": count_cell(row["block_errors"]),
             "BLER [95%]": estimate_cell(row, "bler", ".2e"),
             "BER [95%]": estimate_cell(row, "ber", ".2e"),
+            "ML BLER ≥": f"{low:.2e}" if (low := row["bler_ml_low"]) and not row["exact"] else "",
             "method": row["method"] if row["method"] != "monte-carlo" and row["blocks"] else "",
             "stopped by": row["stopped_by"],
         }
 
     def table_key(self) -> list[str]:
         bounded = any(row["upper_bound"] for row in self.rows)
-        return ["< marks a point with no errors: the top of its 95% interval."] * bounded
+        judged = any(row["bler_ml_low"] and not row["exact"] for row in self.rows)
+        return ["< marks a point with no errors: the top of its 95% interval."] * bounded + [
+            "ML BLER ≥ is the rate of those errors that an exact decoder would also have made."
+        ] * judged
 
     def theory_rows(self) -> list[Row]:
         """A limit takes one row, which has no rate."""
@@ -127,6 +131,10 @@ def _error_rates(counts: ErrorCounts, weight: float, scheme: SchemeRecord) -> Ro
         weight * share for share in (counts.block_errors / counts.blocks, *bler_interval(counts))
     ]
     rates = {"bler": bler, "bler_2d": [any_of(2 / scheme.dimensions, rate) for rate in bler]}
+    if counts.judged_blocks:
+        row["bler_ml_low"] = counts.ml_errors / counts.judged_blocks
+    elif scheme.exact and counts.block_errors:
+        row["bler_ml_low"] = bler[0]
     if bits := scheme.message_bits:
         row["bit_errors"] = counts.bit_errors
         shares = counts.bit_errors / (counts.blocks * bits), *ber_interval(counts, bits)

@@ -30,8 +30,10 @@ class ErrorTrial:
         link = self.link
         name = f"{link.fingerprint} {self.axis}={self.value + 0.0!r}"
         streams = partial(stream, self.seed, name, batch)
-        wrong = link.errors(size, link.noise_level(self.axis, self.value), streams, self.rare)
+        wrong, ml_errors = link.errors(
+            size, link.noise_level(self.axis, self.value), streams, self.rare
+        )
         wrong = wrong[wrong > 0].astype(np.int64)
-        if link.message_bits is None:
-            return ErrorCounts(size, len(wrong))
-        return ErrorCounts(size, len(wrong), int(wrong.sum()), int(wrong @ wrong))
+        bits = (0, 0) if link.message_bits is None else (int(wrong.sum()), int(wrong @ wrong))
+        judged = (0, 0) if ml_errors is None else (size, ml_errors)
+        return ErrorCounts(size, len(wrong), *bits, *judged)

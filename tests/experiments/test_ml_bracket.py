@@ -1,0 +1,42 @@
+"""`bler_ml_low`, which with `bler` brackets the curve of maximum-likelihood decoding."""
+
+import numpy as np
+import pytest
+from running import blocks, simulate
+
+import simlab
+
+
+@pytest.mark.parametrize(
+    "link", [{}, {"modulation": "16qam", "interleave": True, "channel": "rayleigh", "soft_bits": 5}]
+)
+def test_on_the_same_noise_the_exact_decoder_lies_within_each_bracket(link):
+    inexact = [
+        "hard",
+        "bounded",
+        "chase",
+        {"name": "osd", "order": 0},
+        {"name": "osd", "order": 12},
+    ]
+    schemes = [{"code": "golay24", "decoder": decoder} for decoder in ["fast", *inexact]]
+    table = simulate(schemes, ebn0_db=2, stop=blocks(20_000), **link).table
+    exact, others = table["bler"][0], table[1:]
+    assert (others["bler_ml_low"] <= exact).all()
+    assert (others["bler"][:-1] > exact).all()
+    assert (others["bler_ml_low"] > 0).all()
+    if not link:  # With no ties, a search of every order makes just the errors of ML.
+        assert table["bler_ml_low"][0] == table["bler_ml_low"][5] == table["bler"][5] == exact
+
+
+def test_an_inexact_lattice_decoder_is_bracketed_too():
+    simlab.register_decoder("even", lattice="z2", exact=False)(lambda _, x: np.rint(x + 0.1))
+    schemes = [{"lattice": "z2", "decoder": name} for name in ("fast", "even")]
+    exact, rough = simulate(schemes, vnr_db=0, stop=blocks(20_000)).table.itertuples()
+    assert 0 < rough.bler_ml_low < exact.bler < rough.bler
+
+
+def test_the_bracket_is_a_band_on_the_plot_of_block_errors():
+    result = simulate([{"code": "golay24", "decoder": "chase"}], ebn0_db=[1, 2], stop=blocks(9999))
+    for metric, expected in (("bler", True), ("ber", False)):
+        texts = [text.get_text() for text in result.plot(metric).legends[0].get_texts()]
+        assert ("where the ML curve lies" in texts) == expected
