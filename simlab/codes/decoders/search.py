@@ -15,8 +15,7 @@ LIMIT = "search needs n ≤ 256, or n − k ≤ 64"
 MOST_STEPS = 1 << 32  # One vector may take so many, which is about a minute.
 _STEPS_AT_ONCE = 1 << 21
 _TABLE_ENTRIES = 1 << 24  # The largest table takes 64 MiB.
-_CONSTRAINTS = (7, 10, 13, 16, 19)
-_BATCH_COST = 1 << 11
+_CONSTRAINTS = (5, 8, 11, 14, 17)
 
 
 def fits(code: Code) -> bool:
@@ -32,7 +31,8 @@ def look_ups(code: Code) -> float:
 
 def cost(code: Code) -> int:
     """Return a cost for batches. The usual one is a trellis's, which can be far too high."""
-    return min(core_of(code).usual_cost, _BATCH_COST)
+    slow = min(code.dimension, code.length - code.dimension) > 40
+    return min(core_of(code).usual_cost, 1 << 14 if slow else 1 << 11)
 
 
 def decoder(code: Code, order: int | None = None) -> Closest:
@@ -44,6 +44,8 @@ def decoder(code: Code, order: int | None = None) -> Closest:
         else np.zeros((1, n), np.uint64)
     )
     most_bits = min(n - k, (_TABLE_ENTRIES // (k + 1)).bit_length() - 1)
+    if order is not None and order <= 2:  # So few patterns are sooner tried than bounded.
+        most_bits = 0
     bits = sorted({0, *(min(size, most_bits) for size in _CONSTRAINTS)})
     stages = np.column_stack([bits, [*((k + 1 << size) // 4 for size in bits[1:]), 1 << 62]])
     flips = k if order is None else min(order, k)

@@ -28,7 +28,7 @@ class Basis(NamedTuple):
     free_places: NDArray[np.int64]  # They run from the least reliable up.
     free_sizes: Floats
     free_columns: Words  # Row i holds the checks that free place i takes part in.
-    byte_costs: Floats  # Entry [b, v] is the cost of the checks that the value v of byte b marks.
+    byte_costs: Floats  # Entry 256·b + v is the cost of the checks that v marks in byte b.
     spare: Words
 
 
@@ -45,7 +45,7 @@ def new_basis(n: int, checks: int) -> Basis:
         free_places,
         np.zeros(k),
         np.zeros((k, words), _U),
-        np.zeros((8 * words, 256)),
+        np.zeros(8 * words * 256),
         np.zeros(n + 1, _U),
     )
 
@@ -125,6 +125,7 @@ def prepare(x: Floats, checks: Words, basis: Basis, used: Words) -> None:
     _eliminate(basis, used)
     for check in range(len(basis.check_places)):
         size, half = basis.sizes[basis.check_places[check]], 1 << (check & 7)
-        low, high = basis.byte_costs[check >> 3, :half], basis.byte_costs[check >> 3, half:]
+        low = basis.byte_costs[256 * (check >> 3) :]
+        high = low[half:]
         for value in range(half):
             high[value] = low[value] + size

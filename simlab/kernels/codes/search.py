@@ -57,7 +57,8 @@ def _cost_of(word: np.uint64, part: int, costs: Floats) -> float:
     total = 0.0
     for byte in range(0, 8, 2):
         low, high = word >> _U(8 * byte) & _U(255), word >> _U(8 * byte + 8) & _U(255)
-        total += costs[_U(8 * part + byte), low] + costs[_U(8 * part + byte + 1), high]
+        start = _U(256 * (8 * part + byte))
+        total += costs[start + low] + costs[start + _U(256) + high]
     return total
 
 
@@ -96,7 +97,7 @@ def _tabulate(basis: Basis, walk: Walk, bits: int, table: Floats) -> None:
 
 
 @stage
-def _try(basis: Basis, walk: Walk, depth: int, i: int, cost: float) -> None:
+def _try(basis: Basis, walk: Walk, depth: int, i: int | np.int64, cost: float) -> None:
     """Keep the word with one more flip, at place i, if it is the best so far."""
     for part in range(len(walk.best_checks)):
         word = walk.wrong[_U(depth), part] ^ basis.free_columns[_U(i), part]
@@ -111,6 +112,19 @@ def _try(basis: Basis, walk: Walk, depth: int, i: int, cost: float) -> None:
 
 
 @stage
+def _try_last_flips(basis: Basis, walk: Walk, depth: int, start: int, cost: float) -> int:
+    """Try each last flip from `start` on, and return the steps taken. This is the hot loop."""
+    sizes, columns, table = basis.free_sizes, basis.free_columns, basis.byte_costs
+    wrong, room, i = walk.wrong[depth, 0], walk.record[BEST] - cost, _U(start)
+    while i < _U(len(sizes)) and sizes[i] < room:
+        if sizes[i] + _cost_of(wrong ^ columns[i, 0], 0, table) < room:
+            _try(basis, walk, depth, np.int64(i), cost + sizes[i])
+            room = walk.record[BEST] - cost
+        i += _U(1)
+    return int(np.int64(i) - start) // 2 + 1
+
+
+@stage
 def _descend(
     basis: Basis, walk: Walk, bits: int, table: Floats, order: int, share: float, steps: int
 ) -> int:
@@ -119,6 +133,8 @@ def _descend(
     k = len(sizes)
     while depth >= 0 and steps > 0:
         i, so_far, key, deeper = walk.places[depth], walk.costs[depth], walk.keys[depth], False
+        if not bits and depth + 1 == order:
+            steps, i = steps - _try_last_flips(basis, walk, depth, i, so_far), k
         while i < k and not deeper:
             cost, limit, steps = so_far + sizes[_U(i)], share * walk.record[BEST], steps - 1
             if cost >= limit or (bits and so_far + unit * table[_U(i << bits | key)] >= limit):
