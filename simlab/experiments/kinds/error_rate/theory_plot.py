@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 
 from simlab.experiments.storage.record import SchemeRecord
 from simlab.links.titles import channel_title, modulation_title
+from simlab.theory.finite_length import BOUNDS
 
 _CURVES: dict[str, tuple[str, Any]] = {
     "exact": ("closed form", "-"),
@@ -41,7 +42,9 @@ def draw_theory(
                 if metric == "bler_2d":
                     rates = -np.expm1(2 / scheme.dimensions * np.log1p(-rates))
                 axes.plot(curve.values, rates, color=colour, **_look(curve.name), zorder=1.8)
-                drawn[curve.name].append((scheme.label, colour))
+                # A finite-length limit belongs to a size of code, and not to one scheme.
+                size = f"({_length(scheme)},{scheme.message_bits})"
+                drawn[curve.name].append((size if curve.name in BOUNDS else scheme.label, colour))
     entries = {}
     for name, owners in drawn.items():
         # A curve of only one scheme is labelled with its name, which also helps in greyscale.
@@ -57,6 +60,11 @@ def draw_theory(
         entries[name] = axes.axvline(limits[name], color="0.55", linewidth=1.8, linestyle=dashes)
         entries[name].set_zorder(1.7)
     return entries
+
+
+def _length(scheme: SchemeRecord) -> int:
+    """Return the length of a code that has one bit in each real value, without any padding."""
+    return round((scheme.message_bits or 0) / (scheme.bits_per_dim or 1))
 
 
 def _look(name: str) -> dict[str, Any]:
