@@ -5,7 +5,16 @@ import importlib
 
 from benchmarks.timing import print_machine
 
-PARTS = ["decoders", "engine", "links", "lattices", "rare", "quantizing", "long_runs"]
+PARTS = [
+    "decoders",
+    "engine",
+    "links",
+    "short_codes",
+    "lattices",
+    "rare",
+    "quantizing",
+    "long_runs",
+]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
