@@ -12,7 +12,7 @@ from simlab.kernels.codes.reliable_basis import new_basis
 from simlab.plugins.decodable import core_of
 
 LIMIT = "search needs n ≤ 256, or n − k ≤ 64"
-MOST_STEPS = 1 << 32  # One vector may take so many, which is about a minute.
+MOST_STEPS = 1 << 32  # One vector may take so many, which is a minute or two.
 _STEPS_AT_ONCE = 1 << 21
 _TABLE_ENTRIES = 1 << 24  # The largest table takes 64 MiB.
 _CONSTRAINTS = (5, 8, 11, 14, 17)
