@@ -15,6 +15,7 @@ RUNS = {
     "golay-soft-bits": "Golay with soft, 3-bit and hard input",
     "golay-fading": "Golay on AWGN, and in Rician and Rayleigh fading",
     "lattices-and-qam": "E8 and Leech beside 16-, 64- and 256-QAM",
+    "short-codes": "Three (128,64) codes, beside the RCU bound and the metaconverse",
     "gain-ebn0": "Golay, E8 and Leech against Eb/N0",
     "gain-vnr": "Lattices against the volume-to-noise ratio",
     "second-moments": "Second moments",
