@@ -8,30 +8,19 @@ and a coset is numbered by the word whose last bit is 0, without its first bit.
 import numpy as np
 
 from simlab.base.arrays import Bits, Floats
+from simlab.kernels.codes.costs import pattern_costs
 from simlab.kernels.compiling import kernel, stage
 from simlab.kernels.simd.lane_types import LANES
 from simlab.kernels.simd.lanes import (
     Tile,
     filled,
     load_block,
-    maximum,
     minimum,
     new_tile,
     store_block,
 )
 
 _WORDS = np.array([2 * coset + coset.bit_count() % 2 for coset in range(64)], np.uint8)
-
-
-@stage
-def _pattern_costs(x: Tile, costs: Tile) -> None:
-    """Fill `costs[:16]` with the cost of each pattern of four bits at x[:4]."""
-    zero = costs[0] = filled(x, 0)
-    for bit in range(4):
-        if_one, if_zero = maximum(x[bit], zero), maximum(zero - x[bit], zero)
-        for pattern in range(1 << bit):
-            costs[pattern + (1 << bit)] = costs[pattern] + if_one
-            costs[pattern] = costs[pattern] + if_zero
 
 
 @stage
@@ -83,8 +72,8 @@ def max_log(rows: Floats, triples: Bits, llrs: Floats) -> None:
         for block in range(3):
             load_block(rows, first, 8 * block, x)
             low, high = halves[32 * block :], halves[32 * block + 16 :]
-            _pattern_costs(x, low)
-            _pattern_costs(x[4:], high)
+            pattern_costs(x, 4, low)
+            pattern_costs(x[4:], 4, high)
             for coset in range(64):
                 u, v = _WORDS[coset] & 15, _WORDS[coset] >> 4
                 own[64 * block + coset] = minimum(low[u] + high[v], low[15 - u] + high[15 - v])
