@@ -143,7 +143,7 @@ class CodedLink(PowerLimitedLink):
     @property
     def crossover(self) -> Callable[[float], float] | None:
         """If the link amounts to hard decoding on a BSC, the map from a noise level to its p."""
-        channel, amplitude = self.channel, float(self.mapper.table[0, 0])
+        channel, amplitude = self.channel, self.mapper.amplitude
         if self.decides_hard and self.bits_are_independent and not isinstance(channel, Bec):
             assert isinstance(channel, GaussianChannel | BinaryChannel)
             return lambda level: channel.crossover(level / amplitude)
@@ -176,7 +176,7 @@ class CodedLink(PowerLimitedLink):
             raise InputError("several bits share each gain")
         if self.modem.soft_bits:
             raise InputError("quantized values can cause an error short of halfway to a neighbour")
-        return codewords.around_codewords(self.code, self.channel, float(self.mapper.table[0, 0]))
+        return codewords.around_codewords(self.code, self.channel, self.mapper.amplitude)
 
     def nominal_db(self) -> float | None:
         code, hard = self.code, self.decides_hard

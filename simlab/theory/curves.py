@@ -154,7 +154,7 @@ def _cone(link: Link) -> Iterator[Curve]:
 def _finite_length(name: Name, link: Link) -> Iterator[Curve]:
     if isinstance(link, CodedLink) and link.mapper.is_antipodal and isinstance(link.channel, Awgn):
         rate = partial(finite_length.BOUNDS[name], link.code.length, link.code.dimension)
-        yield Curve("bler", lambda sigma: rate(sigma / float(link.mapper.table[0, 0])))
+        yield Curve("bler", lambda sigma: rate(sigma / link.mapper.amplitude))
 
 
 def _decoded_lattice(link: Link) -> Lattice | None:

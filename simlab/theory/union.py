@@ -28,7 +28,7 @@ def union_bound(link: CodedLink) -> Callable[[Terms, float], float] | None:
         return lambda terms, p: code_union(terms, lambda w: xlogy(w, p) - np.log(2))
     if not isinstance(channel, GaussianChannel):
         return None
-    amplitude, span = float(link.mapper.table[0, 0]), channel.span(link.values_per_symbol)
+    amplitude, span = link.mapper.amplitude, channel.span(link.values_per_symbol)
 
     def on_awgn(terms: Terms, sigma: float) -> float:
         return code_union(terms, lambda w: log_ndtr(-np.sqrt(w) * amplitude / sigma))

@@ -36,6 +36,7 @@ class Mapper:
         self.bits_per_row = len(self.table).bit_length() - 1
         # With this, each bit has a real value of its own, +a for 0 and −a for 1.
         self.is_antipodal = self.table.shape == (2, 1) and self.table[0, 0] == -self.table[1, 0] > 0
+        self.amplitude = float(self.table[0, 0])  # This is that a. It has no meaning otherwise.
         self.is_bpsk = self.is_antipodal and bits == 1
         narrow = np.complex64 if np.iscomplexobj(points) else np.float32
         self._by_run: NDArray[Any] = by_run(points).astype(narrow)
@@ -61,7 +62,7 @@ class Mapper:
         values, gains = observation
         if self.is_antipodal:
             matched = values if gains is None else values * gains
-            return matched if self.is_bpsk else matched * float(1 / self.table[0, 0])
+            return matched if self.is_bpsk else matched * (1 / self.amplitude)
         if values.dtype != np.float32:  # They come from a plugin, and could be of any size.
             return self.llrs(observation, np.array(sigma), exact=exact)
         axes = self.table.shape[1]
@@ -77,7 +78,7 @@ class Mapper:
 
         An antipodal bit's soft value is what was received, on the scale of ±1, times its gain.
         """
-        return 2 * float(self.table[0, 0] / sigma) ** 2 if self.is_antipodal else 1.0
+        return 2 * (self.amplitude / sigma) ** 2 if self.is_antipodal else 1.0
 
     def llrs(self, observation: Observation, sigma: Floats, *, exact: bool) -> Floats:
         """Return finite float64 LLRs. `sigma` is one number, or has the shape of the values."""
