@@ -12,7 +12,7 @@ from simlab.kernels.codes.reliable_basis import new_basis
 from simlab.plugins.decodable import core_of
 
 LIMIT = "search needs n ≤ 256, or n − k ≤ 64"
-MOST_STEPS = 1 << 32  # One vector may take so many, which is a minute or two.
+MOST_STEPS = 1 << 32  # The search gives up on a vector after these steps: a minute or two.
 _STEPS_AT_ONCE = 1 << 21
 _TABLE_ENTRIES = 1 << 24  # The largest table takes 64 MiB.
 _CONSTRAINTS = (5, 8, 11, 14, 17)
@@ -30,7 +30,7 @@ def look_ups(code: Code) -> float:
 
 
 def cost(code: Code) -> int:
-    """Return a cost for batches. The usual one is a trellis's, which can be far too high."""
+    """Return the cost that sets the batch size. A code's usual cost assumes a trellis."""
     slow = min(code.dimension, code.length - code.dimension) > 40
     return min(core_of(code).usual_cost, 1 << 14 if slow else 1 << 11)
 
@@ -44,7 +44,7 @@ def decoder(code: Code, order: int | None = None) -> Closest:
         else np.zeros((1, n), np.uint64)
     )
     most_bits = min(n - k, (_TABLE_ENTRIES // (k + 1)).bit_length() - 1)
-    if order is not None and order <= 2:  # So few patterns are sooner tried than bounded.
+    if order is not None and order <= 2:  # Trying every pattern is quicker than making a table.
         most_bits = 0
     bits = sorted({0, *(min(size, most_bits) for size in _CONSTRAINTS)})
     stages = np.column_stack([bits, [*((k + 1 << size) // 4 for size in bits[1:]), 1 << 62]])
