@@ -40,3 +40,12 @@ def test_the_bracket_is_a_band_on_the_plot_of_block_errors():
     for metric, expected in (("bler", True), ("ber", False)):
         texts = [text.get_text() for text in result.plot(metric).legends[0].get_texts()]
         assert ("where the ML curve lies" in texts) == expected
+
+
+def test_the_legend_names_no_band_if_a_lone_point_leaves_none_to_see():
+    scheme = {"code": "golay24", "decoder": "hard"}
+    result = simulate([scheme], ebn0_db=[0, 5, 6], method="importance")
+    assert result.table["bler_ml_low"].notna().tolist() == [True, False, False]
+    assert [text.get_text() for text in result.plot("bler").legends[0].get_texts()] == [
+        "golay24 (hard)"
+    ]

@@ -111,7 +111,8 @@ def _shade_down_to_ml(axes: Axes, curve: pd.DataFrame, axis: str, colour: str) -
     if "bler_ml_low" not in curve:
         return False
     low, high = (curve[name].to_numpy(float) for name in ("bler_ml_low", "bler"))
-    if not ((low > 0) & (low < high)).any():
+    # A band needs two neighbouring points that both have a lower end.
+    if not ((low[:-1] > 0) & (low[1:] > 0) & (low < high)[1:]).any():
         return False
     look: dict[str, Any] = {"color": colour, "alpha": _BAND_ALPHA, "linewidth": 0}
     axes.fill_between(curve[axis], low, high, where=(low > 0).tolist(), **look)
