@@ -58,9 +58,12 @@ def test_kernels_are_cached_until_any_of_their_sources_changes(site):
     warm = decode(site)
     assert "data loaded" in warm
     assert "data saved" not in warm
-    with (site / "simlab/kernels/lattices/turyn.py").open("a") as stage_only:
+    with (site / "simlab/kernels/quantizing/tokens.py").open("a") as unrelated:
+        unrelated.write("# changed\n")
+    assert "data saved" not in decode(site)
+    with (site / "simlab/kernels/simd/unrolling.py").open("a") as stage_only:
         stage_only.write("# changed\n")
-    assert "data loaded" not in decode(site)
+    assert re.search("data saved.*golay", decode(site))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the user's cache folder is set the Linux way")
