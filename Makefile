@@ -4,16 +4,21 @@ BIN := .venv/bin
 # Containers often set this. Without cached bytecode, each of the tests' commands takes seconds longer.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-lowest docs lint hooks benchmark reference
+.PHONY: demo test test-long test-lowest docs lint hooks benchmark reference
 
 demo: .venv/has-simlab
 	$(BIN)/simlab run configs/quickstart.yaml
 
-# `make test COVERAGE=1` also prints the share of the source's lines that the tests run.
+# `make test` takes at most five minutes on two cores, and `make test-long` runs the rest.
+# With COVERAGE=1, they also print the share of the source's lines that they run.
 # The tests run side by side, so BLAS's own threads would only compete with them.
-test: export OPENBLAS_NUM_THREADS = 1
+SIDE_BY_SIDE := --numprocesses auto --maxprocesses 4 --dist loadfile
+test test-long: export OPENBLAS_NUM_THREADS = 1
 test: .venv/has-test
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(if $(COVERAGE),--cov)
+	$(BIN)/pytest $(SIDE_BY_SIDE) -m "not long" $(if $(COVERAGE),--cov)
+
+test-long: .venv/has-test
+	$(BIN)/pytest $(SIDE_BY_SIDE) -m long $(if $(COVERAGE),--cov --cov-append)
 
 # These tests lean hardest on the libraries: files, the command line, stored runs, plots and Dask.
 SHORT_TESTS := tests/release tests/formats tests/cli/test_cli.py tests/experiments/test_storage.py \
@@ -26,7 +31,7 @@ LOWEST := .venv/lowest
 test-lowest: export OPENBLAS_NUM_THREADS = 1
 test-lowest: export NUMBA_CACHE_DIR = $(abspath $(LOWEST))/kernels
 test-lowest: $(LOWEST)/has-test
-	$(LOWEST)/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(SHORT_TESTS)
+	$(LOWEST)/bin/pytest $(SIDE_BY_SIDE) $(SHORT_TESTS)
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .

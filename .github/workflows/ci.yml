@@ -37,4 +37,4 @@ jobs:
         with:
           python-version: ${{ matrix.python-version }}
           cache: pip
-      - run: make test
+      - run: make test test-long

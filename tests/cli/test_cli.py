@@ -44,6 +44,7 @@ def test_run_prints_a_table_and_writes_a_folder(small):
     assert record["command"] == "simlab run small.yaml --seed 5 --workers 3 --format svg"
 
 
+@pytest.mark.long
 def test_quiet_is_silent_and_an_ascii_console_is_no_obstacle(small):
     done = command("run", small, "--quiet", "--out", "a b")
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
@@ -67,6 +68,7 @@ def test_bad_input_is_one_line_and_status_2(small, arguments, message):
     assert message in done.stderr
 
 
+@pytest.mark.long
 def test_plot_redraws_and_overlays_without_simulating():
     for out, seed in (("a", 1), ("b", 2)):
         simulate(["uncoded"], ebn0_db=[0, 1], out=out, seed=seed)
@@ -106,6 +108,7 @@ def test_help_loads_nothing_heavy():
     assert not imported & {"numba", "pandas", "matplotlib", "numpy"}
 
 
+@pytest.mark.long
 def test_ctrl_c_exits_with_130_and_keeps_what_was_measured():
     Path("long.yaml").write_text(
         "sweep: {ebn0_db: 15}\nstop: {max_blocks: 1e10}\n"

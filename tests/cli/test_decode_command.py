@@ -82,6 +82,7 @@ def test_a_refusal_leaves_no_output(values, message, name, save):
 
 
 @pytest.mark.parametrize(("name", "save"), [("x.npy", np.save), ("x.txt", np.savetxt)])
+@pytest.mark.long
 def test_memory_does_not_grow_with_the_input(name, save):
     def peak(rows):
         save(name, np.resize(X, (rows, 8)))

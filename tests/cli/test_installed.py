@@ -11,6 +11,8 @@ from pathlib import Path
 import pytest
 from running import command
 
+pytestmark = pytest.mark.long
+
 ROOT = Path(__file__).parents[2]
 DECODE = """
 import simlab

@@ -11,6 +11,8 @@ import pytest
 
 import simlab
 
+pytestmark = pytest.mark.long
+
 # The host asks glibc to map every block above 1 MiB by itself, and then counts such blocks.
 PROGRAM = """
 import ctypes, numpy as np, simlab

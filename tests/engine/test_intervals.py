@@ -46,6 +46,7 @@ def test_one_bit_a_block_is_clopper_pearson(errors, count):
 @pytest.mark.parametrize("bler", [0.5, 1e-6])
 @pytest.mark.parametrize("expected_errors", [0.5, 3, 10, 200])
 @pytest.mark.parametrize("clusters", CLUSTERS)
+@pytest.mark.long
 def test_coverage_with_clustered_errors(clusters, expected_errors, bler):
     (bits, law), random, runs = CLUSTERS[clusters], np.random.default_rng(6), 4000
     sizes, shares, count = np.array(list(law)), list(law.values()), round(expected_errors / bler)
@@ -60,6 +61,7 @@ def test_coverage_with_clustered_errors(clusters, expected_errors, bler):
         assert max(by_block, by_bit) <= at_most(0.96, runs)
 
 
+@pytest.mark.long
 def test_coverage_with_real_golay_errors_where_treating_bits_as_independent_fails():
     """The true rates were estimated by tests/references/estimate.py.
 
@@ -76,6 +78,7 @@ def test_coverage_with_real_golay_errors_where_treating_bits_as_independent_fail
 
 
 @pytest.mark.parametrize("stop", [{"block_errors": 5}, {"block_errors": 200}, blocks(300)])
+@pytest.mark.long
 def test_coverage_under_the_stop_rules(stop):
     """Points a few nano-decibels apart are independent runs of the same point."""
     runs = 600
@@ -88,6 +91,7 @@ def test_coverage_under_the_stop_rules(stop):
 
 
 @pytest.mark.parametrize(("name", "nsm"), [("z1", 1 / 12), ("e8", 929 / 12960)])
+@pytest.mark.long
 def test_coverage_of_second_moments(name, nsm):
     lattice, runs = simlab.lattice(name), 3000
     intervals = (mean_interval(SecondMomentTrial(lattice, s)(0, 100)) for s in range(runs))

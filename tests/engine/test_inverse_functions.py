@@ -54,6 +54,7 @@ def test_precision_is_not_met_early_at_999_errors():
         assert 0.6 < rule.progress(ErrorCounts(blocks, errors), 0)[0] < 0.7
 
 
+@pytest.mark.long
 def test_a_run_that_stops_at_1000_errors_prints_a_true_interval():
     stop = {"block_errors": 1000, "max_blocks": 1e9}
     (row,) = simulate(["golay24"], ebn0_db=6, stop=stop).table.itertuples()

@@ -8,6 +8,8 @@ from scipy import optimize, special, stats
 
 from simlab.reporting.crossing import crossing
 
+pytestmark = pytest.mark.long
+
 
 def bounded_distance(n, k, t, metric):
     """The textbook rates of a hard decoder that corrects t errors, and leaves other words alone."""

@@ -13,6 +13,8 @@ from running import command, long_run, measured, stored_blocks, wait_until
 
 import simlab
 
+pytestmark = pytest.mark.long
+
 # Saving often makes a kill likely to strike in the middle of a write.
 EAGER = """
 from simlab.experiments import runner

@@ -5,6 +5,8 @@ import os
 import pytest
 from jupyter_client.manager import start_new_kernel
 
+pytestmark = pytest.mark.long
+
 RUN = """
 import numpy as np, simlab
 def run(**scheme):

@@ -13,6 +13,8 @@ from running import command, measured, simulate
 
 import simlab
 
+pytestmark = pytest.mark.long
+
 SMALL = {"sweep": {"ebn0_db": 0}, "schemes": [{"code": "uncoded"}]}
 LATIN = os.fsdecode(b"caf\xe9")
 

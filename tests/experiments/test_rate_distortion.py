@@ -36,6 +36,7 @@ def test_entropy_coded_gaps_at_4_bits():
 
 
 @pytest.mark.parametrize("source", ["gaussian", "laplace", "uniform"])
+@pytest.mark.long
 def test_no_point_beats_the_bound(source):
     schemes = [{"lattice": "z1"}, {"lattice": "e6*"}, {"lattice": "leech"}, "golay24"]
     schemes += [{"lattice": "e8", "coding": "fixed", "bits_per_dim": [1, 6]}]

@@ -18,7 +18,7 @@ from simlab.formats import curves, reading
 from simlab.formats.requests import TEXT_FORMATS, Request, Use
 from simlab.formats.vectors import Vectors
 
-pytestmark = pytest.mark.filterwarnings("ignore::simlab.errors.InputWarning")
+pytestmark = [pytest.mark.long, pytest.mark.filterwarnings("ignore::simlab.errors.InputWarning")]
 
 SEED, ROUNDS = 0, 2500
 USES = [

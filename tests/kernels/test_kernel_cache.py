@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.long
+
 # It compiles one small kernel, for each float type that is named on its command line.
 PROGRAM = """
 import sys, numpy as np

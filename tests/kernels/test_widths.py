@@ -6,8 +6,11 @@ import subprocess
 import sys
 
 import lane_digests
+import pytest
 
 from simlab.kernels.simd.widths import FLOAT32_LANES
+
+pytestmark = pytest.mark.long
 
 
 def python(*arguments, **settings):

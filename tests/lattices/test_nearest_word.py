@@ -76,6 +76,7 @@ def test_against_every_point(name, bits, keys, faded, never_listed):
     np.testing.assert_allclose(decided_distances(points, y, gains, faded=faded), expected, 1e-9)
 
 
+@pytest.mark.long
 def test_leech_at_one_bit_against_all_its_points():
     points = constellation("leech", 1)
     plain, faded = (noisy(points, 12, [-1, 1, 3], faded=each, seed=7) for each in (False, True))

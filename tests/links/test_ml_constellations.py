@@ -31,6 +31,7 @@ def test_leech_has_the_reference_error_rate(bits, ebn0_db, count, errors):
     ("name", "bits", "ebn0_db"),
     [("leech", 0.5, 3), ("e8", 0.5, 4), ("leech", 1, 4.5), ("leech", 2, 8.5), ("e8", 3, 13)],
 )
+@pytest.mark.long
 def test_importance_sampling_agrees_with_plain_sampling(name, bits, ebn0_db):
     schemes = [ml(name, bits, method=method) for method in ("importance", "monte-carlo")]
     stop = {"block_errors": 3000, "max_blocks": 10**8}
@@ -42,6 +43,7 @@ def test_importance_sampling_agrees_with_plain_sampling(name, bits, ebn0_db):
 
 
 @pytest.mark.parametrize("bits", [0.5, 1])
+@pytest.mark.long
 def test_an_importance_run_carries_on_to_the_same_counts(bits):
     def counts(out, count):
         experiment = {

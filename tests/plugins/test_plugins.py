@@ -22,6 +22,7 @@ def load(text):
     loading.load_file(Path("mine.py"))
 
 
+@pytest.mark.long
 def test_the_example_really_installs_beside_a_broken_plugin():
     options = ["--no-deps", "--no-build-isolation", "--no-index", "--target", "site"]
     subprocess.run([sys.executable, "-m", "pip", "install", *options, EXAMPLE], check=True)

@@ -104,6 +104,7 @@ for path in sys.argv[2:]:
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="The cap on memory is Linux's.")
+@pytest.mark.long
 def test_odd_files_are_refused_within_a_gigabyte():
     expected = [f"{name} refused" for name in ODD] + [f"{name} (3, 7, 11)" for name in RECIPES]
     for name, make in ODD.items():

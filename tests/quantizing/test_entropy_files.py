@@ -36,6 +36,7 @@ def through(name, x, bits=None, **keys):
         ("tcq", {"coding": "framed", "frame": 3072}, 0.0688),
     ],
 )
+@pytest.mark.long
 def test_a_gaussian_comes_near_the_bound(name, keys, limit, bits):
     rate, mse = through(name, GAUSSIAN[: 150 * 3072] if keys else GAUSSIAN, bits, **keys)
     assert 4.0**-rate < mse < limit * 4.0 ** (2 - bits) * (1 if bits == 2 else 10**0.01)
@@ -55,6 +56,7 @@ SOURCES = {
 
 @pytest.mark.parametrize("source", SOURCES)
 @pytest.mark.parametrize("bits", [0.25, 2.37, 16])
+@pytest.mark.long
 def test_the_rate_is_met_from_below_whatever_the_source(source, bits):
     rate, mse = through("e8", x := SOURCES[source](), bits)
     assert rate <= bits
@@ -91,6 +93,7 @@ def rounded_with_an_ideal_coder(x, bits):
 
 
 @pytest.mark.parametrize("bits", [2, 8])
+@pytest.mark.long
 def test_heavy_tails_and_uneven_rows_need_no_option(bits):
     heavy = np.random.default_rng(1).standard_t(3, 500_000)
     rows = GAUSSIAN[:480_000].reshape(-1, 200) * np.exp(RANDOM.normal(0, 0.5, (2400, 1)))
@@ -202,6 +205,7 @@ def test_a_short_array_keeps_within_its_rate(count):
     assert mse < 0.08 * 4 ** (8 * 140 / count)  # The header takes at most 140 bytes.
 
 
+@pytest.mark.long
 def test_memory_does_not_grow_with_the_file():
     def peak(count):
         np.save("x.npy", np.resize(GAUSSIAN, count))

@@ -7,6 +7,8 @@ from running import command, simulate
 import simlab
 from simlab.quantizing.codings import voronoi_coder
 
+pytestmark = pytest.mark.long
+
 NORMAL = np.random.default_rng(0).normal(size=96_000)
 
 

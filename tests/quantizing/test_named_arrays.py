@@ -134,6 +134,7 @@ def test_an_experiment_reads_the_same_formats():
         simulate([{"lattice": "e8"}], source={"file": "m.safetensors"}, **keys)
 
 
+@pytest.mark.long
 def test_the_commands():
     save_file(WEIGHTS | OTHERS, "m.safetensors")
     for flags in (

@@ -12,7 +12,7 @@ import simlab
 from simlab.quantizing import arrays
 from simlab.quantizing.codings import frame_writer
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*if it marks gaps")
+pytestmark = [pytest.mark.long, pytest.mark.filterwarnings("ignore:.*if it marks gaps")]
 SIZE = 100_000
 CODINGS = ["entropy", "framed"]
 LATTICES = st.sampled_from(["leech", "z1", "e8", "tcq"])

@@ -219,6 +219,7 @@ def test_running_and_results():
         assert Path("here", name).stat().st_size
 
 
+@pytest.mark.long
 def test_commands_on_experiments():
     Path("p.py").write_text(
         "import simlab\nsimlab.register_code('two')(lambda: simlab.Code([[1, 1]]))"
@@ -239,6 +240,7 @@ def test_commands_on_experiments():
     assert "--scheduler" in command("run --help")
 
 
+@pytest.mark.long
 def test_commands_on_arrays():
     Path("p.py").write_text("")
     assert command("decode z2 - --write coordinates --plugin p.py", "0.9 -2.2") == "1 -2\n"

@@ -156,6 +156,7 @@ def test_running_and_results():
     assert result.plot(metric="ber", ax=axes) is figure
 
 
+@pytest.mark.long
 def test_commands_on_experiments():
     Path("e.yaml").write_text("sweep: {ebn0_db: '0:1:3'}\nschemes: [code: golay24]")
     command("run e.yaml --out o --format html")
@@ -169,6 +170,7 @@ def test_commands_on_experiments():
     assert "0x13" in command("info", "{code: bch, length: 15, dimension: 7}")
 
 
+@pytest.mark.long
 def test_commands_on_arrays():
     m17 = "{code: golay24, standard: m17}"
     assert command("decode", m17, "-", "--distance", stdin="D7880C") == "D78 8 2\n"

@@ -46,6 +46,7 @@ def metaconverse_by_convolution(n, k, sigma, rho, step=0.002):
 
 
 @pytest.mark.parametrize(("n", "k", "ebn0_db"), [(24, 12, 1), (24, 12, 4), (128, 64, 3)])
+@pytest.mark.long
 def test_the_metaconverse_is_the_best_of_the_exact_tests(n, k, ebn0_db):
     sigma = sigma_at(n, k, ebn0_db)
     best = max(metaconverse_by_convolution(n, k, sigma, rho) for rho in np.arange(0.1, 1.7, 0.2))
