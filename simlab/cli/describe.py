@@ -4,9 +4,10 @@ import inspect
 
 from simlab import catalog
 from simlab.cli import naming
-from simlab.codes import bch
+from simlab.codes import bch, fields
 from simlab.codes.code import Code
 from simlab.codes.codebook import Codebook
+from simlab.codes.polynomials import written_out
 from simlab.errors import InputError
 from simlab.lattices.lattice import Lattice
 from simlab.plugins import records, registry
@@ -65,7 +66,7 @@ def _details(listing: records.Listing, built: Codebook | Lattice | None) -> str:
     if built:
         facts |= _constants(built)
     elif entry.function is bch.bch:
-        defaults = enumerate(map(bch.default_polynomial, range(2, 13)), 2)
+        defaults = ((m, written_out(fields.field(m).polynomial)) for m in range(2, 13))
         facts |= {f"default polynomial at length {2**m - 1}": text for m, text in defaults}
     decoders = []
     for decoder in registry.decoders_for(entry.kind, listing).values():

@@ -1,16 +1,13 @@
-"""Primitive narrow-sense BCH codes, and Hamming codes, which are those that correct one error.
-
-An element of GF(2^m) is an int whose bits are the coefficients of a polynomial.
-"""
+"""Primitive narrow-sense BCH codes, and Hamming codes, which are those that correct one error."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from simlab.base.arrays import Floats, Integers
-from simlab.codes import gf2, notations, polynomials
+from simlab.base.arrays import Floats
+from simlab.codes import fields, gf2, polynomials
 from simlab.codes.code import Code, Corrector
 from simlab.codes.codebook import MAX_LENGTH
-from simlab.errors import InputError, doubting, whole_number
+from simlab.errors import InputError, whole_number
 from simlab.kernels.codes import berlekamp
 from simlab.plugins.decodable import core_of
 from simlab.plugins.registering import register_code
@@ -31,9 +28,9 @@ def bch(length: int, dimension: int, primitive_polynomial: int | None = None) ->
     if n & (n + 1):
         raise InputError(f"length must be one less than a power of 2, not {n}", key="length")
     m = n.bit_length()
-    exponents, radius = _zeros(n, k)
-    with doubting(_doubt(m, primitive_polynomial)):
-        polynomial, powers = _field(m, primitive_polynomial)
+    exponents, radius = _zeros(fields.field(m), k)
+    field = fields.field(m, primitive_polynomial)
+    powers = field.powers
     # Each zero c(α^e) = 0 gives m binary checks. Position 0 holds the highest power of x.
     values = powers[np.outer(exponents, np.arange(n)[::-1]) % n]
     checks = gf2.digits(values, m).transpose(0, 2, 1).reshape(-1, n)
@@ -41,16 +38,16 @@ def bch(length: int, dimension: int, primitive_polynomial: int | None = None) ->
     # The cyclic order gives the largest trellis of all. Kasami, Takata, Fujiwara and Lin (1993)
     # found far smaller ones with the positions sorted by their field elements.
     core_of(code).trellis_order = np.argsort(powers[::-1])
-    core_of(code).corrector = _corrector(radius, powers)
+    core_of(code).corrector = _corrector(radius, field)
     core_of(code).facts = (
-        ("primitive_polynomial", polynomials.written_out(polynomial)),
+        ("primitive_polynomial", polynomials.written_out(field.polynomial)),
         ("designed_distance", str(2 * radius + 1)),
     )
     return code
 
 
-def _corrector(radius: int, powers: Integers) -> Corrector:
-    twice, logs = np.tile(powers, 2), np.argsort(np.append(powers, 0))
+def _corrector(radius: int, field: fields.Field) -> Corrector:
+    twice, logs = np.tile(field.powers, 2), field.logs
 
     def correct(signs: Floats) -> tuple[Floats, NDArray[np.bool_]]:
         words, found = signs.copy(), np.empty(len(signs), bool)
@@ -60,19 +57,19 @@ def _corrector(radius: int, powers: Integers) -> Corrector:
     return Corrector(2 * radius + 1, correct)
 
 
-def _zeros(n: int, k: int) -> tuple[list[int], int]:
-    """Return the exponents e of the zeros α^e of the code of length n and dimension k.
+def _zeros(field: fields.Field, k: int) -> tuple[list[int], int]:
+    """Return the exponents e of the zeros α^e of the code of dimension k.
 
     The zeros α, α², α³, ... are taken in turn, and one exponent stands for each conjugacy class.
     Also return the greatest t for which α to α^2t are all zeros.
     """
     exponents: list[int] = []
     conjugates: set[int] = set()
-    dimensions = []
+    n, dimensions = len(field.powers), []
     for e in range(1, n):
         if e not in conjugates:
             exponents.append(e)
-            conjugates |= {(e << shift) % n for shift in range(n.bit_length())}
+            conjugates |= field.conjugates(e)
             dimensions.append(n - len(conjugates))
             if dimensions[-1] == k:
                 return exponents, (min(set(range(1, n + 1)) - conjugates) - 1) // 2
@@ -81,37 +78,4 @@ def _zeros(n: int, k: int) -> tuple[list[int], int]:
         f"no BCH code of length {n} has dimension {k}; the nearest are "
         + ", ".join(map(str, nearest)),
         key="dimension",
-    )
-
-
-def default_polynomial(m: int) -> str:
-    return polynomials.written_out(_field(m, None)[0])
-
-
-def _doubt(m: int, given: object) -> str | None:
-    """Tables of primitive polynomials are in octal, and 211, say, is one in either base."""
-
-    def is_primitive(p: int) -> bool:
-        return p.bit_length() == m + 1 and polynomials.period(p, most=2**m) == 2**m - 1
-
-    if given is None:
-        return None
-    return notations.of_digits(given, whole_number("primitive_polynomial", given, 1), is_primitive)
-
-
-def _field(m: int, given: object) -> tuple[int, Integers]:
-    """Return a primitive polynomial, by default the least, and α^0 to α^(2^m − 2) for its root."""
-    key = "primitive_polynomial"
-    odd = range((1 << m) + 1, 2 << m, 2)
-    for polynomial in odd if given is None else [whole_number(key, given, 1)]:
-        powers = [1, 2] if polynomial in odd else [1]
-        while powers[-1] != 1:
-            doubled = powers[-1] << 1
-            powers.append(doubled ^ polynomial if doubled >> m else doubled)
-        if len(powers) == 1 << m:
-            return polynomial, np.array(powers[:-1])
-    raise InputError(
-        f"{polynomials.written_out(polynomial)} is not a primitive polynomial of degree {m}; "
-        f"the default is {default_polynomial(m)}",
-        key=key,
     )
