@@ -37,8 +37,10 @@ def searches() -> None:
         sigma = (points.code.energy / (2 * bits) / 10 ** (ebn0_db / 10)) ** 0.5
         sent = points.points(points.code.random_digits(count, random))
         received = sent + sigma * random.standard_normal(sent.shape)
-        is_open = points.first_decisions(received, sigma)[1]
-        (seconds,) = seconds_per_vector({"": (points.searched, received[is_open])}, 2).values()
+        is_open = points.receiver.first_decisions(received, sigma)[1]
+        (seconds,) = seconds_per_vector(
+            {"": (points.receiver.searched, received[is_open])}, 2
+        ).values()
         print_row(f"{bits} bit/dim, {ebn0_db} dB", f"{is_open.mean():.0%}", duration(seconds))
 
 

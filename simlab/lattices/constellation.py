@@ -68,7 +68,7 @@ class Constellation:
         if not isinstance(lattice, Lattice):
             raise InputError(f"a constellation is cut from a Lattice, not from {lattice!r:.60}")
         self._labelled = labelled = LabelledPoints(lattice, bits_per_dim, receiver)
-        self.lattice, self.receiver = lattice, labelled.receiver
+        self.lattice, self.receiver = lattice, labelled.receiver.name
         self.bits_per_dim, self.message_bits = labelled.bits_per_dim, labelled.message_bits
         # Each label is written in a row of bits, highest first. This marks the places in use.
         self._used = np.arange(labelled.code.bits)[::-1] < labelled.code.digit_bits[:, None]
@@ -154,13 +154,13 @@ class Constellation:
         array([1, 1], dtype=uint8)
         """
         vectors, labelled = core_of(self.lattice).checked("received", received), self._labelled
-        if self.receiver == "mmse" and (sigma is None or not 0 <= sigma < math.inf):
+        if labelled.receiver.shrinks and (sigma is None or not 0 <= sigma < math.inf):
             raise InputError(f"the mmse receiver needs a finite sigma of at least 0, not {sigma}")
         rows = vectors.reshape(-1, vectors.shape[-1]).astype(np.float64)
         if gains is None:
-            points = labelled.decide(rows, sigma or 0)
+            points = labelled.receiver.decide(rows, sigma or 0)
         else:
             spread = factors_for("gains", gains, vectors.shape).reshape(rows.shape)
-            points = labelled.decide_faded(rows, spread, sigma or 0)
+            points = labelled.receiver.decide_faded(rows, spread, sigma or 0)
         bits = gf2.digits(labelled.labels(points), labelled.code.bits)[:, :, ::-1]
         return bits[:, self._used].reshape(*vectors.shape[:-1], self.message_bits)

@@ -7,6 +7,7 @@ from simlab.base.fingerprints import rounded_fingerprint
 from simlab.errors import InputError
 from simlab.kernels.links.labels import count_wrong_labels
 from simlab.lattices.labelled import LabelledPoints
+from simlab.lattices.receivers import Receiver
 from simlab.links.channels.channel import Channel, Streams
 from simlab.links.channels.observation import Observation
 from simlab.links.importance import constellations
@@ -21,6 +22,7 @@ class ConstellationLink(PowerLimitedLink):
     """Sends the point of a random label. A message is kept as that label."""
 
     message_bits: int
+    receiver: Receiver
     why_no_vnr = (
         "a constellation is compared by its energy, not by its volume-to-noise ratio; "
         "sweep ebn0_db or esn0_db, or remove bits_per_dim"
@@ -49,17 +51,17 @@ class ConstellationLink(PowerLimitedLink):
     def decide(self, observation: Observation, level: float) -> Floats:
         values, gains = observation
         if gains is None:
-            return self.labelled.decide(values, level)
-        return self.labelled.decide_faded(values, gains, level)
+            return self.receiver.decide(values, level)
+        return self.receiver.decide_faded(values, gains, level)
 
     def check_gains(self) -> None:
         check_weighted(self.lattice)
         self.decide(Observation(*np.ones((2, 0, self.width))), 1)
 
     def why_not_ml(self) -> str | None:
-        if self.receiver == "ml":
+        if self.receiver.keeps_inside:
             return why_inexact(self.lattice)
-        return f"this is {receiver_name(self.labelled.receiver, exact=False)}"
+        return f"this is {receiver_name(self.receiver.name, exact=False)}"
 
     def wrong_bits(self, messages: Integers, decided: Floats) -> Integers:
         code, wrong = self.labelled.code, np.empty(len(messages), np.int32)
@@ -68,20 +70,19 @@ class ConstellationLink(PowerLimitedLink):
         return wrong
 
     def rare_events(self) -> RareEventsAt:
-        if self.receiver == "mmse":
+        if self.receiver.shrinks:
             raise InputError("the mmse receiver's errors need not cross halfway to a neighbour")
         if self.samples_pairs:
             check_samplable(self.lattice, self.channel)
             return constellations.between_pairs(self.labelled)
-        is_searched = self.receiver == "ml" and not self.labelled.is_pam
-        contains = self.labelled.contains if is_searched else None
+        contains = self.labelled.contains if self.receiver.searches else None
         return around_lattice_points(self.lattice, self.channel, contains)
 
     @property
     def samples_pairs(self) -> bool:
         """Whether importance sampling draws from the pairs of its own points."""
         is_small = self.labelled.code.size <= constellations.MOST_POINTS
-        return self.receiver == "ml" and self.bits_per_dim < 1 and is_small
+        return self.receiver.keeps_inside and self.bits_per_dim < 1 and is_small
 
     def nominal_db(self) -> float | None:
         return self.gain_db_at(self.lattice.min_norm) if self.lattice.exact else None

@@ -10,6 +10,7 @@ import numpy as np
 from simlab.base.arrays import Floats, Integers, norms
 from simlab.errors import InputError, InputWarning
 from simlab.lattices.lattice import Lattice
+from simlab.lattices.receivers import Receiver
 from simlab.links import snr
 from simlab.links.channels.channel import Channel, Streams
 from simlab.links.channels.observation import Observation
@@ -38,7 +39,7 @@ class Link(ABC):
     message_bits: int | None = None  # It is None if the messages are not bits.
     bits_per_dim: float | None = None  # It is None if there is no limit on power.
     judges_errors = False  # Whether `ml_errors` are counted, by the distances of the symbols.
-    receiver: str | None = None  # Only a constellation has a choice of receivers.
+    receiver: Receiver | None = None  # Only a constellation has a choice of receivers.
 
     @property
     def cost_of_draws(self) -> int:

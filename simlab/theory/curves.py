@@ -88,7 +88,7 @@ def _exact(link: Link) -> Iterator[Curve]:
         assert isinstance(channel, GaussianChannel)
         if isinstance(link, UnboundedLink):
             yield Curve("bler", uncoded.Block(uncoded.unbounded(spacing), n, channel).bler)
-        elif isinstance(link, ConstellationLink) and link.labelled.is_pam:
+        elif isinstance(link, ConstellationLink) and link.receiver.is_pam:
             pam = uncoded.gray_pam(link.labelled.code.bits, spacing)
             yield from _of_block(uncoded.Block(pam, link.message_bits, channel))
 
@@ -129,7 +129,7 @@ def _sphere(link: Link) -> Iterator[Curve]:
         return
     if isinstance(link, UnboundedLink):
         yield Curve("bler", partial(formulas.sphere_bound, n, core_of(link.lattice).unit_area))
-    elif isinstance(link, ConstellationLink) and link.receiver == "lattice":
+    elif isinstance(link, ConstellationLink) and link.receiver.name == "lattice":
         # Noise that wraps round the constellation onto the same point causes no error, so a bound
         # on its probability is subtracted.
         lattice = link.lattice
@@ -159,7 +159,7 @@ def _finite_length(name: Name, link: Link) -> Iterator[Curve]:
 
 def _decoded_lattice(link: Link) -> Lattice | None:
     """Return the link's lattice, if the receiver errs only when its closest point is wrong."""
-    if (isinstance(link, ConstellationLink) and link.receiver != "mmse") or isinstance(
+    if (isinstance(link, ConstellationLink) and not link.receiver.shrinks) or isinstance(
         link, UnboundedLink
     ):
         lattice = link.lattice

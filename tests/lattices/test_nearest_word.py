@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import simlab
-from simlab.lattices import labelled, nearest_word
+from simlab.lattices import nearest_word
 
 rng = np.random.default_rng
 
@@ -109,7 +109,7 @@ def test_no_nearer_lattice_point_is_in_a_large_constellation(name, bits, ebn0_db
 
 
 def test_a_search_that_cannot_finish_says_so(monkeypatch):
-    monkeypatch.setattr(labelled, "MOST_NODES", 1 << 20)
+    monkeypatch.setattr(receivers, "MOST_NODES", 1 << 20)
     with pytest.raises(simlab.InputError, match="gave up on a block that lies too far outside"):
         constellation("leech", 2).decode(1e4 * rng(0).normal(size=24))
 

@@ -24,9 +24,9 @@ def shortcut_for(link: Link) -> Shortcut | None:
         return None
     if isinstance(link, ConstellationLink):
         basis = link.labelled.code.basis
-        if link.labelled.is_pam and np.array_equal(basis, basis[0, 0] * np.eye(link.width)):
+        if link.receiver.is_pam and np.array_equal(basis, basis[0, 0] * np.eye(link.width)):
             return lattices.WholePam(link.labelled)
-        if link.receiver == "lattice":
+        if not (link.receiver.keeps_inside or link.receiver.shrinks):
             return lattices.Cosets(link.labelled)
         return lattices.ConstellationInPieces(link)
     if core.decoding.decoder.function is e8.fast and core.is_as_built:

@@ -65,12 +65,12 @@ class ConstellationInPieces(Shortcut):
         rows, targets = [], []
         for piece in pieces(blocks, 8 * link.width):
             received = with_next(sent := link.labelled.points(labels[piece]), sigma, noise)
-            decided, is_open = link.labelled.first_decisions(received, sigma, sent)
+            decided, is_open = link.receiver.first_decisions(received, sigma, sent)
             wrong[piece] = link.wrong_bits(labels[piece], decided)
             rows.append(piece.start + np.flatnonzero(is_open))
             targets.append(received[is_open])
         if len(left := np.concatenate(rows)):
-            decided = link.labelled.searched(np.concatenate(targets))
+            decided = link.receiver.searched(np.concatenate(targets))
             wrong[left] = link.wrong_bits(labels[left], decided)
         return wrong
 

@@ -25,7 +25,7 @@ def details(link: Link, spec: TransmissionSpec) -> list[str]:
     """Return the words for a default label. They tell of the keys that the scheme itself gives."""
     words: list[Any] = []
     if link.receiver:
-        words += [f"{link.bits_per_dim} bit/dim", receiver_name(link.receiver, _is_ml(link))]
+        words += [f"{link.bits_per_dim} bit/dim", receiver_name(link.receiver.name, _is_ml(link))]
     if isinstance(link, CodedLink):
         words += [spec.modulation and modulation_title(link.mapper.name)]
         words += [spec.demapper and f"{spec.demapper} LLRs", spec.interleave and "interleaved"]
@@ -44,7 +44,7 @@ def facts(link: Link, axis: Axis) -> dict[str, Any]:
         "message_bits": link.message_bits,
         "fingerprint": link.fingerprint,
         "bits_per_dim": link.bits_per_dim,
-        "receiver": link.receiver,
+        "receiver": link.receiver and link.receiver.name,
         "values_per_symbol": link.values_per_symbol,
         "channel": str(channel),
         "channel_keys": channel.chosen.keys if channel.matches_receiver else None,
