@@ -96,7 +96,7 @@ def _constants(built: Codebook | Lattice) -> dict[str, object]:
     if not isinstance(built, Code):
         return {"length": built.length, "rate": f"{built.rate:.4g}"}
     facts = {"length": built.length, "dimension": built.dimension, "rate": f"{built.rate:.4g}"}
-    facts |= dict(core_of(built).facts)
+    facts |= dict(core_of(built).structure.facts)
     try:
         weights = ", ".join(f"{weight}: {n}" for weight, n in built.weight_distribution.items())
     except InputError:

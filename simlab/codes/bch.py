@@ -5,11 +5,11 @@ from numpy.typing import NDArray
 
 from simlab.base.arrays import Floats
 from simlab.codes import fields, gf2, polynomials
-from simlab.codes.code import Code, Corrector
+from simlab.codes.code import Code, built_code
 from simlab.codes.codebook import MAX_LENGTH
+from simlab.codes.structure import Corrector, Structure
 from simlab.errors import InputError, whole_number
 from simlab.kernels.codes import berlekamp
-from simlab.plugins.decodable import core_of
 from simlab.plugins.registering import register_code
 
 
@@ -34,16 +34,17 @@ def bch(length: int, dimension: int, primitive_polynomial: int | None = None) ->
     # Each zero c(α^e) = 0 gives m binary checks. Position 0 holds the highest power of x.
     values = powers[np.outer(exponents, np.arange(n)[::-1]) % n]
     checks = gf2.digits(values, m).transpose(0, 2, 1).reshape(-1, n)
-    code = Code(gf2.systematic_generator(checks))
-    # The cyclic order gives the largest trellis of all. Kasami, Takata, Fujiwara and Lin (1993)
-    # found far smaller ones with the positions sorted by their field elements.
-    core_of(code).trellis_order = np.argsort(powers[::-1])
-    core_of(code).corrector = _corrector(radius, field)
-    core_of(code).facts = (
-        ("primitive_polynomial", polynomials.written_out(field.polynomial)),
-        ("designed_distance", str(2 * radius + 1)),
+    structure = Structure(
+        # The cyclic order gives the largest trellis of all. Kasami, Takata, Fujiwara and Lin (1993)
+        # found far smaller ones with the positions sorted by their field elements.
+        trellis_order=np.argsort(powers[::-1]),
+        corrector=_corrector(radius, field),
+        facts=(
+            ("primitive_polynomial", polynomials.written_out(field.polynomial)),
+            ("designed_distance", str(2 * radius + 1)),
+        ),
     )
-    return code
+    return built_code(gf2.systematic_generator(checks), structure)
 
 
 def _corrector(radius: int, field: fields.Field) -> Corrector:

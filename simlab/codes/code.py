@@ -1,39 +1,30 @@
 """A binary linear code with its encoder and decoder."""
 
 import warnings
-from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simlab.base.arrays import (
     Bits,
-    Closest,
     Floats,
-    Integers,
     bit_vectors,
     read_only,
     real_array,
     real_vectors,
 )
-from simlab.codes import gf2, soft_values, weights
+from simlab.codes import batching, gf2, soft_values, weights
 from simlab.codes.codebook import MAX_LENGTH, Codebook, CodebookCore
+from simlab.codes.structure import Structure
+from simlab.codes.trellis import Trellis
 from simlab.errors import InputError, InputWarning, choice
 from simlab.formats.matrices import Matrix, as_matrix, files_named
 from simlab.kernels.peak import peak as find_peak
 from simlab.plugins.decodable import core_of
-
-# Such a function takes rows of ±1 to corrected words, and says which of those are codewords.
-Correct = Callable[[Floats], tuple[Floats, NDArray[np.bool_]]]
-
-
-class Corrector(NamedTuple):
-    """A hard decoder that corrects under `distance` / 2 errors. Past those it returns anything."""
-
-    distance: int  # No two codewords are nearer than this.
-    correct: Correct
+from simlab.plugins.records import Listing
 
 
 class CodeCore(CodebookCore):
@@ -42,25 +33,22 @@ class CodeCore(CodebookCore):
     general_name = "linear"
     owner: "Code"
     pivots: NDArray[np.intp]  # The bits at these k positions determine a codeword.
-    # If it is set, this order of the positions gives a smaller trellis than the natural order.
-    trellis_order: Integers | None = None
-    given_checks: Bits | None = None  # These are the user's own n − k rows, if there are any.
-    own_max_log: Closest | None = None  # A quicker way to the max-log LLRs than the trellis.
-    own_cost: int | None = None  # A construction sets this if it knows its decoder's cost.
-    cost_of_parts: int | None = None  # The cost of `own_closest`, if that decodes other codes.
-    corrector: Corrector | None = None  # An algebraic decoder, if the construction has one.
-    facts: tuple[
-        tuple[str, str], ...
-    ] = ()  # `simlab info` shows these choices of the construction.
+    structure = Structure()
+
+    @cached_property
+    def trellis(self) -> Trellis:
+        return Trellis(self.owner.parity_check, self.structure.trellis_order)
+
+    def registered_as(self, listing: Listing, parameters: dict[str, Any]) -> Self:
+        twin = super().registered_as(listing, parameters)
+        if self.listing and self.decoding.decoder.exact:
+            # One entry has returned what another built, and that one's decoder still serves.
+            twin.structure = replace(self.structure, closest=self.decode)
+        return twin
 
     @property
     def usual_cost(self) -> int:
-        """A rough cost of one block, from the smaller of the numbers of codewords and syndromes.
-
-        Direct search grows with the first number, and a trellis with the second.
-        """
-        n, k = self.owner.length, self.owner.dimension
-        return self.own_cost or max(n, 1 << min(k, n - k) >> 8)
+        return batching.cost_by_size(self.owner)
 
     @property
     def has_equal_energies(self) -> bool:
@@ -92,16 +80,10 @@ class CodeCore(CodebookCore):
     def posterior(self, rows: Floats, peak: float, *, exact: bool) -> Floats:
         """Return the LLRs of checked rows, whose largest magnitude is `peak`, in their own type."""
         largest = float(np.finfo(rows.dtype).max)
-        if self.own_max_log and not exact and peak * self.width < largest:
-            return self.own_max_log(rows)
-        llrs = self._through_trellis(rows, exact)
+        if self.structure.max_log and not exact and peak * self.width < largest:
+            return self.structure.max_log(rows)
+        llrs = self.trellis.posterior(rows, exact=exact)
         return np.where(np.isinf(llrs), llrs, llrs.clip(-largest, largest)).astype(rows.dtype)
-
-    @cached_property
-    def _through_trellis(self) -> Callable[[Floats, bool], Floats]:
-        from simlab.codes.decoders import soft  # That module needs this one.
-
-        return soft.through_trellis(self.owner)
 
     @cached_property
     def _unencoder(self) -> gf2.LinearMap:
@@ -189,7 +171,7 @@ class Code(Codebook):
         >>> simlab.code("even-weight", length=4).parity_check
         array([[1, 1, 1, 1]], dtype=uint8)
         """
-        given = self._core.given_checks
+        given = self._core.structure.checks
         return read_only(gf2.null_space(self._generator) if given is None else given)
 
     @cached_property
@@ -388,10 +370,10 @@ class Code(Codebook):
         return gf2.LinearMap(self._generator)
 
 
-def structured_code(generator: Bits, closest: Closest, cost: int | None = None) -> Code:
-    """Return a code whose construction supplies an exact decoder, which `fast` then uses."""
+def built_code(generator: Bits, structure: Structure) -> Code:
+    """Return the code that a construction describes."""
     code = Code(generator)
-    core_of(code).own_closest, core_of(code).cost_of_parts = closest, cost
+    core_of(code).structure = structure
     return code
 
 

@@ -6,16 +6,21 @@ from functools import partial
 import numpy as np
 from scipy.linalg import block_diag
 
-from simlab.base.arrays import Closest, Floats, in_chunks, side_by_side
+from simlab.base.arrays import Bits, Closest, Floats, in_chunks, side_by_side
 from simlab.codes import gf2, golay
-from simlab.codes.code import Code, bit_matrix, check_length, structured_code
+from simlab.codes.code import Code, bit_matrix, built_code, check_length
 from simlab.codes.codebook import MAX_LENGTH
 from simlab.codes.limits import check_coset_count
+from simlab.codes.structure import Structure
 from simlab.errors import InputError, doubting, whole_number
 from simlab.formats.matrices import Matrix
 from simlab.plugins import building
 from simlab.plugins.decodable import core_of
 from simlab.plugins.registering import register_code
+
+
+def structured_code(generator: Bits, closest: Closest, cost: int | None = None) -> Code:
+    return built_code(generator, Structure(closest=closest, parts_cost=cost))
 
 
 @register_code("direct-sum")

@@ -6,11 +6,11 @@ import numpy as np
 
 from simlab.base.arrays import Bits, Floats, in_chunks
 from simlab.codes import gf2, notations
-from simlab.codes.code import Code, check_length
+from simlab.codes.code import Code, built_code, check_length
 from simlab.codes.codebook import MAX_LENGTH
+from simlab.codes.structure import Structure
 from simlab.errors import InputError, choice, doubting, whole_number
 from simlab.kernels.codes import convolutional as kernel
-from simlab.plugins.decodable import core_of
 from simlab.plugins.registering import register_code
 
 _TERMINATIONS = ("zero", "tail-biting", "truncated")  # They are in the kernel's order.
@@ -46,22 +46,22 @@ def convolutional(polynomials: list[int], dimension: int, termination: str = "ze
     for delay, bits in enumerate(gf2.digits(taps, memory + 1).T[::-1]):
         felt = inputs if ending == kernel.TAIL_BITING else inputs[inputs + delay < steps]
         generator[felt, (felt + delay) % steps] ^= bits
+    structure, work = Structure(), steps << memory * (2 if ending == kernel.TAIL_BITING else 1)
+    length = steps * len(taps)
+    if memory and steps << memory <= _MOST_STATES and (work <= _MOST_WORK or length > 256):
+        outputs = gf2.as_numbers(np.bitwise_count(np.arange(2 << memory)[:, None] & taps) & 1)
+        viterbi = partial(_viterbi, outputs.astype(np.uint8), steps, ending)
+        closest = partial(in_chunks, viterbi, values_per_row=length, steps_per_row=work)
+        structure = Structure(closest=closest, register_states=steps << memory)
     with doubting(notations.of_convolutional([*polynomials], taps.tolist())):
         try:
-            code = Code(generator.reshape(k, -1))
+            return built_code(generator.reshape(k, -1), structure)
         except InputError:
             raise InputError(
                 f"these polynomials share a factor with x^{k} + 1, so in a tail-biting block of "
                 "that size different messages would share a codeword",
                 key="polynomials",
             ) from None
-    work = steps << memory * (2 if ending == kernel.TAIL_BITING else 1)
-    if memory and steps << memory <= _MOST_STATES and (work <= _MOST_WORK or code.length > 256):
-        outputs = gf2.as_numbers(np.bitwise_count(np.arange(2 << memory)[:, None] & taps) & 1)
-        viterbi = partial(_viterbi, outputs.astype(np.uint8), steps, ending)
-        core_of(code).own_closest = lambda rows: in_chunks(viterbi, rows, code.length, work)
-        core_of(code).own_cost = max(code.length, steps << memory >> 2)
-    return code
 
 
 def _viterbi(outputs: Bits, steps: int, ending: int, rows: Floats) -> Floats:

@@ -7,11 +7,11 @@ import numpy as np
 
 from simlab.base.arrays import Bits, Closest, Floats, read_only
 from simlab.codes import gf2, golay_recognition, golay_standards
-from simlab.codes.code import Code
+from simlab.codes.code import Code, built_code
+from simlab.codes.structure import Structure
 from simlab.errors import InputError, choice
 from simlab.kernels.codes import golay as kernel
 from simlab.kernels.codes import golay_soft
-from simlab.plugins.decodable import core_of
 from simlab.plugins.registering import register_code, register_decoder
 
 NAMES = ("golay24", "golay23")
@@ -94,18 +94,20 @@ def arrangement_of_named(code: Code) -> Arrangement:
 
 
 def _named(length: int, standard: str | None) -> Code:
-    if standard is None:
-        code = Code(_generator()[:, :length])
-    else:
+    generator = _generator()[:, :length]
+    if standard is not None:
         known, other = golay_standards.BY_LENGTH[length], 47 - length
-        if (name := re.sub(r"[-_ ]", "", str(standard).lower())) in golay_standards.BY_LENGTH[
-            other
-        ]:
+        name = re.sub(r"[-_ ]", "", str(standard).lower())
+        if name in golay_standards.BY_LENGTH[other]:
             raise InputError(f"{name} has words of {other} bits; use golay{other}", key="standard")
-        code = Code(known[choice("standard", name, list(known))]())
-        core_of(code).trellis_order = arrangement_of_named(code).coordinates.argsort()
-    core_of(code).own_max_log = functools.partial(arrangement_of_named(code).through, _max_log)
-    return code
+        generator = np.asarray(known[choice("standard", name, list(known))](), np.uint8)
+    arrangement = arrangement_of(generator)
+    assert arrangement
+    structure = Structure(
+        max_log=functools.partial(arrangement.through, _max_log),
+        trellis_order=None if standard is None else arrangement.coordinates.argsort(),
+    )
+    return built_code(generator, structure)
 
 
 @functools.cache

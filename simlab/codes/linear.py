@@ -1,10 +1,10 @@
 """The user's own linear codes, from a generator or a parity-check matrix."""
 
 from simlab.codes import gf2
-from simlab.codes.code import Code, bit_matrix
+from simlab.codes.code import Code, bit_matrix, built_code
+from simlab.codes.structure import Structure
 from simlab.errors import InputError
 from simlab.formats.matrices import Matrix
-from simlab.plugins.decodable import core_of
 from simlab.plugins.registering import register_code
 
 
@@ -20,6 +20,5 @@ def linear(generator: Matrix | None = None, parity_check: Matrix | None = None) 
         raise InputError(
             "parity_check has full rank, so 0 is the only codeword", key="parity_check"
         )
-    code = Code(rows)
-    core_of(code).given_checks = checks[gf2.echelon(checks.T)[1]]  # These rows are independent.
-    return code
+    independent = checks[gf2.echelon(checks.T)[1]]
+    return built_code(rows, Structure(checks=independent))

@@ -19,7 +19,8 @@ from numpy.typing import NDArray
 from simlab.base.arrays import Bits, Floats, Integers
 from simlab.codes import gf2
 from simlab.codes.code import Code
-from simlab.codes.decoders import direct, trellis
+from simlab.codes.decoders import direct
+from simlab.codes.trellis import Trellis
 from simlab.errors import InputError
 from simlab.kernels.codes import binary
 from simlab.plugins.decodable import core_of
@@ -36,9 +37,8 @@ def neighbours(code: Code) -> "ListedWords | TrellisWords":
     """Choose how to sample a code's words: from a list of them all, or through its trellis."""
     if code.dimension <= 16:
         return ListedWords(code)
-    checks = trellis.shortest_checks(code)
-    if trellis.state_count(checks) <= trellis.MAX_STATES:
-        return TrellisWords(code, checks)
+    if not (trellis := core_of(code).trellis).refusal():
+        return TrellisWords(trellis)
     if direct.fits(code):
         return ListedWords(code)
     raise InputError(f"this ({code.length}, {code.dimension}) code has too many words to sample")
@@ -86,8 +86,8 @@ class TrellisWords:
     probability proportional to P(w) / ρ^w.
     """
 
-    def __init__(self, code: Code, checks: Bits) -> None:
-        self._tables, self._order = trellis.sections(checks), core_of(code).trellis_order
+    def __init__(self, trellis: Trellis) -> None:
+        self._tables, self._order = trellis.sections(), trellis.order
         # This is the least weight of a path into each state, not counting the all-zero path.
         lightest = np.full(2, np.inf)
         for by_zero, by_one in (table.T for table in self._tables):

@@ -4,11 +4,12 @@ import numpy as np
 
 from simlab.base.arrays import Closest, Floats
 from simlab.codes import gf2
-from simlab.codes.code import Code, structured_code
+from simlab.codes.batching import cost_of_fast
+from simlab.codes.code import Code, built_code
 from simlab.codes.decoders import general
+from simlab.codes.structure import Structure
 from simlab.errors import whole_number
 from simlab.kernels.codes import hadamard
-from simlab.plugins.decodable import core_of
 from simlab.plugins.registering import register_code, register_decoder
 
 
@@ -18,16 +19,15 @@ def reed_muller(m: int, order: int = 1) -> Code:
     m = whole_number("m", m, 1, 12)
     places = np.arange(1 << m)
     monomials = places[np.bitwise_count(places) <= whole_number("order", order, 0, m), None]
-    code = Code(gf2.echelon((places & monomials == monomials).view(np.uint8))[0])
-    core_of(code).own_closest = _transform if order == 1 else None
-    return code
+    generator = gf2.echelon((places & monomials == monomials).view(np.uint8))[0]
+    return built_code(generator, Structure(closest=_transform if order == 1 else None))
 
 
 @register_code("simplex")
 def simplex(m: int) -> Code:
     """The (2^m − 1, m) simplex code: all linear functions of the bits of positions 1 to 2^m − 1."""
     m = whole_number("m", m, 1, 12)
-    return structured_code(gf2.digits(np.arange(1, 1 << m), m).T, _transform)
+    return built_code(gf2.digits(np.arange(1, 1 << m), m).T, Structure(closest=_transform))
 
 
 def _transform(received: Floats) -> Floats:
@@ -40,7 +40,7 @@ def _transform(received: Floats) -> Floats:
     code=["reed-muller", "simplex"],
     exact=True,
     design=general.cheapest,
-    cost=general.cost_of_cheapest,
+    cost=cost_of_fast,
 )
 def transform(closest: Closest, received: Floats) -> Floats:
     """§2.2: the fast Hadamard transform; past the first order, the cheapest general decoder."""

@@ -9,7 +9,6 @@ import numpy as np
 from simlab.base.arrays import Floats, in_chunks
 from simlab.codes import gf2
 from simlab.codes.code import Code
-from simlab.codes.decoders import trellis
 from simlab.errors import InputError
 from simlab.kernels.codes.viterbi import States
 from simlab.lattices import theta
@@ -52,10 +51,10 @@ def construction_b(code: object, **parameters: Any) -> Lattice:
     # 2 mod 4 makes every sum a multiple of 4.
     mend = basis[basis.max(axis=1).argmax()].copy()
     basis += np.outer(basis.sum(axis=1) // 2 % 2, mend)
-    tables = trellis.sections(trellis.shortest_checks(binary), copies=4)
+    trellis = core_of(binary).trellis
     structure = Structure(
         spacing=math.sqrt(2),
-        closest=trellis.decoder(binary, _with_carry(tables)),
+        closest=trellis.decoder(_with_carry(trellis.sections(copies=4))),
         theta=lambda: theta.construction_b(binary.weight_distribution, n),
     )
     return structured_lattice(basis, structure)

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.base.arrays import Floats, read_only, real_vectors
+from simlab.base.arrays import Closest, Floats, read_only, real_vectors
 from simlab.errors import InputError, blamed_on
 from simlab.formats.matrices import files_named
 from simlab.kernels.lattices.product import Product
@@ -19,7 +19,7 @@ from simlab.kernels.peak import peak as find_peak
 from simlab.lattices import rotations
 from simlab.lattices.decoders import weighted_sphere
 from simlab.lattices.geometry import Geometry
-from simlab.plugins.decodable import Core
+from simlab.plugins.decodable import Core, core_of
 from simlab.plugins.records import Kind, Listing
 
 
@@ -51,6 +51,7 @@ class LatticeCore(Core):
 
     kind: ClassVar[Kind] = "lattice"
     general_name = "custom"
+    own_closest: Closest | None = None  # An exact decoder that its construction supplies.
     geometry: Geometry
     scale = 1.0
     factory_scale = 1.0  # This is the part of `scale` that the lattice's registry entry gave it.
@@ -203,6 +204,9 @@ class LatticeCore(Core):
     def registered_as(self, listing: Listing, parameters: dict[str, Any]) -> Self:
         twin = super().registered_as(listing, parameters)
         twin.factory_scale = self.scale
+        if self.listing and self.decoding.decoder.exact:
+            # One entry has returned what another built, and that one's decoder still serves.
+            twin.own_closest = core_of(self.decoder_target()).decode
         if self.rotation:  # The entry's own rotation becomes part of what its decoders see.
             is_exact = self.decoding.decoder.exact
             twin.rotation, twin.own_closest = None, self.decode if is_exact else None

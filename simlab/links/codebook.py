@@ -3,6 +3,7 @@
 import numpy as np
 
 from simlab.base.arrays import Floats, Integers
+from simlab.codes.batching import Batching
 from simlab.codes.codebook import Codebook, codebook_fingerprint
 from simlab.errors import InputError
 from simlab.links.channels.channel import Channel, Streams
@@ -18,7 +19,7 @@ class CodebookLink(PowerLimitedLink):
     def __init__(self, book: Codebook, channel: Channel) -> None:
         self.book, self.channel = book, channel
         self.width = self.dimensions = book.length
-        self.cost_per_block = core_of(book).cost_per_block
+        self.batching = Batching(cost := core_of(book).cost_per_block, cost)
         self.bits_per_dim, self.energy = book.rate, book.energy
         self.judges_errors = not book.exact
         # A user's `draw` and decoder may round one word differently, or hold it in float32.

@@ -10,9 +10,9 @@ import numpy as np
 
 from simlab.base.arrays import Floats, Integers
 from simlab.base.fingerprints import fingerprint
-from simlab.codes import gf2
+from simlab.codes import batching, gf2
+from simlab.codes.batching import Batching
 from simlab.codes.code import Code
-from simlab.codes.decoders import search
 from simlab.codes.decoders.hard import is_hard
 from simlab.errors import InputError
 from simlab.kernels.codes.binary import Words
@@ -79,17 +79,12 @@ class CodedLink(PowerLimitedLink):
         )
 
     @cached_property
-    def cost_per_block(self) -> int:  # type: ignore[override]
-        if self.decides_each_value and not self.mapper.is_bpsk:
-            return -(-self.width // 2)
-        return max(core_of(self.code).cost_per_block, self.cost_of_draws)
-
-    @cached_property
-    def cost_of_draws(self) -> int:
-        """This cost depends on the code alone, so that all its decoders see the same noise."""
-        if self.decides_each_value and not self.mapper.is_bpsk:
-            return self.cost_per_block
-        return max(self.code.length, min(core_of(self.code).default_cost, search.cost(self.code)))
+    def batching(self) -> Batching:  # type: ignore[override]
+        if not self.decides_each_value:
+            return batching.of_code(self.code)
+        if self.mapper.is_bpsk:
+            return batching.of_code(self.code)._replace(marks=())
+        return Batching(cost := -(-self.width // 2), cost)
 
     @property
     def decides_each_value(self) -> bool:

@@ -4,6 +4,7 @@ import numpy as np
 
 from simlab.base.arrays import Floats, Integers
 from simlab.base.fingerprints import rounded_fingerprint
+from simlab.codes.batching import Batching
 from simlab.errors import InputError
 from simlab.kernels.links.labels import count_wrong_labels
 from simlab.lattices.labelled import LabelledPoints
@@ -32,7 +33,7 @@ class ConstellationLink(PowerLimitedLink):
         self.labelled, self.lattice, self.channel = labelled, labelled.lattice, channel
         core = core_of(self.lattice)
         self.width, self.dimensions = core.width, self.lattice.dimension
-        self.cost_per_block = core.cost_per_block
+        self.batching = Batching(core.cost_per_block, core.cost_per_block)
         self.message_bits, self.receiver = labelled.message_bits, labelled.receiver
         self.bits_per_dim, self.energy = labelled.bits_per_dim, labelled.code.energy
         self.fingerprint = rounded_fingerprint(f"voronoi {self.bits_per_dim}", self.lattice.basis)

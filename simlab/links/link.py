@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from simlab.base.arrays import Floats, Integers, norms
+from simlab.codes.batching import Batching
 from simlab.errors import InputError, InputWarning
 from simlab.lattices.lattice import Lattice
 from simlab.lattices.receivers import Receiver
@@ -35,19 +36,11 @@ class Link(ABC):
     width: int  # The real values that a block takes on the channel.
     dimensions: int  # This is the width, unless a lattice lies in a subspace.
     values_per_symbol = 1  # It is 2 if symbols are complex.
-    cost_per_block: int  # A rough cost of one block, in real values. Batch sizes follow from it.
+    batching: Batching
     message_bits: int | None = None  # It is None if the messages are not bits.
     bits_per_dim: float | None = None  # It is None if there is no limit on power.
     judges_errors = False  # Whether `ml_errors` are counted, by the distances of the symbols.
     receiver: Receiver | None = None  # Only a constellation has a choice of receivers.
-
-    @property
-    def cost_of_draws(self) -> int:
-        """The cost that sets the batches in which random numbers are drawn.
-
-        If `cost_per_block` is higher, each of those is decoded in several smaller batches.
-        """
-        return self.cost_per_block
 
     def after(self, skipped: int) -> Self:
         """Return a twin that draws so many more blocks first, and counts no errors in them.

@@ -4,6 +4,7 @@ import numpy as np
 
 from simlab.base.arrays import Floats, Integers
 from simlab.base.fingerprints import rounded_fingerprint
+from simlab.codes.batching import Batching
 from simlab.errors import InputError
 from simlab.kernels.lattices import distances
 from simlab.kernels.links.raw_words import raw_words
@@ -26,7 +27,8 @@ class UnboundedLink(Link):
         basis = core.working_basis
         self.fingerprint = rounded_fingerprint("lattice", lattice.basis)
         self.dimensions, self.width = basis.shape
-        self.cost_per_block, self.judges_errors = core.cost_per_block, not lattice.exact
+        self.batching = Batching(core.cost_per_block, core.cost_per_block)
+        self.judges_errors = not lattice.exact
         # float32 serves where it holds every point exactly, with ample digits left for the noise.
         on_a_grid = not (basis * 16 % 1).any()
         small = 2 * np.abs(basis).sum(axis=0).max() < 256 * core.spacing < 256**2

@@ -17,7 +17,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
-from simlab.base.arrays import Closest, Floats, read_only
+from simlab.base.arrays import Floats, read_only
 from simlab.errors import InputError, InputWarning
 from simlab.plugins import registry
 from simlab.plugins.parameters import Parameters, split_name, with_parameters
@@ -67,7 +67,6 @@ class Core(ABC):
         self.parameters: dict[str, Any] = {}  # These build the owner again.
         self.ingredients: tuple[Plugin, ...] = ()  # What built it, and built or decodes its parts.
         self.files: tuple[Path, ...] = ()  # The matrix files that it was built from.
-        self.own_closest: Closest | None = None  # An exact decoder that its construction supplies.
         self.choices: tuple[Choice, ...] = ()  # These were made for its parts, at any depth.
 
     @property
@@ -158,21 +157,16 @@ class Core(ABC):
 
     @property
     def cost_per_block(self) -> int:
-        """A rough cost of decoding one block, in real values. Batch sizes follow from it.
+        """A rough cost of decoding one block, in real values. Batch sizes follow from it."""
+        return self.cost_with(self.decoding)
 
-        A decoder that declares no cost takes the default's.
-        """
-        return self._declared(self.decoding.decoder, self.decoding.parameters) or self.default_cost
-
-    @property
-    def default_cost(self) -> int:
-        """The cost of a block with the default decoder."""
-        return self._declared(next(iter(self.decoders.values())), {}) or self.usual_cost
-
-    def _declared(self, decoder: Decoder, given: dict[str, Any]) -> int | None:
-        taken = Parameters.of(decoder.cost, 1).picked_from(given)
-        cost = decoder.cost and decoder.cost(self.decoder_target(), **taken)
-        return max(self.width, int(cost)) if cost else None
+    def cost_with(self, decoding: Decoding | None) -> int:
+        """Return the cost that a decoder declares. If it has none, it takes the default's."""
+        decoder = decoding.decoder if decoding else next(iter(self.decoders.values()))
+        taken = Parameters.of(decoder.cost, 1).picked_from(decoding.parameters if decoding else {})
+        if cost := decoder.cost and decoder.cost(self.decoder_target(), **taken):
+            return max(self.width, int(cost))
+        return self.cost_with(None) if decoding else self.usual_cost
 
     @property
     def usual_cost(self) -> int:
@@ -195,9 +189,6 @@ class Core(ABC):
         twin.listing, twin.parameters, twin.owner.name = listing, parameters, listing.name
         twin.ingredients += (listing.entry,)
         vars(twin).pop("decoding", None)
-        if self.listing and self.decoding.decoder.exact:
-            # One entry has returned what another built, and that one's decoder still serves.
-            twin.own_closest = core_of(self.decoder_target()).decode
         return twin
 
     def decoder_target(self) -> Any:

@@ -11,7 +11,7 @@ from subjects import subjects
 
 import simlab
 from simlab.codes import gf2, golay
-from simlab.codes.decoders import trellis
+from simlab.plugins.decodable import core_of
 
 # These are from MacWilliams and Sloane, "The Theory of Error-Correcting Codes".
 GOLAY_WEIGHTS = {
@@ -123,13 +123,13 @@ def test_the_trellis_has_only_the_states_that_codewords_pass_through(subject):
         len(set(gf2.as_numbers(words[:, :end] @ checks[:, :end].T % 2)))
         for end in range(1, code.length + 1)
     ]
-    assert list(map(len, trellis.sections(trellis.shortest_checks(code)))) == in_use
+    assert list(map(len, core_of(code).trellis.sections())) == in_use
 
 
 def test_bch_codes_have_a_far_smaller_trellis_than_in_cyclic_order():
     code = simlab.code("bch", length=31, dimension=16)
-    ours, cyclic = (trellis.shortest_checks(each) for each in (code, simlab.Code(code.generator)))
-    assert trellis.state_count(ours) < trellis.state_count(cyclic) / 10
+    ours, cyclic = (core_of(each).trellis for each in (code, simlab.Code(code.generator)))
+    assert ours.states < cyclic.states / 10
 
 
 def test_a_code_too_large_to_list_is_decoded_exactly():

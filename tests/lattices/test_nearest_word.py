@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import simlab
-from simlab.lattices import nearest_word
+from simlab.lattices import nearest_word, receivers
 
 rng = np.random.default_rng
 

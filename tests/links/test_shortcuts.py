@@ -91,8 +91,8 @@ def test_raw_words_are_numpys_and_leave_its_generator_where_it_would():
 
 
 def test_a_direct_sum_takes_batches_by_the_cost_of_its_parts():
-    assert link_of(TWO_GOLAYS, ebn0_db=0).cost_per_block == 48
-    assert link_of(TWO_GOLAYS | {"decoder": "trellis"}, ebn0_db=0).cost_per_block > 10_000
+    assert link_of(TWO_GOLAYS, ebn0_db=0).batching.counted == 48
+    assert link_of(TWO_GOLAYS | {"decoder": "trellis"}, ebn0_db=0).batching.counted > 10_000
 
 
 @pytest.mark.parametrize(

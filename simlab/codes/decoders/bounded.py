@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 
 from simlab.base.arrays import Closest, Floats, in_chunks
 from simlab.codes import gf2
-from simlab.codes.code import Code, Correct, Corrector
-from simlab.codes.decoders import hard, search
+from simlab.codes.batching import cost_of_chase, cost_of_search
+from simlab.codes.code import Code
+from simlab.codes.decoders import hard
 from simlab.codes.decoders.elementary import sign
+from simlab.codes.structure import Correct, Corrector
 from simlab.errors import InputError, whole_number
 from simlab.plugins.decodable import core_of
 from simlab.plugins.records import EVERY
@@ -25,7 +27,7 @@ _MOST_FLIPS = 12
 
 def _corrector(code: Code) -> Corrector:
     """Return the code's algebraic decoder, or else a general one with its true distance."""
-    if own := core_of(code).corrector:
+    if own := core_of(code).structure.corrector:
         return own
     try:
         return Corrector(code.min_distance, hard.of_signs(code, (code.min_distance - 1) // 2))
@@ -71,7 +73,7 @@ def _design_bounded(code: Code) -> _Design:
     return _Design(partial(_corrected, _corrector(code)), code.length)
 
 
-@register_decoder("bounded", code=EVERY, exact=False, design=_design_bounded, cost=search.cost)
+@register_decoder("bounded", code=EVERY, exact=False, design=_design_bounded, cost=cost_of_search)
 def bounded(decode: Closest, received: Floats) -> Floats:
     """Errors and erasures, corrected up to half the distance, and otherwise left as they are."""
     return decode(received)
@@ -96,12 +98,7 @@ def _design_chase(code: Code, flips: int = 4) -> _Design:
     return _Design(attempt, n << flips)
 
 
-def _cost_of_chase(code: Code, flips: int = 4) -> int:
-    """Up to six flips cost no more than the default decoder, so both use the same batch sizes."""
-    return search.cost(code) << max(whole_number("flips", flips, 0) - 6, 0)
-
-
-@register_decoder("chase", code=EVERY, exact=False, design=_design_chase, cost=_cost_of_chase)
+@register_decoder("chase", code=EVERY, exact=False, design=_design_chase, cost=cost_of_chase)
 def chase(decode: Closest, received: Floats) -> Floats:
     """Chase's second method: `bounded` after each flipping of the weakest signs; the best wins."""
     return decode(received)

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from simlab.base.arrays import Closest, Floats, Integers, read_only
 from simlab.codes import gf2
-from simlab.codes.code import Code, Correct
+from simlab.codes.code import Code
 from simlab.codes.decoders import general
 from simlab.codes.decoders.elementary import sign
+from simlab.codes.structure import Correct
 from simlab.errors import InputError
 from simlab.kernels.codes import binary
 from simlab.kernels.links import signalling

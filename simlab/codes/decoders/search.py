@@ -9,7 +9,6 @@ from simlab.errors import InputError
 from simlab.kernels.codes import search as kernel
 from simlab.kernels.codes.binary import packed
 from simlab.kernels.codes.reliable_basis import new_basis
-from simlab.plugins.decodable import core_of
 
 LIMIT = "search needs n ≤ 256, or n − k ≤ 64"
 MOST_STEPS = 1 << 32  # The search gives up on a vector after these steps: a minute or two.
@@ -27,12 +26,6 @@ def look_ups(code: Code) -> float:
     return float(
         400 * code.length + 4 * 2 ** (0.3 * min(code.dimension, code.length - code.dimension))
     )
-
-
-def cost(code: Code) -> int:
-    """Return the cost that sets the batch size. A code's usual cost assumes a trellis."""
-    slow = min(code.dimension, code.length - code.dimension) > 40
-    return min(core_of(code).usual_cost, 1 << 14 if slow else 1 << 11)
 
 
 def decoder(code: Code, order: int | None = None) -> Closest:

@@ -42,9 +42,11 @@ def _for_code(link: CodedLink) -> Shortcut | None:
         return bpsk.WholeUncoded(link) if link.width >= 16 else uncoded.NearThresholds(link)
     if core.has_outside_code or not link.code.exact:
         return None
-    if link.cost_per_block > link.cost_of_draws:
+    if link.batching.counted > link.batching.drawn:
         return None
-    searched_whole = link.code.decoder == "fast" and not (core.own_closest or link.modem.soft_bits)
+    searched_whole = link.code.decoder == "fast" and not (
+        core.structure.closest or link.modem.soft_bits
+    )
     if searched_whole and (arrangement := golay.arrangement_of(link.code.generator)):
         return bpsk.WholeGolay(link, arrangement)
     return bpsk.InPieces(link)

@@ -81,12 +81,7 @@ class _PlannedLink(Planned):
         if isinstance(link, CodedLink) and link.modem.keys:
             self.plugins += link.modem.modulation.plugins
             self.context += [link.modem.keys, rounded_fingerprint("", link.mapper.table)]
-        if isinstance(link, CodedLink) and not link.decides_each_value:
-            # Work is stored by batches. These are named only if they are not those of version 0.1.
-            if link.cost_of_draws < core_of(subject).usual_cost:
-                self.context.append(link.cost_of_draws)
-            if link.cost_of_draws < link.cost_per_block:
-                self.context.append({"decoded by": link.cost_per_block})
+        self.context += link.batching.marks
         stop = experiment.stop_for(spec)
         self.rule = ErrorRule(
             stop.block_errors, stop.max_blocks, stop.max_seconds, stop.precision, link.message_bits

@@ -25,12 +25,12 @@ class ErrorTrial:
 
     @property
     def cost_per_block(self) -> int:
-        return self.link.cost_per_block
+        return self.link.batching.counted
 
     def __call__(self, batch: int, size: int) -> ErrorCounts:
         link = self.link
         name = f"{link.fingerprint} {self.axis}={self.value + 0.0!r}"
-        drawn, skipped = place_within(link.cost_of_draws, link.cost_per_block, batch)
+        drawn, skipped = place_within(link.batching.drawn, link.batching.counted, batch)
         streams = partial(stream, self.seed, name, drawn)
         level = link.noise_level(self.axis, self.value)
         if self.shortcut and not self.rare:

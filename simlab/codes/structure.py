@@ -1,0 +1,32 @@
+"""What a construction knows about its code beyond the encoder, and hands to `built_code`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from simlab.base.arrays import Bits, Closest, Floats, Integers, Mask
+
+# Such a function takes rows of ±1 to corrected words, and says which of those are codewords.
+Correct = Callable[[Floats], tuple[Floats, Mask]]
+
+
+class Corrector(NamedTuple):
+    """A hard decoder that corrects under `distance` / 2 errors. Past those it returns anything."""
+
+    distance: int  # No two codewords are nearer than this.
+    correct: Correct
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Structure:
+    """Every field may be left out. The general decoders then work from the code's matrices."""
+
+    closest: Closest | None = None  # An exact decoder, which `fast` uses.
+    max_log: Closest | None = None  # A quicker way to the max-log LLRs than the trellis.
+    corrector: Corrector | None = None  # An algebraic decoder.
+    checks: Bits | None = None  # The user's own n − k rows.
+    # This order of the positions gives a smaller trellis than the natural order.
+    trellis_order: Integers | None = None
+    facts: tuple[tuple[str, str], ...] = ()  # `simlab info` shows these names and values.
+    parts_cost: int | None = None  # If its decoder calls other decoders, this is their cost.
+    register_states: int | None = None  # For a convolutional code, the states of all its steps.
