@@ -11,8 +11,10 @@ from simlab.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from simlab.catalog import code, decoders, lattice
+    from simlab.codes.binary_code import BinaryCode
     from simlab.codes.code import Code
     from simlab.codes.codebook import Codebook
+    from simlab.codes.decoded import Decoded
     from simlab.experiments.result import Result, load
     from simlab.experiments.running import run
     from simlab.lattices.constellation import Constellation
@@ -31,9 +33,11 @@ if TYPE_CHECKING:
     from simlab.theory.bounds import bound
 
 __all__ = [
+    "BinaryCode",
     "Code",
     "Codebook",
     "Constellation",
+    "Decoded",
     "InputError",
     "InputWarning",
     "Lattice",
@@ -60,7 +64,9 @@ __all__ = [
 ]
 _NAMES_BY_MODULE = {
     "catalog": ["code", "decoders", "lattice"],
+    "codes.binary_code": ["BinaryCode"],
     "codes.code": ["Code"],
+    "codes.decoded": ["Decoded"],
     "codes.codebook": ["Codebook"],
     "experiments.result": ["Result", "load"],
     "experiments.running": ["run"],

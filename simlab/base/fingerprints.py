@@ -1,6 +1,7 @@
 """Short digests of matrices, which name random streams and stored work on every platform alike."""
 
 import hashlib
+from collections.abc import Iterable
 from typing import Any
 
 from numpy.typing import NDArray
@@ -10,7 +11,15 @@ from simlab.base.arrays import Floats
 
 def fingerprint(kind: str, matrix: NDArray[Any]) -> str:
     """Return a digest of the matrix's shape and bytes. `kind` says what the matrix is for."""
-    return hashlib.sha256(f"{kind} {matrix.shape}".encode() + matrix.tobytes()).hexdigest()[:16]
+    return fingerprint_of_rows(kind, matrix.shape, [matrix])
+
+
+def fingerprint_of_rows(kind: str, shape: tuple[int, ...], pieces: Iterable[NDArray[Any]]) -> str:
+    """Return the same digest for a matrix that comes a few rows at a time."""
+    digest = hashlib.sha256(f"{kind} {shape}".encode())
+    for rows in pieces:
+        digest.update(rows.tobytes())
+    return digest.hexdigest()[:16]
 
 
 def rounded_fingerprint(kind: str, matrix: Floats) -> str:

@@ -56,6 +56,9 @@ def decode(
         bool,
         typer.Option("--distance", help="Add each word's squared distance, and the signs changed."),
     ] = False,
+    details: Annotated[
+        bool, typer.Option("--details", help="Add whether each word failed, and its iterations.")
+    ] = False,
     output_format: _OutputFormat = None,
     kind: InputFormat = None,
     header: Header = None,
@@ -69,7 +72,7 @@ def decode(
     from simlab.cli.naming import subject
 
     request = file_request(source, kind, header, columns, decimal, transpose)
-    options = Options(values, full_scale, distance, output_format)
+    options = Options(values, full_scale, distance, output_format, details)
     decode_file(subject(name, decoder=decoder), request, output, write, options)
 
 

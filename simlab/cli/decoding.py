@@ -3,7 +3,7 @@
 import sys
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
 from itertools import chain
@@ -16,9 +16,8 @@ from numpy.typing import NDArray
 from simlab.base.arrays import Floats, float_vectors, norms
 from simlab.base.outputs import STANDARD_INPUT, Input, atomic_output
 from simlab.codes import soft_values
-from simlab.codes.code import Code
+from simlab.codes.binary_code import BinaryCode
 from simlab.codes.codebook import Codebook
-from simlab.codes.decoders.bounded import gave_up
 from simlab.errors import InputError, InputWarning, choice
 from simlab.formats import array_outputs, reading
 from simlab.formats.requests import Request, Use
@@ -30,6 +29,7 @@ from simlab.plugins.loading import loaded_files
 _Array = NDArray[Any]
 _Subject = Codebook | Lattice
 _BITS = ("messages", "codewords")
+_CODE_OUTPUTS = (*_BITS, "points", "llrs")
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,7 @@ class Options:
     full_scale: float | None = None
     distance: bool = False
     output_format: str | None = None
+    details: bool = False
 
 
 def decode_file(
@@ -51,40 +52,48 @@ def decode_file(
 ) -> None:
     """Decode the vectors in `source`, and write the results to `out`. Either may be "-", a pipe.
 
-    `write` is one of `_outputs`. By default a `Code` gives messages, and anything else points.
+    `write` says what to write. By default a binary code gives messages, and anything else points.
     """
-    outputs, width, is_code = _outputs(subject), core_of(subject).width, isinstance(subject, Code)
-    write = choice("output", write or next(iter(outputs)), list(outputs))
-    if not is_code and (options.values or options.full_scale is not None):
-        raise InputError(f"--values is for binary codes, and {subject.name} is not one")
+    is_code, width = isinstance(subject, BinaryCode), core_of(subject).width
+    outputs = (
+        _CODE_OUTPUTS if is_code else ("points", "coordinates")[: 1 + isinstance(subject, Lattice)]
+    )
+    write = choice("output", write or outputs[0], outputs)
+    for flag, is_given in [
+        ("values", options.values or options.full_scale is not None),
+        ("details", options.details),
+    ]:
+        if is_given and not is_code:
+            raise InputError(f"--{flag} is for binary codes, and {subject.name} is not one")
     request, path = Request.of(source, by_flags=True), Path(out)
     kind = array_outputs.chosen_format(path, options.output_format, "text")
     if kind == "hex" and write not in _BITS:
         raise InputError(f"{write} are not bits, so they cannot be written in hexadecimal")
 
-    if write == "llrs" and core_of(subject).has_chosen_decoder and not options.distance:
-        message = f'the decoder "{subject.decoder}" has no effect, since llrs are always exact'
+    decoding, has_columns = core_of(subject).decoding, options.distance or options.details
+    if (
+        write == "llrs"
+        and core_of(subject).has_chosen_decoder
+        and not (has_columns or decoding.soft)
+    ):
+        message = f'the decoder "{subject.decoder}" has no effect, since it has no soft output'
         warnings.warn(message, InputWarning, stacklevel=2)
-
     counts: Counter[str] = Counter()
 
     def results(x: Floats) -> list[_Array]:
-        points = (
-            core_of(subject).closest_signed(x) if isinstance(subject, Code) else subject.closest(x)
-        )
-        may_fail = isinstance(subject, Code) and not subject.exact
-        failed = gave_up(cast(Code, subject), x, points) if may_fail else np.zeros(len(x), bool)
-        counts.update(words=len(x), failures=int(failed.sum()))
-        return [
-            outputs[write](x, points),
-            *(_distances(x, points, failed if is_code else None) if options.distance else ()),
-        ]
+        if isinstance(subject, BinaryCode):
+            return _of_code(subject, x, write, options, counts)
+        points = subject.closest(x)
+        first = cast(Lattice, subject).coordinates(points) if write == "coordinates" else points
+        return [first, *([_squared_distances(x, points)] if options.distance else [])]
 
     inputs: list[Input] = [STANDARD_INPUT if request.is_pipe else request.path]
     inputs += [*core_of(subject).files, *loaded_files()]
     with reading.contents_of(request, Use("vectors", is_code, width)) as contents:
         vectors = Vectors(contents, request, width)
         convention = options.values or ("bits" if contents.is_bits else None)
+        if lack := soft_values.lack_of_llrs(decoding, convention):
+            warnings.warn(lack, InputWarning, stacklevel=2)
         pieces = map(results, _signed(vectors, request, convention, options.full_scale, is_code))
         is_free = not options.output_format and not array_outputs.named_format(path)
         is_hex = kind == "hex" or (is_free and contents.format == "hex" and write in _BITS)
@@ -101,28 +110,41 @@ def decode_file(
             else:
                 like = np.hstack(results(np.empty((0, width))))
                 array_outputs.write(file, kind, map(np.hstack, pieces), like, vectors.leading_shape)
-    if counts["failures"] and not options.distance and write != "llrs":
+    if counts["failures"] and not has_columns:
         warnings.warn(
-            f"the decoder gave up on {counts['failures']:,} of {counts['words']:,} words, and left "
-            "their signs as they were; --distance shows which",
+            f"the decoder gave up on {counts['failures']:,} of {counts['words']:,} words; "
+            "--details shows which",
             InputWarning,
             stacklevel=2,
         )
 
 
-def _outputs(subject: _Subject) -> dict[str, Callable[[Floats, Floats], _Array]]:
-    """Map what can be written to a function of the vectors and their closest points."""
-    if isinstance(subject, Code):
-        return {
-            "messages": lambda _, points: core_of(subject).messages_of(points),
-            "codewords": lambda _, points: (points < 0).view(np.uint8),
-            "points": lambda _, points: points,
-            "llrs": lambda x, _: subject.soft_decode(x),
-        }
-    outputs: dict[str, Callable[[Floats, Floats], _Array]] = {"points": lambda _, points: points}
-    if isinstance(subject, Lattice):
-        outputs["coordinates"] = lambda _, points: subject.coordinates(points)
-    return outputs
+def _of_code(
+    code: BinaryCode, x: Floats, write: str, options: Options, counts: Counter[str]
+) -> list[_Array]:
+    """Return the columns for some rows of a binary code, and add to the counts of its words."""
+    core, encoder = core_of(code), core_of(code).encoder
+    columns: list[_Array] = [core.posterior(x)] if write == "llrs" else []
+    if columns and not (options.distance or options.details):
+        return columns
+    decisions = core.decisions(x)
+    failed = decisions.failed
+    if failed is None:  # A decoder that does not say has plainly failed if it gave no codeword.
+        failed = np.zeros(len(x), bool) if code.exact else ~core.are_codewords(decisions)
+    counts.update(words=len(x), failures=int(failed.sum()))
+    points = decisions.points(encoder, x)
+    if not columns:
+        bits = decisions.messages if write == "messages" else decisions.codewords
+        columns.append(points if write == "points" else bits(encoder))
+    if options.distance:
+        # A failure gets the worst value in both, so that any rule for rejecting words rejects it.
+        squared, changed = _squared_distances(x, points), np.count_nonzero(x * points < 0, axis=1)
+        squared[failed], changed[failed] = np.inf, code.length
+        columns += [squared, changed[:, None]]
+    if options.details:
+        iterations = np.zeros(len(x), int) if decisions.iterations is None else decisions.iterations
+        columns += [failed.view(np.uint8)[:, None], iterations.astype(int)[:, None]]
+    return columns
 
 
 def _signed(
@@ -147,16 +169,6 @@ def _signed(
         yield float_vectors("received", signed, piece.shape[1])
 
 
-def _distances(x: Floats, points: Floats, failed: NDArray[np.bool_] | None) -> list[_Array]:
-    """Return a column of squared distances, and for a code a column of the signs it changed.
-
-    `failed` is None unless it is a binary code. A word that the decoder gave up on gets the worst
-    value in both columns, so that any rule for rejecting words rejects it.
-    """
+def _squared_distances(x: Floats, points: Floats) -> Floats:
     with np.errstate(over="ignore"):
-        squared = norms(x - points)[:, None]
-    if failed is None:
-        return [squared]
-    changed = np.count_nonzero(x * points < 0, axis=1)[:, None]
-    squared[failed], changed[failed] = np.inf, x.shape[1]
-    return [squared, changed]
+        return norms(x - points)[:, None]

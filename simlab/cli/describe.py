@@ -5,7 +5,8 @@ import inspect
 from simlab import catalog
 from simlab.cli import naming
 from simlab.codes import bch, fields
-from simlab.codes.code import Code
+from simlab.codes.binary_code import BinaryCode
+from simlab.codes.code import as_code
 from simlab.codes.codebook import Codebook
 from simlab.codes.polynomials import written_out
 from simlab.errors import InputError
@@ -93,15 +94,16 @@ def _constants(built: Codebook | Lattice) -> dict[str, object]:
             "kissing_number": built.kissing_number,
             "nominal_gain_db": f"{built.nominal_gain_db:z.3f}",
         }
-    if not isinstance(built, Code):
+    if not isinstance(built, BinaryCode):
         return {"length": built.length, "rate": f"{built.rate:.4g}"}
     facts = {"length": built.length, "dimension": built.dimension, "rate": f"{built.rate:.4g}"}
     facts |= dict(core_of(built).structure.facts)
     try:
-        weights = ", ".join(f"{weight}: {n}" for weight, n in built.weight_distribution.items())
+        code = as_code(built)
+        weights = ", ".join(f"{weight}: {n}" for weight, n in code.weight_distribution.items())
     except InputError:
         return facts
-    return facts | {"min_distance": built.min_distance, "weight_distribution": weights}
+    return facts | {"min_distance": code.min_distance, "weight_distribution": weights}
 
 
 def _summary(function: object) -> str:

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from simlab.base.arrays import Floats
 from simlab.codes import fields, gf2, polynomials
 from simlab.codes.code import Code, built_code
-from simlab.codes.codebook import MAX_LENGTH
+from simlab.codes.limits import SHORT_LENGTH
 from simlab.codes.structure import Corrector, Structure
 from simlab.errors import InputError, whole_number
 from simlab.kernels.codes import berlekamp
@@ -23,7 +23,7 @@ def hamming(m: int) -> Code:
 @register_code("bch")
 def bch(length: int, dimension: int, primitive_polynomial: int | None = None) -> Code:
     """A primitive narrow-sense BCH code, with the message first."""
-    n = whole_number("length", length, 3, MAX_LENGTH)
+    n = whole_number("length", length, 3, SHORT_LENGTH)
     k = whole_number("dimension", dimension, 1, n)
     if n & (n + 1):
         raise InputError(f"length must be one less than a power of 2, not {n}", key="length")

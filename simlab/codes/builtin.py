@@ -15,3 +15,4 @@ import simlab.codes.decoders.bounded
 import simlab.codes.permutation
 import simlab.codes.simple
 import simlab.codes.combinators
+import simlab.codes.punctured

@@ -16,7 +16,6 @@ from simlab.kernels.peak import peak as find_peak
 from simlab.plugins.decodable import Core, Decodable, DecoderSpec, Decoding, core_of
 from simlab.plugins.records import Kind
 
-MAX_LENGTH = 4096
 _SAMPLED_VALUES = 1 << 17
 
 
@@ -25,6 +24,7 @@ class CodebookCore(Core):
 
     kind: ClassVar[Kind] = "code"
     general_name = ""  # No registry entry can rebuild a codebook from its constructor's arguments.
+    has_general_decoders = False
 
     @property
     def width(self) -> int:
@@ -64,6 +64,20 @@ class CodebookCore(Core):
                 stacklevel=2,
             )
 
+    def checked_rows(self, received: ArrayLike) -> tuple[Floats, tuple[int, ...]]:
+        """Return vectors as a matrix that a decoder can add up, and the shape that they came in."""
+        vectors, peak = real_vectors("received", received, self.width, find_peak)
+        rows = vectors.reshape(-1, self.width)
+        if peak > (safe := self.safe_size(rows)):
+            # The closest codeword does not depend on a row's scale.
+            shrink = 2.0 ** -(self.width.bit_length() + 2)
+            rows = np.where(np.abs(rows).max(axis=1, keepdims=True) > safe, rows * shrink, rows)
+        return rows, vectors.shape
+
+    def safe_size(self, like: Floats) -> float:
+        """Return a magnitude below which no sum of a row's values overflows in that float type."""
+        return float(np.finfo(like.dtype).max) * 2.0 ** -(self.width.bit_length() + 2)
+
     def closest_signed(self, received: ArrayLike) -> Floats:
         """Return `closest` of values that are known to be signed, so that no doubt is raised."""
         codewords: Floats = self.owner.closest(received)
@@ -73,7 +87,7 @@ class CodebookCore(Core):
         """Accept anything, since a codebook has no test of membership."""
 
     def prepare(self, spec: DecoderSpec) -> Decoding:
-        if self.listing is None and not self.general_name:
+        if self.listing is None and not self.has_general_decoders:
             raise InputError(
                 f"{type(self.owner).__name__} is a Codebook with no decoder; register it with "
                 "register_code(NAME, linear=False) and a decoder for it with register_decoder, "
@@ -210,13 +224,8 @@ class Codebook(Decodable, ABC):
         >>> simlab.code("even-weight", length=3).closest([0.9, -0.2, 0.7])
         array([1., 1., 1.])
         """
-        vectors, peak = real_vectors("received", received, self.length, find_peak)
-        rows = vectors.reshape(-1, self.length)
-        shrink = 2.0 ** -(self.length.bit_length() + 2)
-        if peak > (safe := float(np.finfo(rows.dtype).max) * shrink):
-            # Sums could overflow. The closest codeword does not depend on a row's scale.
-            rows = np.where(np.abs(rows).max(axis=1, keepdims=True) > safe, rows * shrink, rows)
-        return self._core.decode(rows).reshape(vectors.shape)
+        rows, shape = self._core.checked_rows(received)
+        return self._core.decode(rows).reshape(shape)
 
 
 def codebook_fingerprint(book: Codebook) -> str:

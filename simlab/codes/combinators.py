@@ -1,124 +1,139 @@
-"""Codes built from other codes, and decoded exactly through their decoders (§2.3, §2.6–§2.8)."""
+"""Codes built from other codes, and decoded through their decoders.
 
-import re
+The sections are those of Conway and Sloane (1986). Each is exact if its parts' decoders are.
+"""
+
 from functools import partial
+from typing import Any
 
 import numpy as np
-from scipy.linalg import block_diag
+from scipy.sparse import block_diag, csr_array
 
-from simlab.base.arrays import Bits, Closest, Floats, in_chunks, side_by_side
-from simlab.codes import gf2, golay
-from simlab.codes.code import Code, bit_matrix, built_code, check_length
-from simlab.codes.codebook import MAX_LENGTH
-from simlab.codes.limits import check_coset_count
+from simlab.base.arrays import Bits, Floats, side_by_side
+from simlab.codes import gf2
+from simlab.codes.code import Code, bit_matrix, built_code
+from simlab.codes.cores import BinaryCore
+from simlab.codes.decoded import Decisions, decided_in_chunks
+from simlab.codes.encoders import FunctionEncoder
+from simlab.codes.limits import MAX_LENGTH, check_coset_count
+from simlab.codes.parts import decoded_part, decoded_parts, through
 from simlab.codes.structure import Structure
-from simlab.errors import InputError, doubting, whole_number
+from simlab.errors import InputError, whole_number
 from simlab.formats.matrices import Matrix
 from simlab.plugins import building
-from simlab.plugins.decodable import core_of
 from simlab.plugins.registering import register_code
-
-
-def structured_code(generator: Bits, closest: Closest, cost: int | None = None) -> Code:
-    return built_code(generator, Structure(closest=closest, parts_cost=cost))
 
 
 @register_code("direct-sum")
 def direct_sum(parts: list[object]) -> Code:
     """§2.6: codes placed side by side, each of which is decoded separately."""
-    codes = building.parts(Code, parts)
-    check_length(sum(code.length for code in codes))
-    generator = block_diag(*(code.generator for code in codes))
-    cost = sum(core_of(code).cost_per_block for code in codes)
-    return structured_code(generator, _each_by_its_own(codes), cost)
+    cores = decoded_parts(parts)
+    encoders = [core.encoder for core in cores]
+    ends = np.cumsum([[each.length, each.dimension] for each in encoders], axis=0)
+
+    def encode(messages: Bits) -> Bits:
+        pieces = np.hsplit(messages, ends[:-1, 1])
+        return np.hstack([each(piece) for each, piece in zip(encoders, pieces, strict=True)])
+
+    def unencode(words: Bits) -> Bits:
+        pairs = zip(encoders, np.hsplit(words, ends[:-1, 0]), strict=True)
+        return np.hstack([each.messages_of(piece) for each, piece in pairs])
+
+    encoder = FunctionEncoder(int(ends[-1, 0]), int(ends[-1, 1]), encode, unencode)
+    soft = partial(side_by_side, [(core.posterior, core.width) for core in cores])
+    has_checks = any(core.structure.checks is not None for core in cores)
+    structure = Structure(
+        decoder=through(cores, partial(_each_by_its_own, cores, _are_alike(cores)), soft),
+        checks=csr_array(block_diag([core.checks for core in cores])) if has_checks else None,
+        parts_cost=sum(core.cost_per_block for core in cores),
+    )
+    return built_code(encoder, structure)
 
 
-def _each_by_its_own(codes: list[Code]) -> Closest:
-    """Return a decoder of each part by its own. Parts that are all alike share one call."""
-    first = core_of(codes[0])
-    recipe = building.plain(codes[0])
-    if any(core_of(code).has_outside_code or building.plain(code) != recipe for code in codes):
-        return partial(side_by_side, [(core_of(code).decode, code.length) for code in codes])
-    return lambda rows: first.decode(rows.reshape(-1, first.width)).reshape(rows.shape)
+def _are_alike(cores: list[BinaryCore]) -> bool:
+    recipe = building.plain(cores[0].owner)
+    return not any(core.has_outside_code or building.plain(core.owner) != recipe for core in cores)
+
+
+def _each_by_its_own(cores: list[BinaryCore], are_alike: bool, rows: Floats) -> Decisions:
+    """Decode each part by its own decoder. Parts that are all alike share one call.
+
+    A block has failed if any part has, and its iterations are the most that any part took.
+    """
+    count, widths = len(rows), np.cumsum([core.width for core in cores])
+    pieces = [rows.reshape(-1, cores[0].width)] if are_alike else np.hsplit(rows, widths[:-1])
+    each = [(c, c.decide(np.ascontiguousarray(x))) for c, x in zip(cores, pieces, strict=False)]
+
+    def joined(arrays: list[Any]) -> Any:
+        by_block = [array.reshape(count, -1) for array in arrays]
+        return by_block[0] if len(by_block) == 1 else np.hstack(by_block)
+
+    def most(name: str) -> Any:
+        said = [values for _, d in each if (values := getattr(d, name)) is not None]
+        return joined(said).max(axis=1) if said else None
+
+    if all(core.decoding.exact for core in cores):
+        return Decisions(joined([d.points(core.encoder, rows) for core, d in each]))
+    return Decisions(
+        words=joined([d.codewords(core.encoder) for core, d in each]),
+        message_bits=joined([d.messages(core.encoder) for core, d in each]),
+        failed=most("failed"),
+        iterations=most("iterations"),
+    )
 
 
 @register_code("supercode")
 def supercode(subcode: object, glue: Matrix) -> Code:
     """§2.7: the code that a subcode and glue vectors generate, decoded coset by coset."""
-    inner, vectors = building.part(Code, "subcode", subcode), bit_matrix("glue", glue)
-    if vectors.shape[1] != inner.length:
-        message = f"glue has rows of {vectors.shape[1]}, but the subcode's length is {inner.length}"
+    inner, vectors = decoded_part("subcode", subcode), bit_matrix("glue", glue)
+    encoder, n = inner.encoder, inner.width
+    if vectors.shape[1] != n:
+        message = f"glue has rows of {vectors.shape[1]}, but the subcode's length is {n}"
         raise InputError(message, key="glue")
-    rows = np.vstack([inner.generator, vectors])
-    independent = rows[gf2.echelon(rows.T)[1][inner.dimension :]]
-    check_coset_count(1 << len(independent), inner.length)
+    rows = np.vstack([encoder.generator, vectors])
+    independent = rows[gf2.echelon(rows.T)[1][encoder.dimension :]]
+    check_coset_count(1 << len(independent), n)
     representatives = gf2.signs(gf2.span(independent))
 
-    def closest(x: Floats) -> Floats:
-        signs = representatives.astype(x.dtype)
+    def decide(x: Floats) -> Decisions:
+        signs, blocks = representatives.astype(x.dtype), np.arange(len(x))
         y = x[:, None] * signs  # (14)
-        u = core_of(inner).decode(y.reshape(-1, inner.length)).reshape(y.shape)
+        found = inner.decide(y.reshape(-1, n))
+        # An inexact decoder may return no codeword, which must not win for being near.
+        words = found if inner.decoding.exact else Decisions(message_bits=found.messages(encoder))
+        u = words.points(encoder, x).reshape(y.shape)
         # Minimising the total magnitude of the contradicted values maximises the inner product, and
         # that sum has no negative terms to cancel.
         best = np.maximum(-y * u, 0).sum(axis=2).argmin(axis=1)
-        return np.asarray(signs[best] * u[np.arange(len(x)), best])
+        failed = None if found.failed is None else found.failed.reshape(len(x), -1)[blocks, best]
+        return Decisions(signs[best] * u[blocks, best], failed=failed)
 
-    chunked = partial(in_chunks, closest, values_per_row=representatives.size)
-    cost = len(representatives) * core_of(inner).cost_per_block
-    return structured_code(gf2.echelon(rows)[0], chunked, cost)
-
-
-@register_code("punctured")
-def punctured(parent: object, positions: list[int] | int) -> Code:
-    """§2.8: a code with some positions (counted from 0) deleted, and decoded with zeros there."""
-    whole = building.part(Code, "parent", parent)
-    listed = positions if isinstance(positions, list | tuple | range | np.ndarray) else [positions]
-    if any(isinstance(p, str) and re.fullmatch("[01 ]{2,}", p) for p in listed):
-        message = "positions is a list of the places to delete, counted from 0, and not a pattern"
-        raise InputError(message, key="positions")
-    gone = [whole_number("positions", p, -whole.length, whole.length - 1) for p in listed]
-    kept = np.delete(np.arange(whole.length), gone)
-    with doubting(_repeated_positions(gone, whole.length)):
-        if len(gf2.echelon(whole.generator[:, kept])[1]) < whole.dimension:
-            message = "without these positions, different messages would share a codeword"
-            raise InputError(message, key="positions")
-    generator = whole.generator[:, kept]
-    is_usual = not (core_of(whole).has_choices or core_of(whole).has_outside_code)
-    if is_usual and (arrangement := golay.arrangement_of(generator)):
-        return structured_code(generator, arrangement.closest)
-
-    def closest(x: Floats) -> Floats:
-        padded = np.zeros((len(x), whole.length), x.dtype)
-        padded[:, kept] = x
-        return core_of(whole).decode(padded).take(kept, axis=1)
-
-    chunked = partial(in_chunks, closest, values_per_row=whole.length)
-    return structured_code(generator, chunked, core_of(whole).cost_per_block)
-
-
-def _repeated_positions(positions: list[int], length: int) -> str | None:
-    """Question a list that names a place twice, as any puncturing pattern of three bits does."""
-    if len({position % length for position in positions}) == len(positions):
-        return None
-    if not {*positions} <= {0, 1}:
-        return "positions names a place more than once, and that place is deleted only once"
-    meant = np.flatnonzero(np.resize(positions, length) == 0).tolist()
-    return (
-        "positions looks like a puncturing pattern, but is read as a list of places to delete; "
-        f"if 1 keeps a bit and the pattern repeats, write positions: {meant}"
-    )
+    chunked = partial(decided_in_chunks, decide, values_per_row=8 * representatives.size)
+    cost = len(representatives) * inner.cost_per_block
+    structure = Structure(decoder=through([inner], chunked), parts_cost=cost)
+    return built_code(gf2.echelon(rows)[0], structure)
 
 
 @register_code("repeated")
 def repeated(parent: object, times: int) -> Code:
     """§2.3: a code with each bit sent several times in a row, decoded from their sums."""
-    short = building.part(Code, "parent", parent)
-    times = whole_number("times", times, 1, MAX_LENGTH // short.length)
+    short = decoded_part("parent", parent)
+    inner, n = short.encoder, short.width
+    times = whole_number("times", times, 1, MAX_LENGTH // n)
 
-    def closest(x: Floats) -> Floats:
-        sums = x.reshape(len(x), short.length, times).sum(axis=2)
-        return core_of(short).decode(sums).repeat(times, axis=1)
+    def sums(x: Floats) -> Floats:
+        return np.asarray(x.reshape(len(x), n, times).sum(axis=2))
 
-    return structured_code(
-        short.generator.repeat(times, axis=1), closest, core_of(short).cost_per_block
+    places = np.arange(n).repeat(times)
+    encoder = FunctionEncoder(
+        n * times,
+        inner.dimension,
+        lambda messages: inner(messages).take(places, axis=1),
+        lambda words: inner.messages_of(words[:, ::times]),
     )
+    decoder = through(
+        [short],
+        lambda x: short.decide(sums(x)).at_places(places, inner),
+        lambda x: short.posterior(sums(x)).take(places, axis=1),
+    )
+    return built_code(encoder, Structure(decoder=decoder, parts_cost=short.cost_per_block))

@@ -6,9 +6,9 @@ import numpy as np
 
 from simlab.base.arrays import Bits, Floats, in_chunks
 from simlab.codes import gf2, notations
-from simlab.codes.code import Code, built_code, check_length
-from simlab.codes.codebook import MAX_LENGTH
-from simlab.codes.structure import Structure
+from simlab.codes.code import Code, built_code
+from simlab.codes.limits import MAX_LENGTH, check_dense, check_length
+from simlab.codes.structure import OwnDecoder, Structure
 from simlab.errors import InputError, choice, doubting, whole_number
 from simlab.kernels.codes import convolutional as kernel
 from simlab.plugins.registering import register_code
@@ -42,6 +42,7 @@ def convolutional(polynomials: list[int], dimension: int, termination: str = "ze
     ending = _TERMINATIONS.index(choice("termination", termination, _TERMINATIONS))
     steps = k + memory * (ending == kernel.ZERO)
     check_length(steps * len(taps))
+    check_dense("the generator", k, steps * len(taps))
     generator, inputs = np.zeros((k, steps, len(taps)), np.uint8), np.arange(k)
     for delay, bits in enumerate(gf2.digits(taps, memory + 1).T[::-1]):
         felt = inputs if ending == kernel.TAIL_BITING else inputs[inputs + delay < steps]
@@ -52,7 +53,7 @@ def convolutional(polynomials: list[int], dimension: int, termination: str = "ze
         outputs = gf2.as_numbers(np.bitwise_count(np.arange(2 << memory)[:, None] & taps) & 1)
         viterbi = partial(_viterbi, outputs.astype(np.uint8), steps, ending)
         closest = partial(in_chunks, viterbi, values_per_row=length, steps_per_row=work)
-        structure = Structure(closest=closest, register_states=steps << memory)
+        structure = Structure(decoder=OwnDecoder.of(closest), register_states=steps << memory)
     with doubting(notations.of_convolutional([*polynomials], taps.tolist())):
         try:
             return built_code(generator.reshape(k, -1), structure)

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from simlab.codes import gf2, notations, polynomials
-from simlab.codes.code import Code
-from simlab.codes.codebook import MAX_LENGTH
+from simlab.codes.code import Code, built_code
+from simlab.codes.encoders import SystematicEncoder
+from simlab.codes.limits import MAX_LENGTH, SHORT_LENGTH, check_dense
 from simlab.errors import InputError, doubting, whole_number
 from simlab.plugins.registering import register_code
 
@@ -25,15 +26,16 @@ def cyclic(length: int, polynomial: int) -> Code:
             raise InputError(message, key="polynomial")
         if degree >= n:
             raise InputError(f"{written} leaves no message bits in a length of {n}", key="length")
-    return Code(polynomials.systematic_rows(divisor, n))
+    check_dense("the table of remainders", n - degree, degree)
+    return built_code(SystematicEncoder(polynomials.remainders(divisor, n - degree)))
 
 
 @register_code("qr")
 def quadratic_residue(length: int) -> Code:
     """The quadratic-residue code of a prime length, or of one more if it is extended."""
-    n = whole_number("length", length, 2, MAX_LENGTH)
+    n = whole_number("length", length, 2, SHORT_LENGTH)
     if not _has_code(p := n - 1 + n % 2):
-        primes = sorted(filter(_has_code, range(MAX_LENGTH)), key=lambda prime: abs(prime - n))
+        primes = sorted(filter(_has_code, range(SHORT_LENGTH)), key=lambda prime: abs(prime - n))
         raise InputError(
             "length must be a prime of the form 8m ± 1, or one more than that; the nearest such "
             f"primes are {', '.join(map(str, sorted(primes[:3])))}",

@@ -1,10 +1,12 @@
 """Linear algebra over GF(2), on arrays of zeros and ones."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from simlab.base.arrays import Bits, Floats, Integers, read_only
+from simlab.base.arrays import Bits, Floats, Integers, bit_vectors, real_array
+from simlab.errors import InputError
 from simlab.kernels.codes import binary
+from simlab.kernels.links import signalling
 
 
 def from_text(*rows: str) -> Bits:
@@ -63,7 +65,25 @@ def echelon(matrix: Bits) -> tuple[Bits, NDArray[np.intp]]:
 
 def unpacked(words: binary.Words, width: int) -> Bits:
     """Undo `binary.packed`."""
-    return np.unpackbits(words.astype("<u8").view(np.uint8), 1, width, "little")
+    return np.unpackbits(np.ascontiguousarray(words, "<u8").view(np.uint8), 1, width, "little")
+
+
+def joined(first: binary.Words, count: int, second: binary.Words, length: int) -> binary.Words:
+    """Return packed rows of `length` bits: the first `count` of `first`, and then `second`."""
+    (whole, shift), parts = divmod(count, 64), -(-length // 64)
+    words = np.zeros((len(first), whole + second.shape[1] + 1), np.uint64)
+    words[:, :whole], words[:, whole:-1] = first[:, :whole], second << np.uint64(shift)
+    if shift:
+        words[:, whole] |= first[:, whole] & np.uint64((1 << shift) - 1)
+        words[:, whole + 1 :] |= second >> np.uint64(64 - shift)
+    return np.ascontiguousarray(words[:, :parts])
+
+
+def checked_rows(name: str, values: ArrayLike, rows: int, width: int) -> Bits:
+    """Return what a user's function gave as a matrix of bits, if it is one of that shape."""
+    if (shape := real_array(name, values).shape) != (rows, width):
+        raise InputError(f"{name} has shape {shape}, not {(rows, width)}")
+    return bit_vectors(name, values)
 
 
 def null_space(matrix: Bits) -> Bits:
@@ -93,14 +113,13 @@ class LinearMap:
     """Multiplication by a fixed matrix over GF(2), which is applied to batches of row vectors."""
 
     def __init__(self, matrix: Bits) -> None:
-        self._width = matrix.shape[1]
-        only_copies = (matrix.sum(axis=0) == 1).all()
-        self._sources = matrix.argmax(axis=0) if only_copies else None
-        self._words = np.ascontiguousarray(binary.packed(matrix).T)
+        self._width, self._tables = matrix.shape[1], signalling.tables(matrix)
 
     def __call__(self, vectors: Bits) -> Bits:
-        if self._sources is not None:
-            return np.asarray(vectors.take(self._sources, axis=1))
-        products = np.empty((len(vectors), self._width), np.uint8)
-        binary.multiply(read_only(np.ascontiguousarray(vectors)), self._words, products)
+        return unpacked(self.packed(binary.packed(vectors)), self._width)
+
+    def packed(self, vectors: binary.Words) -> binary.Words:
+        """Multiply vectors that are packed 64 bits to a word. Their spare bits are ignored."""
+        products = np.empty((len(vectors), len(self._tables)), np.uint64)
+        signalling.encode(vectors, self._tables, products)
         return products

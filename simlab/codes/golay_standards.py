@@ -14,7 +14,7 @@ from simlab.codes import gf2, polynomials
 
 def _cyclic(polynomial: int) -> Bits:
     """Return the generator for a message that is followed by its remainder."""
-    return polynomials.systematic_rows(polynomial, 23)
+    return np.hstack([np.eye(12, dtype=np.uint8), polynomials.remainders(polynomial, 12)])
 
 
 def _extended(polynomial: int) -> Bits:

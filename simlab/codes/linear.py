@@ -1,5 +1,7 @@
 """The user's own linear codes, from a generator or a parity-check matrix."""
 
+from scipy.sparse import csr_array
+
 from simlab.codes import gf2
 from simlab.codes.code import Code, bit_matrix, built_code
 from simlab.codes.structure import Structure
@@ -20,5 +22,4 @@ def linear(generator: Matrix | None = None, parity_check: Matrix | None = None) 
         raise InputError(
             "parity_check has full rank, so 0 is the only codeword", key="parity_check"
         )
-    independent = checks[gf2.echelon(checks.T)[1]]
-    return built_code(rows, Structure(checks=independent))
+    return built_code(rows, Structure(checks=csr_array(checks)))

@@ -1,13 +1,15 @@
-"""Codes that are made from another's matrix, and are decoded as codes in their own right."""
+"""Codes that are made from another's encoder, and are decoded as codes in their own right."""
 
 import numpy as np
+from scipy.sparse import csr_array, vstack
 
-from simlab.base.arrays import Floats, Integers, Mask
+from simlab.base.arrays import Bits, Floats, Integers, Mask
 from simlab.codes import gf2
 from simlab.codes.code import Code, built_code
+from simlab.codes.encoders import FunctionEncoder
+from simlab.codes.parts import encoded_part
 from simlab.codes.structure import Corrector, Structure
 from simlab.errors import InputError, whole_number
-from simlab.plugins import building
 from simlab.plugins.decodable import core_of
 from simlab.plugins.registering import register_code
 
@@ -15,15 +17,23 @@ from simlab.plugins.registering import register_code
 @register_code("extended")
 def extended(parent: object) -> Code:
     """A code with an overall parity bit at its end."""
-    whole = building.matrix_part(Code, "parent", parent)
+    whole = encoded_part("parent", parent)
     inner = core_of(whole).structure
     order = inner.trellis_order
     structure = Structure(
         corrector=inner.corrector and _with_parity(inner.corrector),
+        checks=None if inner.checks is None else _with_parity_check(inner.checks),
         trellis_order=None if order is None else np.append(whole.length, order),
         facts=_facts_of(inner),
     )
-    return built_code(gf2.with_parity(whole.generator), structure)
+    plain = core_of(whole).encoder
+    encoder = FunctionEncoder(
+        whole.length + 1,
+        whole.dimension,
+        lambda messages: gf2.with_parity(plain(messages)),
+        lambda words: plain.messages_of(words[:, :-1]),
+    )
+    return built_code(encoder, structure)
 
 
 def _with_parity(corrector: Corrector) -> Corrector:
@@ -34,6 +44,12 @@ def _with_parity(corrector: Corrector) -> Corrector:
     return Corrector(corrector.distance + corrector.distance % 2, correct)
 
 
+def _with_parity_check(checks: csr_array) -> csr_array:
+    rows, n = checks.shape
+    widened = csr_array((checks.data, checks.indices, checks.indptr), (rows, n + 1))
+    return csr_array(vstack([widened, csr_array(np.ones((1, n + 1), np.uint8))]))
+
+
 def _facts_of(parent: Structure) -> tuple[tuple[str, str], ...]:
     return tuple((f"the parent's {name}", value) for name, value in parent.facts)
 
@@ -41,7 +57,7 @@ def _facts_of(parent: Structure) -> tuple[tuple[str, str], ...]:
 @register_code("shortened")
 def shortened(parent: object, by: int) -> Code:
     """A systematic code whose first message bits are fixed at 0, and are not sent."""
-    whole = building.matrix_part(Code, "parent", parent)
+    whole = encoded_part("parent", parent)
     by, inner = whole_number("by", by, 0, whole.dimension - 1), core_of(whole).structure
     if whole.message_positions is None:
         message = f"{whole.name} is not systematic, so it has no message bits to leave out"
@@ -50,10 +66,16 @@ def shortened(parent: object, by: int) -> Code:
     order = inner.trellis_order
     structure = Structure(
         corrector=inner.corrector and _with_zeros(inner.corrector, kept, gone),
+        checks=None if inner.checks is None else inner.checks[:, kept],
         trellis_order=None if order is None else np.searchsorted(kept, order[np.isin(order, kept)]),
         facts=_facts_of(inner),
     )
-    return built_code(whole.generator[by:, kept], structure)
+    plain = core_of(whole).encoder
+
+    def encode(messages: Bits) -> Bits:
+        return plain(np.pad(messages, ((0, 0), (by, 0)))).take(kept, axis=1)
+
+    return built_code(FunctionEncoder(len(kept), whole.dimension - by, encode), structure)
 
 
 def _with_zeros(corrector: Corrector, kept: Integers, gone: Integers) -> Corrector:
@@ -69,7 +91,7 @@ def _with_zeros(corrector: Corrector, kept: Integers, gone: Integers) -> Correct
 @register_code("dual")
 def dual(parent: object) -> Code:
     """The words that are orthogonal to every word of a code."""
-    other = building.matrix_part(Code, "parent", parent)
+    other = encoded_part("parent", parent)
     if other.dimension == other.length:
         raise InputError(f"{other.name} has no checks, so its dual carries no bits", key="parent")
     order = core_of(other).structure.trellis_order  # A dual has the same states.

@@ -49,7 +49,7 @@ class ListedWords:
 
     def __init__(self, code: Code) -> None:
         self._code = code
-        weights = np.zeros(1 << code.dimension, np.uint16)
+        weights: Integers = np.zeros(1 << code.dimension, np.min_scalar_type(max(code.length, 256)))
         for rows in binary.packed(code.generator).T:
             words = np.zeros(1, np.uint64)
             for row in rows:

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 from simlab.base.prefixed import is_prefixed
 from simlab.codes import polynomials
-from simlab.codes.codebook import MAX_LENGTH
 from simlab.codes.free_distance import free_distance, heller_bound
+from simlab.codes.limits import SHORT_LENGTH
 
 _BASES = {8: ("octal", "0o"), 16: ("hexadecimal", "0x"), 2: ("binary", "0b")}
 # These are the generators of CRCs in use, in hexadecimal and with every term given. They are those
@@ -119,7 +119,7 @@ def _other_readings(
     given: Sequence[object], numbers: Sequence[int]
 ) -> Iterator[tuple[int, list[int]]]:
     """Yield each base in which the decimal digits spell other numbers, with those numbers."""
-    if any(map(is_prefixed, given)) or max(numbers).bit_length() > 2 * MAX_LENGTH:
+    if any(map(is_prefixed, given)) or max(numbers).bit_length() > 2 * SHORT_LENGTH:
         return
     for base in _BASES:
         if int(max("".join(map(str, numbers)))) < base and max(numbers) > 9:
@@ -128,7 +128,7 @@ def _other_readings(
 
 def _suits_length(polynomial: int, length: int) -> bool:
     """Whether it generates a cyclic code of that length, or a shortened BCH or Golay code."""
-    if (period := polynomials.period(polynomial, most=MAX_LENGTH)) is None or period <= length:
+    if (period := polynomials.period(polynomial, most=SHORT_LENGTH)) is None or period <= length:
         return period == length
     # Small periods also arise by chance. So a code that is shortened by more than half must have
     # the degree of a BCH code that corrects two errors or more.

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from simlab.base.arrays import Floats, in_chunks, read_only, real_vectors
-from simlab.codes.code import check_length
 from simlab.codes.codebook import Codebook, CodebookCore
 from simlab.codes.decoders.elementary import closest_even_weight, sign
+from simlab.codes.limits import check_length
 from simlab.errors import InputError, choice
 from simlab.formats.matrices import Matrix, as_matrix
 from simlab.plugins.decodable import core_of

@@ -39,11 +39,18 @@ def period(polynomial: int, most: int) -> int | None:
     return None
 
 
-def systematic_rows(divisor: int, length: int) -> Bits:
-    """Return the generator matrix that puts after a message its remainder by `divisor`."""
+def remainders(divisor: int, count: int) -> Bits:
+    """Return the matrix that takes a message of `count` bits to its remainder, as in a CRC.
+
+    The message and the remainder both have their highest power first.
+
+    >>> remainders(0b1011, 2).tolist()
+    [[1, 1, 0], [0, 1, 1]]
+    """
     degree = divisor.bit_length() - 1
-    remainder, rows = divisor ^ 1 << degree, []
-    for _ in range(length - degree):  # These are the remainders of x^degree, x^(degree + 1), ...
-        rows.append([remainder >> power & 1 for power in reversed(range(degree))])
+    remainder, rows, size = divisor ^ 1 << degree, [], -(-degree // 8)
+    for _ in range(count):  # These are the remainders of x^degree, x^(degree + 1), ...
+        rows.append(remainder.to_bytes(size))
         remainder = remainder << 1 ^ divisor * (remainder >> degree - 1)
-    return np.hstack([np.eye(length - degree, dtype=np.uint8), np.array(rows[::-1], np.uint8)])
+    octets = np.frombuffer(b"".join(reversed(rows)), np.uint8).reshape(count, size)
+    return np.unpackbits(octets, axis=1)[:, -degree:]

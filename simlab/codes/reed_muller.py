@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from simlab.base.arrays import Closest, Floats
+from simlab.base.arrays import Floats
 from simlab.codes import gf2
 from simlab.codes.batching import cost_of_fast
 from simlab.codes.code import Code, built_code
+from simlab.codes.decoded import Decisions
 from simlab.codes.decoders import general
-from simlab.codes.structure import Structure
+from simlab.codes.structure import OwnDecoder, Structure
 from simlab.errors import whole_number
 from simlab.kernels.codes import hadamard
 from simlab.plugins.registering import register_code, register_decoder
@@ -20,14 +21,14 @@ def reed_muller(m: int, order: int = 1) -> Code:
     places = np.arange(1 << m)
     monomials = places[np.bitwise_count(places) <= whole_number("order", order, 0, m), None]
     generator = gf2.echelon((places & monomials == monomials).view(np.uint8))[0]
-    return built_code(generator, Structure(closest=_transform if order == 1 else None))
+    return built_code(generator, Structure(decoder=_TRANSFORM if order == 1 else None))
 
 
 @register_code("simplex")
 def simplex(m: int) -> Code:
     """The (2^m − 1, m) simplex code: all linear functions of the bits of positions 1 to 2^m − 1."""
     m = whole_number("m", m, 1, 12)
-    return built_code(gf2.digits(np.arange(1, 1 << m), m).T, Structure(closest=_transform))
+    return built_code(gf2.digits(np.arange(1, 1 << m), m).T, Structure(decoder=_TRANSFORM))
 
 
 def _transform(received: Floats) -> Floats:
@@ -35,13 +36,16 @@ def _transform(received: Floats) -> Floats:
     return hadamard.closest(received, n + n % 2)
 
 
+_TRANSFORM = OwnDecoder.of(_transform)
+
+
 @register_decoder(
     "fast",
     code=["reed-muller", "simplex"],
     exact=True,
-    design=general.cheapest,
+    design=general.own_or_cheapest,
     cost=cost_of_fast,
 )
-def transform(closest: Closest, received: Floats) -> Floats:
+def transform(own: OwnDecoder, received: Floats) -> Decisions:
     """§2.2: the fast Hadamard transform; past the first order, the cheapest general decoder."""
-    return closest(received)
+    return own.decide(received)

@@ -3,10 +3,11 @@
 import numpy as np
 
 from simlab.base.arrays import Floats
-from simlab.codes.code import Code
-from simlab.codes.codebook import MAX_LENGTH
+from simlab.codes.code import Code, built_code
 from simlab.codes.combinators import repeated
 from simlab.codes.decoders.elementary import sign
+from simlab.codes.encoders import SystematicEncoder
+from simlab.codes.limits import MAX_LENGTH
 from simlab.errors import InputError, whole_number
 from simlab.kernels.codes import wagner
 from simlab.plugins.registering import register_code, register_decoder
@@ -15,7 +16,8 @@ from simlab.plugins.registering import register_code, register_decoder
 @register_code("uncoded", aliases=["universe"])
 def uncoded(length: int = 1) -> Code:
     """Plain BPSK in blocks of `length` bits: the universe code."""
-    return Code(np.eye(whole_number("length", length, 1, MAX_LENGTH), dtype=np.uint8))
+    bits = whole_number("length", length, 1, MAX_LENGTH)
+    return built_code(SystematicEncoder(np.empty((bits, 0), np.uint8)))
 
 
 @register_decoder("fast", code="uncoded", exact=True)
@@ -34,7 +36,7 @@ def repetition(length: int) -> Code:
 def even_weight(length: int) -> Code:
     """The words of even weight: a message, then its parity bit."""
     bits = whole_number("length", length, 2, MAX_LENGTH) - 1
-    return Code(np.hstack([np.eye(bits, dtype=np.uint8), np.ones((bits, 1), np.uint8)]))
+    return built_code(SystematicEncoder(np.ones((bits, 1), np.uint8)))
 
 
 @register_decoder("fast", code="even-weight", exact=True)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from simlab.base.arrays import bit_vectors, real_array
 from simlab.errors import InputError, InputWarning, choice
+from simlab.plugins.decodable import Decoding
 
 CONVENTIONS = ("signed", "inverted", "bits", "unsigned")
 # So many whole numbers, with no negative one among them, are unlikely to be signed values.
@@ -29,6 +30,16 @@ def as_signed(received: ArrayLike, values: str, full_scale: float | None = None)
     if convention == "bits":
         return np.subtract(1, 2 * bit_vectors("received", array), dtype=_float_type(array))
     return np.negative(array, dtype=_float_type(array)) if convention == "inverted" else array
+
+
+def lack_of_llrs(decoding: Decoding, values: str | None) -> str | None:
+    """Return a warning if a decoder that needs true LLRs is given values that cannot be such."""
+    if not decoding.takes_llrs or str(values).strip().lower() not in ("bits", "unsigned"):
+        return None
+    return (
+        f'the decoder "{decoding}" needs LLRs, but {values} values do not say how reliable they '
+        "are, and a sure bit is taken as an LLR of ±1; convert them to log(p0/p1) first"
+    )
 
 
 def doubt(array: _Array) -> str | None:

@@ -2,9 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
-from simlab.base.arrays import Bits, Closest, Floats, Integers, Mask
+from scipy.sparse import csr_array
+
+from simlab.base.arrays import Closest, Floats, Integers, Mask
+from simlab.codes.decoded import Decide, Decisions
 
 # Such a function takes rows of ±1 to corrected words, and says which of those are codewords.
 Correct = Callable[[Floats], tuple[Floats, Mask]]
@@ -17,14 +20,29 @@ class Corrector(NamedTuple):
     correct: Correct
 
 
+@dataclass(frozen=True)
+class OwnDecoder:
+    """A decoder whose claims depend on the code, as they do if it works through those of parts."""
+
+    decide: Decide
+    why_inexact: str | None = None
+    takes_llrs: bool = False
+    soft: Closest | None = None  # Its own soft output, if it has any.
+
+    @classmethod
+    def of(cls, closest: Closest) -> Self:
+        """Describe an exact decoder that returns words as ±1."""
+        return cls(lambda rows: Decisions(closest(rows)))
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Structure:
     """Every field may be left out. The general decoders then work from the code's matrices."""
 
-    closest: Closest | None = None  # An exact decoder, which `fast` uses.
+    decoder: OwnDecoder | None = None  # `fast` uses this.
     max_log: Closest | None = None  # A quicker way to the max-log LLRs than the trellis.
     corrector: Corrector | None = None  # An algebraic decoder.
-    checks: Bits | None = None  # The user's own n − k rows.
+    checks: csr_array | None = None  # The user's parity checks, or others as sparse.
     # This order of the positions gives a smaller trellis than the natural order.
     trellis_order: Integers | None = None
     facts: tuple[tuple[str, str], ...] = ()  # `simlab info` shows these names and values.

@@ -3,16 +3,17 @@
 import numpy as np
 
 from simlab.base.arrays import Bits
-from simlab.codes import gf2
+from simlab.codes.encoders import Encoder
+from simlab.codes.limits import SHORT_LENGTH
 from simlab.errors import InputError
 from simlab.kernels.codes import binary
 
 _MAX_WORDS = 1 << 30  # Visiting this many 64-bit words takes a few seconds.
 
 
-def weight_distribution(generator: Bits) -> dict[int, int]:
+def weight_distribution(encoder: Encoder) -> dict[int, int]:
     """Return the number of codewords of each Hamming weight that occurs."""
-    dimension, length = generator.shape
+    dimension, length = encoder.dimension, encoder.length
     smaller = min(dimension, length - dimension)
     if -(-length // 64) << smaller > _MAX_WORDS:
         raise InputError(
@@ -20,8 +21,10 @@ def weight_distribution(generator: Bits) -> dict[int, int]:
             f"they take a walk through 2^{smaller} words"
         )
     if dimension == smaller:
-        return _count(generator)
-    return _macwilliams(_count(gf2.null_space(generator)), length)
+        return _count(encoder.generator)
+    if length > SHORT_LENGTH:  # Each of the n counts may itself have nearly n bits.
+        raise InputError(f"the weights of a ({length}, {dimension}) code are too many to list")
+    return _macwilliams(_count(encoder.parity_check()), length)
 
 
 def _count(generator: Bits) -> dict[int, int]:

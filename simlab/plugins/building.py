@@ -110,13 +110,14 @@ def part(
     *,
     exact: bool = True,
     is_run: bool = True,
+    decoded: bool = True,
 ) -> _Built:
     """Build one ingredient of a construction.
 
     `value` is a name, a built object, or keys like those of a scheme. `key` is the parameter of
     the construction that holds it, and `beside` has any more of its keys that stand next to that.
     `exact` says whether the part must have an exact decoder, and `is_run` whether the construction
-    will decode through it.
+    will decode through it. Unless it is to be `decoded`, it need not have a decoder that will run.
     """
     kind, parameters = kind_of(expected), dict(beside)
     try:
@@ -129,12 +130,13 @@ def part(
                     message = f"{name} is given both inside {key} and beside it; the latter is used"
                     warnings.warn(message, InputWarning, stacklevel=2)
             parameters, value = inside | parameters, value[kind]
-        built = build(expected, value, parameters, decoded=exact, may_inherit=not exact)
-        if exact and not core_of(built).decoding.decoder.exact:
-            raise InputError(f'decoder "{built.decoder}" is not exact, so it cannot be built on')
+        built = build(expected, value, parameters, decoded=decoded, may_inherit=not decoded)
+        if exact and (why := core_of(built).decoding.why_inexact):
+            raise InputError(f"{why}, so it cannot be built on")
     except InputError as error:
         raise InputError(f"in {key}: {error}", key=key) from None
-    core_of(built).warn_if_overridden("closest", "a construction uses only registered decoders")
+    if not (core_of(built).has_decoder and built.decoder == "own"):
+        core_of(built).warn_if_overridden("closest", "a construction uses only registered decoders")
     if making := _making.get():
         making.choices += part_decoders.choices_in(core_of(built), key, is_run=is_run)
     return built
@@ -142,7 +144,7 @@ def part(
 
 def matrix_part(expected: type[_Built], key: str, value: object) -> _Built:
     """Build an ingredient that gives only its matrix, and so needs no decoder that will run."""
-    return part(expected, key, value, exact=False, is_run=False)
+    return part(expected, key, value, exact=False, is_run=False, decoded=False)
 
 
 def parts(expected: type[_Built], values: object) -> list[_Built]:

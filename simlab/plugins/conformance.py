@@ -16,6 +16,7 @@ from simlab.plugins.decodable import Core, Decodable, core_of
 QUICK_ROWS = 61  # This is no multiple of the kernels' lanes, so a ragged end is tried too.
 _FULL_ROWS = 1000
 _PROBED_VALUES = 8000
+_MOST_VALUES = 1 << 22  # A long code is tried on fewer rows.
 
 
 def check_decoder(subject: Decodable, *, quick: bool = False) -> None:
@@ -23,7 +24,9 @@ def check_decoder(subject: Decodable, *, quick: bool = False) -> None:
 
     The decoder must give back noiseless points, in both float types and in batches of any size. If
     it claims to be exact, it must find points as close as one of simlab's general decoders does,
-    where any of those is within its limits.
+    where any of those is within its limits. A binary code's decoder is given LLRs if it asks for
+    them, and any `Decoded` or soft output that it returns is checked too. There is a warning if it
+    seems to need LLRs but does not ask for them.
 
     Parameters
     ----------
@@ -36,7 +39,7 @@ def check_decoder(subject: Decodable, *, quick: bool = False) -> None:
     ------
     InputError
         If the decoder fails, returns the wrong shape, has the opposite sign convention, returns
-        bits in place of ±1, or is not exact though it claims to be.
+        bits in place of ±1, flags a noiseless word, or is not exact though it claims to be.
 
     Examples
     --------
@@ -61,8 +64,8 @@ def check_if_outside(subject: Decodable) -> None:
 def probe_decoder(subject: Decodable) -> list[float]:
     """Return numbers that sum up the decoder's answers to fixed inputs, many of them very noisy."""
     core = core_of(subject)
-    _, received, _ = _sample(core, max(QUICK_ROWS, _PROBED_VALUES // core.width))
-    return summed_up(core.owner.closest(received))
+    _, received, sigma, _ = _sample(core, max(QUICK_ROWS, _PROBED_VALUES // core.width))
+    return summed_up(core.owner.closest(core.as_input(received, sigma)))
 
 
 def summed_up(values: Floats) -> list[float]:
@@ -73,22 +76,23 @@ def summed_up(values: Floats) -> list[float]:
     return [math.log(size), float(values @ weights) / size]
 
 
-def _sample(core: Core, count: int) -> tuple[Floats, Floats, float]:
-    """Return points, the same with weak to strong noise, and the scale of that noise."""
-    random = np.random.default_rng(0)
+def _sample(core: Core, count: int) -> tuple[Floats, Floats, Floats, float]:
+    """Return points, the same with weak to strong noise, each row's σ, and the scale of those."""
+    random, count = np.random.default_rng(0), min(count, _MOST_VALUES // core.width)
     sent, unit = core.sample_points(count, random)
-    noise = random.uniform(0.1, 1.5, (count, 1)) * unit * random.standard_normal(sent.shape)
-    return sent, sent + noise, unit
+    sigma = random.uniform(0.1, 1.5, (count, 1)) * unit
+    return sent, sent + sigma * random.standard_normal(sent.shape), sigma, unit
 
 
 def _check(core: Core, count: int) -> None:
-    sent, x, unit = _sample(core, count)
+    sent, received, sigma, unit = _sample(core, count)
     for dtype in (np.float64, np.float32):
         for rows in (sent, sent[:1]):
-            _check_noiseless(rows, _decoded(core, rows.astype(dtype)), unit)
-    core.check_answers(found := _decoded(core, x))
+            _check_noiseless(rows, _decoded(core, core.as_input(rows.astype(dtype), 0)), unit)
+    core.check_answers(found := _decoded(core, x := core.as_input(received, sigma)))
+    core.check_contract(sent, received, sigma)
     if core.owner.exact:
-        _check_exact(core, x, found, sent, None)
+        _check_exact(core, received, found, sent, None)
     if core.decoding.decoder.weighted and not core.decoding.decoder.built_in:
         weights = np.random.default_rng(1).exponential(size=x.shape)
         _check_noiseless(sent, _decoded(core, sent, weights), unit)
@@ -127,7 +131,7 @@ def _check_exact(
 ) -> None:
     """Compare with the points that were sent, and with the first general decoder that will run."""
     rivals = [sent]
-    general = registry.decoders_for(core.kind, None).values() if core.general_name else []
+    general = registry.decoders_for(core.kind, None).values() if core.has_general_decoders else []
     for decoder in general:
         if decoder.exact and decoder.built_in and decoder.name != core.owner.decoder:
             with suppress(InputError):  # The code or lattice is past this decoder's limits.

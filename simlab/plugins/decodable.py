@@ -18,7 +18,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar
 import numpy as np
 
 from simlab.base.arrays import Floats, read_only
-from simlab.errors import InputError, InputWarning
+from simlab.errors import InputError, InputWarning, unknown
 from simlab.plugins import registry
 from simlab.plugins.parameters import Parameters, split_name, with_parameters
 from simlab.plugins.records import Decoder, Kind, Listing, Plugin
@@ -35,7 +35,14 @@ class Decoding:
     design: Any  # What the decoder's design returned, or else the code or lattice itself.
     decode: Callable[[Floats], Any]
     decode_weighted: Callable[[Floats, Floats], Any] | None
+    why_inexact: str | None  # This and the next are the decoder's claims, or those of its parts.
+    takes_llrs: bool
+    soft: Callable[[Floats], Any] | None  # It takes a binary code's LLRs to a-posteriori ones.
     is_inherited: bool = False  # It was named for a parent, and not for this object itself.
+
+    @property
+    def exact(self) -> bool:
+        return self.why_inexact is None
 
     def __str__(self) -> str:
         return with_parameters(self.decoder.name, self.parameters)
@@ -60,6 +67,7 @@ class Core(ABC):
 
     kind: ClassVar[Kind]
     general_name: ClassVar[str]  # The entry that takes the arguments of the owner's constructor.
+    has_general_decoders: ClassVar[bool] = True
 
     def __init__(self, owner: Any) -> None:
         self.owner = owner  # The public object.
@@ -99,11 +107,12 @@ class Core(ABC):
 
     @property
     def has_chosen_decoder(self) -> bool:
-        """Whether it has been given a decoder other than an exact default."""
+        """Whether it has been given a decoder other than an exact or a built-in default."""
         if not self.has_decoder:
             return False
         decoder, default = self.decoding.decoder, next(iter(self.decoders))
-        return decoder.name != default or bool(self.decoding.parameters) or not decoder.exact
+        is_rough = not (decoder.exact or decoder.built_in)
+        return decoder.name != default or bool(self.decoding.parameters) or is_rough
 
     @property
     def has_choices(self) -> bool:
@@ -142,7 +151,7 @@ class Core(ABC):
     @property
     def is_undeclared(self) -> bool:
         """Whether it would be exact, but for a subclass's `closest` that makes no such claim."""
-        return self.decoding.decoder.exact and not self.owner.exact
+        return self.decoding.exact and not self.owner.exact
 
     @property
     def was_taken_as_exact(self) -> bool:
@@ -199,34 +208,66 @@ class Core(ABC):
         """Find a decoder, check its parameters, and run its design."""
         try:
             name, given = split_name(spec)
-            decoder = registry.find_decoder(self.kind, self.listing, name)
+            decoder = self._find_decoder(name)
             decoder.parameters.check(decoder.name, given)
         except InputError as error:
             raise InputError(str(error), key="decoder" if spec else error.key) from None
-        design = self.decoder_target()
+        return self.prepared(decoder, given, self.decoder_target())
+
+    def _find_decoder(self, name: object) -> Decoder:
+        """Return the decoder of that name, or the default for None."""
+        known, owner = self.decoders, self.listing.name if self.listing else self.kind
+        if not known:
+            raise InputError(f"no decoder is registered for {owner}", key=self.kind)
+        if name is None:
+            return next(iter(known.values()))
+        if registry.normal_name(name) not in known:
+            raise InputError(unknown(f"{owner} decoder", name, known), key="decoder")
+        return known[registry.normal_name(name)]
+
+    def prepared(self, decoder: Decoder, given: dict[str, Any], target: Any) -> Decoding:
+        """Run a decoder's design on `target`, and give each of its functions its parameters."""
+
+        def bound(function: Any, passed: int) -> Any:
+            taken = Parameters.of(function, passed).picked_from(given)
+            return function and partial(function, target, **taken)
+
         if decoder.design:
-            design = decoder.design(design, **Parameters.of(decoder.design, 1).picked_from(given))
-        taken = Parameters.of(decoder.function, 2).picked_from(given)
-        decode = partial(decoder.function, design, **taken)
-        taken = Parameters.of(decoder.weighted, 3).picked_from(given)
-        weighted = partial(decoder.weighted, design, **taken) if decoder.weighted else None
-        chosen = decoder.parameters.without_defaults(given)
-        return Decoding(decoder, chosen, design, decode, weighted)
+            target = bound(decoder.design, 1)()
+        return Decoding(
+            decoder,
+            decoder.parameters.without_defaults(given),
+            target,
+            bound(decoder.function, 2),
+            bound(decoder.weighted, 3),
+            None if decoder.exact else f'decoder "{decoder.name}" is not exact',
+            decoder.takes_llrs,
+            bound(decoder.soft, 2),
+        )
 
     def decode(self, rows: Floats) -> Floats:
         """Run the decoder on a matrix that has been checked. A lattice's scale is not applied."""
         return self._answers(self.decoding.decode, rows)
 
+    def as_input(self, received: Floats, sigma: Floats | float) -> Floats:
+        """Return what the decoder should be given for points with Gaussian noise of this size."""
+        return received
+
+    def check_contract(self, sent: Floats, received: Floats, sigma: Floats) -> None:  # noqa: B027
+        """Raise an InputError if the decoder breaks any rule that only its kind of code has."""
+
     def _answers(self, decode: Callable[[Floats], Any], rows: Floats) -> Floats:
-        """Return what `decode` gives, as a new array with the shape and type of `rows`."""
         if not len(rows):
             return np.empty_like(rows)
-        found = np.asarray(decode(read_only(rows)))
+        return self.checked_points(decode(read_only(rows)), rows)
+
+    def checked_points(self, answer: Any, rows: Floats) -> Floats:
+        """Return a decoder's answer as a new array with the shape and type of `rows`."""
+        found = np.asarray(answer)
         if found.shape != rows.shape:
+            what = f"shape {found.shape}" if found.ndim else f"a {type(answer).__name__}"
             name = self.decoding.decoder.name
-            raise InputError(
-                f'decoder "{name}" returned shape {found.shape} for input {rows.shape}'
-            )
+            raise InputError(f'decoder "{name}" returned {what} for input {rows.shape}')
         found = np.ascontiguousarray(found, rows.dtype)
         return found if found.flags.writeable else found.copy()
 
@@ -277,8 +318,10 @@ class Decodable:
         >>> simlab.code("golay24", decoder="hard").exact
         False
         """
-        decoder = self._core.decoding.decoder
-        return decoder.exact and not (decoder.built_in and self._core.overrides("closest"))
+        decoding = self._core.decoding
+        return decoding.exact and not (
+            decoding.decoder.built_in and self._core.overrides("closest")
+        )
 
     def with_decoder(self, name: DecoderSpec) -> Self:
         """Return the same code or lattice with another of its decoders.

@@ -19,6 +19,7 @@ from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 
 import numpy as np
+from scipy.sparse import issparse
 
 from simlab.errors import InputError
 from simlab.plugins import building
@@ -27,8 +28,8 @@ from simlab.plugins.records import Plugin
 
 _LIBRARY_FOLDERS = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
 _MAX_DEPTH = 100
-# The constructors of Code, Codebook and Lattice set these, and other parts of a key cover them.
-_SIMLABS_ATTRIBUTES = ("_core", "name", "_length", "_size", "_energy", "_generator")
+# The constructors of Codebook and Lattice set these, and other parts of a key cover them.
+_SIMLABS_ATTRIBUTES = ("_core", "name", "_length", "_size", "_energy")
 
 
 def plugin_digest(plugin: Plugin) -> str:
@@ -59,6 +60,9 @@ def state_digest(subject: Decodable) -> str | None:
     core, walk = core_of(subject), _Walk(type(subject).__module__.partition(".")[0], whole=True)
     for name, value in _attributes(subject):
         is_cached = core.built_in_method(name) is not None and not core.overrides(name)
+        if name == "checks":  # This became a member of Code later, and may be the user's own.
+            is_cached = value is vars(core).get(name)
+            value = building.plain(value) if issparse(value) and not is_cached else value
         if name not in _SIMLABS_ATTRIBUTES and not is_cached:
             walk.visit("", (name, value))
     found = b"".join(hashlib.sha256(contents).digest() for _, contents in walk.found)

@@ -25,7 +25,7 @@ def chosen_by_plugin(returned: Core, registered: Core) -> tuple[Choice, ...]:
     It does not count if the plugin's entry has registered decoders of its own.
     """
     has_own = any(EVERY not in decoder.serves for decoder in registered.decoders.values())
-    if has_own or not returned.has_decoder or returned.decoding.decoder.exact:
+    if has_own or not returned.has_decoder or returned.decoding.exact:
         return ()
     return (Choice("factory", returned.decoding, is_run=False),)
 

@@ -124,10 +124,12 @@ class Decoder(_Registered):
     design: Callable[..., Any] | None = None
     cost: Callable[..., int | None] | None = None
     weighted: Callable[..., Any] | None = None
+    takes_llrs: bool = False
+    soft: Callable[..., Any] | None = None
 
     @property
     def functions(self) -> list[Callable[..., Any]]:
-        return list(filter(None, (self.function, self.design, self.cost, self.weighted)))
+        return list(filter(None, (self.function, self.design, self.cost, self.weighted, self.soft)))
 
     @property
     def title(self) -> str:

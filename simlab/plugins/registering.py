@@ -8,7 +8,7 @@ from types import FrameType
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
-from simlab.errors import InputError, InputWarning
+from simlab.errors import InputError, InputWarning, choice
 from simlab.plugins import registry
 from simlab.plugins.records import EVERY, Component, Decoder, Entry, Kind, Plugin
 from simlab.plugins.registry import normal_name
@@ -35,8 +35,9 @@ def register_code(
     aliases : iterable of str, optional
         Other spellings of the name.
     linear : bool, optional
-        True if the function returns a `Code`. With False it returns another `Codebook`, which the
-        general decoders do not serve, so it needs a decoder of its own.
+        True if the function returns a `Code`, or a `BinaryCode` whose encoder is linear. With False
+        it returns any other `Codebook`, which the general decoders do not serve, so it needs a
+        decoder of its own.
 
     Returns
     -------
@@ -103,12 +104,15 @@ def register_decoder(
     design: Callable[..., Any] | None = None,
     cost: Callable[..., int | None] | None = None,
     weighted: Callable[..., Any] | None = None,
+    input: str = "values",
+    soft: Callable[..., Any] | None = None,
 ) -> Callable[[_Function], _Function]:
     """Register `function(target, rows, **parameters)` as a decoder of codes or of lattices.
 
     `target` is the code, or the lattice without its scale. `rows` is a finite, read-only, non-empty
     float32 or float64 array of shape (count, n). The function returns an array of the same shape,
-    with one codeword (as ±1) or lattice point for each row. Several threads may call it at once.
+    with one codeword (as ±1) or lattice point for each row. For a binary code it may instead return
+    a `Decoded`, which can flag failures and count iterations. Several threads may call it at once.
 
     Any further parameters of the function, or of `design`, become the decoder's own. A user gives
     them as in `decoder={"name": "chase", "flips": 3}`.
@@ -133,6 +137,12 @@ def register_decoder(
         For a lattice, `weighted(target, rows, weights, **parameters)` does the function's work with
         a weight on each coordinate, as fading needs. Both arrays are float64 and of one shape, and
         the largest weight in each row is 1. Without it, the decoder refuses weights.
+    input : {"values", "llr"}, optional
+        What the rows of a binary code hold. With "values", a positive value favours bit 0, but the
+        scale depends on the link. With "llr" they are true LLRs, log(p0/p1), on every link.
+    soft : callable, optional
+        For a binary code, `soft(target, llrs, **parameters)` returns each bit's a-posteriori LLR.
+        `soft_decode` then calls it, and so does a construction that iterates between its parts.
 
     Returns
     -------
@@ -157,6 +167,9 @@ def register_decoder(
         raise InputError(f'decoder "{name}" needs exactly one of code= and lattice=')
     if code is not None and weighted:
         raise InputError(f'decoder "{name}" needs no weighted=, since gains scale a code\'s input')
+    takes_llrs = choice("input", input, ("values", "llr")) == "llr"
+    if lattice is not None and (takes_llrs or soft):
+        raise InputError(f'decoder "{name}" is for a lattice, whose points have no bits or LLRs')
     kind: Kind = "lattice" if code is None else "code"
     targets = code or lattice or ()
     names = [targets] if isinstance(targets, str) else targets
@@ -174,6 +187,8 @@ def register_decoder(
             design=design,
             cost=cost,
             weighted=weighted,
+            takes_llrs=takes_llrs,
+            soft=soft,
         )
         rivals: list[tuple[Plugin, str]] = []
         for owner, listing in sorted(served.items()):

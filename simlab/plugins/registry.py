@@ -108,15 +108,3 @@ def decoders_for(kind: Kind, listing: Listing | None) -> dict[str, Decoder]:
         if found.setdefault(decoder.name, decoder).gives_way and not decoder.built_in:
             found[decoder.name] = decoder
     return found
-
-
-def find_decoder(kind: Kind, listing: Listing | None, name: object) -> Decoder:
-    """Return the decoder of that name, or the default for None."""
-    known, owner = decoders_for(kind, listing), listing.name if listing else kind
-    if not known:
-        raise InputError(f"no decoder is registered for {owner}", key=kind)
-    if name is None:
-        return next(iter(known.values()))
-    if normal_name(name) not in known:
-        raise InputError(unknown(f"{owner} decoder", name, known), key="decoder")
-    return known[normal_name(name)]

@@ -49,7 +49,7 @@ def outcome(kind, name, parameters, calls):
         try:
             built = getattr(simlab, kind)(name, **parameters)
         except simlab.InputError as error:
-            return "refused" if '"spy" is not exact' in str(error) else str(error)
+            return "refused" if '"spy"' in str(error) and "exact" in str(error) else str(error)
     built.closest(np.full(core_of(built).width, 0.3))
     told = [warning for warning in caught if '"spy"' in str(warning.message)]
     assert len(told) == len(caught) <= 1
@@ -77,8 +77,7 @@ def test_a_parts_decoder(kind, name, exact, form):
     if exact:
         expected = "warned" if name in MATRIX_ONLY else "run"
     else:
-        expected = "run" if name in MATRIX_ONLY and kind == "code" else "refused"
-        expected = "refused" if form == "nested" else expected
+        expected = "run" if kind == "code" else "refused"
     assert outcome(kind, name, parameters(part), calls) == expected
 
 

@@ -10,10 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simlab.base.arrays import Closest, Floats, in_chunks
+from simlab.base.arrays import Floats
 from simlab.codes import gf2
 from simlab.codes.batching import cost_of_chase, cost_of_search
-from simlab.codes.code import Code
+from simlab.codes.binary_code import BinaryCode
+from simlab.codes.code import Code, as_code
+from simlab.codes.decoded import Decisions, decided_in_chunks
 from simlab.codes.decoders import hard
 from simlab.codes.decoders.elementary import sign
 from simlab.codes.structure import Correct, Corrector
@@ -60,28 +62,31 @@ class _Design(NamedTuple):
     attempt: Correct
     values_per_row: int
 
-    def __call__(self, received: Floats) -> Floats:
-        return in_chunks(self._words_or_signs, received, self.values_per_row)
+    def __call__(self, received: Floats) -> Decisions:
+        return decided_in_chunks(self._words_or_signs, received, 8 * self.values_per_row)
 
-    def _words_or_signs(self, received: Floats) -> Floats:
+    def _words_or_signs(self, received: Floats) -> Decisions:
         words, accepted = self.attempt(received)
         words[~accepted] = sign(received[~accepted])
-        return words
+        return Decisions(words, failed=~accepted)
 
 
-def _design_bounded(code: Code) -> _Design:
-    return _Design(partial(_corrected, _corrector(code)), code.length)
+def _design_bounded(code: BinaryCode) -> _Design:
+    return _Design(partial(_corrected, _corrector(as_code(code))), code.length)
 
 
 @register_decoder("bounded", code=EVERY, exact=False, design=_design_bounded, cost=cost_of_search)
-def bounded(decode: Closest, received: Floats) -> Floats:
-    """Errors and erasures, corrected up to half the distance, and otherwise left as they are."""
+def bounded(decode: _Design, received: Floats) -> Decisions:
+    """Errors and erasures, corrected up to half the distance, or else flagged and left alone."""
     return decode(received)
 
 
-def _design_chase(code: Code, flips: int = 4) -> _Design:
+def _design_chase(code: BinaryCode, flips: int = 4) -> _Design:
     flips = min(whole_number("flips", flips, 0, _MOST_FLIPS), n := code.length)
-    corrector, patterns = _corrector(code), gf2.signs(gf2.digits(np.arange(1 << flips), flips))
+    corrector, patterns = (
+        _corrector(as_code(code)),
+        gf2.signs(gf2.digits(np.arange(1 << flips), flips)),
+    )
 
     def attempt(received: Floats) -> tuple[Floats, NDArray[np.bool_]]:
         signs, rows = sign(received), np.arange(len(received))
@@ -99,23 +104,11 @@ def _design_chase(code: Code, flips: int = 4) -> _Design:
 
 
 @register_decoder("chase", code=EVERY, exact=False, design=_design_chase, cost=cost_of_chase)
-def chase(decode: Closest, received: Floats) -> Floats:
+def chase(decode: _Design, received: Floats) -> Decisions:
     """Chase's second method: `bounded` after each flipping of the weakest signs; the best wins."""
     return decode(received)
 
 
-def reads_signs(code: Code) -> bool:
+def reads_signs(code: BinaryCode) -> bool:
     """Return whether the code uses one of the built-in decoders that work on hard decisions."""
     return core_of(code).decoding.decoder.function in (hard.hard, bounded, chase)
-
-
-def gave_up(code: Code, received: Floats, words: Floats) -> NDArray[np.bool_]:
-    """Return a mask of the rows for which the code's decoder, having returned `words`, failed.
-
-    That usually shows as no codeword. But with erasures filled in, the signs may be one by chance.
-    """
-    failed, design = ~core_of(code).are_codewords(words), core_of(code).decoding.design
-    if isinstance(design, _Design):
-        for row in hard.erased_rows(received):
-            failed[row] = not design.attempt(received[row : row + 1])[1][0]
-    return failed

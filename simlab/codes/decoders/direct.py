@@ -2,13 +2,14 @@
 
 from simlab.base.arrays import Closest, Floats, in_chunks
 from simlab.codes import gf2
+from simlab.codes.binary_code import BinaryCode
 from simlab.codes.code import Code
 from simlab.kernels.codes.direct import MAX_DIMENSION, DirectSearch
 
 LIMIT = f"direct search needs k ≤ {MAX_DIMENSION} and n·2^k ≤ 2^30"
 
 
-def fits(code: Code) -> bool:
+def fits(code: BinaryCode) -> bool:
     """Return whether the code is small enough for direct search."""
     return code.dimension <= MAX_DIMENSION and code.length << code.dimension <= 1 << 30
 

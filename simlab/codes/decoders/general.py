@@ -5,8 +5,11 @@ from collections.abc import Callable
 from simlab.base.arrays import Closest, Floats
 from simlab.codes import golay
 from simlab.codes.batching import cost_by_size, cost_of_fast, cost_of_search
-from simlab.codes.code import Code
+from simlab.codes.binary_code import BinaryCode
+from simlab.codes.code import Code, as_code
+from simlab.codes.decoded import Decisions
 from simlab.codes.decoders import direct, search
+from simlab.codes.structure import OwnDecoder
 from simlab.errors import InputError, whole_number
 from simlab.plugins.decodable import core_of
 from simlab.plugins.records import EVERY
@@ -16,38 +19,45 @@ from simlab.plugins.registering import register_decoder
 _STEPS_PER_STATE = 3
 
 
+def own_or_cheapest(code: BinaryCode) -> OwnDecoder:
+    return core_of(code).structure.decoder or OwnDecoder.of(cheapest(as_code(code)))
+
+
 def cheapest(code: Code) -> Closest:
     """Build the exact decoder that should take the least work, or refuse a hopeless code."""
-    if own_closest := core_of(code).structure.closest:
-        return own_closest
-    if arrangement := golay.arrangement_of(code.generator):
+    if code.length <= 24 and (arrangement := golay.arrangement_of(code.generator)):
         return arrangement.closest
-    trellis = core_of(code).trellis
-    options: list[tuple[bool, float, Callable[[], Closest]]] = [
-        (direct.fits(code), direct.look_ups(code), lambda: direct.decoder(code)),
-        (not trellis.refusal(), _STEPS_PER_STATE * trellis.states, trellis.decoder),
-        (search.fits(code), search.look_ups(code), lambda: search.decoder(code)),
-    ]
-    if usable := [(work, build) for fits, work, build in options if fits]:
-        return min(usable, key=lambda option: option[0])[1]()
+    options: list[tuple[float, Callable[[], Closest]]] = []
+    if direct.fits(code):
+        options.append((direct.look_ups(code), lambda: direct.decoder(code)))
+    try:
+        trellis = core_of(code).trellis
+        if not (refusal := trellis.refusal()):
+            options.append((_STEPS_PER_STATE * trellis.states, trellis.decoder))
+    except InputError as error:
+        refusal = f"for a trellis, {error}"
+    if search.fits(code):
+        options.append((search.look_ups(code), lambda: search.decoder(code)))
+    if options:
+        return min(options, key=lambda option: option[0])[1]()
     raise InputError(
         f"this ({code.length}, {code.dimension}) code is too large to decode exactly: "
-        f"{direct.LIMIT}; {search.LIMIT}; and {trellis.refusal()}. "
+        f"{direct.LIMIT}; {search.LIMIT}; and {refusal}. "
         "Use the decoder osd, chase or bounded"
     )
 
 
-@register_decoder("fast", code=EVERY, exact=True, design=cheapest, cost=cost_of_fast)
-def fast(closest: Closest, received: Floats) -> Floats:
+@register_decoder("fast", code=EVERY, exact=True, design=own_or_cheapest, cost=cost_of_fast)
+def fast(own: OwnDecoder, received: Floats) -> Decisions:
     """The decoders of the code's parts; Golay's, for a Golay code; or the cheapest general one."""
-    return closest(received)
+    return own.decide(received)
 
 
-def _exhaustive(code: Code) -> Closest:
+def _exhaustive(code: BinaryCode) -> Closest:
     if not direct.fits(code):
         message = f"this ({code.length}, {code.dimension}) code is too large: {direct.LIMIT}"
         raise InputError(message, key="decoder")
-    return direct.decoder(code)
+    return direct.decoder(as_code(code))
 
 
 @register_decoder("exhaustive", code=EVERY, exact=True, design=_exhaustive, cost=cost_by_size)
@@ -56,8 +66,8 @@ def exhaustive(closest: Closest, received: Floats) -> Floats:
     return closest(received)
 
 
-def _trellis(code: Code) -> Closest:
-    return core_of(code).trellis.decoder()
+def _trellis(code: BinaryCode) -> Closest:
+    return core_of(as_code(code)).trellis.decoder()
 
 
 @register_decoder("trellis", code=EVERY, exact=True, design=_trellis, cost=cost_by_size)
@@ -66,13 +76,13 @@ def viterbi(closest: Closest, received: Floats) -> Floats:
     return closest(received)
 
 
-def _design_search(code: Code) -> Closest:
+def _design_search(code: BinaryCode) -> Closest:
     if not search.fits(code):
         message = (
             f"this ({code.length}, {code.dimension}) code is too large: {search.LIMIT}; try osd"
         )
         raise InputError(message, key="decoder")
-    return search.decoder(code)
+    return search.decoder(as_code(code))
 
 
 @register_decoder("search", code=EVERY, exact=True, design=_design_search, cost=cost_of_search)
@@ -81,8 +91,8 @@ def exact_search(closest: Closest, received: Floats) -> Floats:
     return closest(received)
 
 
-def _design_osd(code: Code, order: int = 2) -> Closest:
-    return search.decoder(code, whole_number("order", order, 0))
+def _design_osd(code: BinaryCode, order: int = 2) -> Closest:
+    return search.decoder(as_code(code), whole_number("order", order, 0))
 
 
 @register_decoder("osd", code=EVERY, exact=False, design=_design_osd, cost=cost_of_search)

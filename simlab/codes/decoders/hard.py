@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from simlab.base.arrays import Closest, Floats, Integers, read_only
 from simlab.codes import gf2
-from simlab.codes.code import Code
+from simlab.codes.binary_code import BinaryCode
+from simlab.codes.code import Code, as_code
 from simlab.codes.decoders import general
 from simlab.codes.decoders.elementary import sign
 from simlab.codes.structure import Correct
@@ -43,16 +44,18 @@ def erased_rows(received: Floats) -> Integers:
 
 
 def _exact_decoder(code: Code) -> Closest:
-    """Return the code's own `fast` decoder, unless a plugin has given that name to a rough one."""
+    """Return the code's own `fast` decoder, if that is exact on signs, or else a general one."""
     core = core_of(code.with_decoder("fast"))
-    return core.decode if core.decoding.decoder.exact else general.cheapest(code)
+    is_usable = core.decoding.exact and not core.decoding.takes_llrs
+    return core.decode if is_usable else general.cheapest(code)
 
 
 class _Complete:
     """Finds a codeword that contradicts the fewest signs."""
 
-    def __init__(self, code: Code) -> None:
-        self._code, self._correct = code, of_signs(code, code.length)
+    def __init__(self, code: BinaryCode) -> None:
+        self._code = as_code(code)
+        self._correct = of_signs(self._code, code.length)
 
     def __call__(self, received: Floats) -> Floats:
         words = self._correct(received)[0]
@@ -108,7 +111,7 @@ def hard(correct: Closest, received: Floats) -> Floats:
     return correct(received)
 
 
-def is_hard(code: Code) -> bool:
+def is_hard(code: BinaryCode) -> bool:
     """Return whether the code uses the built-in `hard` decoder, and none of the user's own."""
     core = core_of(code)
     return core.decoding.decoder.function is hard and not core.overrides("closest")

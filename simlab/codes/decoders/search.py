@@ -4,6 +4,7 @@ import numpy as np
 
 from simlab.base.arrays import Closest, Floats
 from simlab.base.cancelling import checkpoint
+from simlab.codes.binary_code import BinaryCode
 from simlab.codes.code import Code
 from simlab.errors import InputError
 from simlab.kernels.codes import search as kernel
@@ -17,7 +18,7 @@ _TABLE_ENTRIES = 1 << 24  # The largest table takes 64 MiB.
 _CONSTRAINTS = (5, 8, 11, 14, 17)
 
 
-def fits(code: Code) -> bool:
+def fits(code: BinaryCode) -> bool:
     return code.length <= 256 or code.length - code.dimension <= 64
 
 

@@ -1,4 +1,4 @@
-"""Loops over GF(2): matrix products, weight counts and coset leaders."""
+"""Loops over GF(2): weight counts and coset leaders."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +11,9 @@ Words = NDArray[np.uint64]
 
 def packed(matrix: Bits) -> Words:
     """Pack each row into 64-bit words, with column j in bit j % 64 of word j // 64."""
-    padded = np.zeros((len(matrix), -(-matrix.shape[1] // 64) * 64), np.uint8)
-    padded[:, : matrix.shape[1]] = matrix
-    return np.packbits(padded, axis=1, bitorder="little").view("<u8").astype(np.uint64)
+    octets = np.zeros((len(matrix), -(-matrix.shape[1] // 64) * 8), np.uint8)
+    octets[:, : -(-matrix.shape[1] // 8)] = np.packbits(matrix, axis=1, bitorder="little")
+    return octets.view("<u8").astype(np.uint64, copy=False)
 
 
 @stage
@@ -33,18 +33,6 @@ def weight(word: np.uint64) -> int:
         word &= word - np.uint64(1)
         count += 1
     return count
-
-
-@kernel
-def multiply(vectors: Bits, words: Words, products: Bits) -> None:
-    """Fill `products` with `vectors @ matrix` mod 2, where `words` is `packed(matrix).T`."""
-    for row in range(len(vectors)):
-        for part in range(len(words)):
-            word = np.uint64(0)
-            for i in range(vectors.shape[1]):
-                word ^= words[part, i] * np.uint64(vectors[row, i])
-            for j in range(min(64, products.shape[1] - 64 * part)):
-                products[row, 64 * part + j] = word >> np.uint64(j) & np.uint64(1)
 
 
 @kernel

@@ -25,7 +25,7 @@ def tables(matrix: Bits) -> Words:
     those rows from the four that begin at row 4·group.
     """
     rows = packed(np.pad(matrix, ((0, -len(matrix) % 4), (0, 0)))).T
-    groups = rows.reshape(len(rows), -1, 4)
+    groups = rows.reshape(len(rows), -(-len(matrix) // 4), 4)
     sums = np.zeros((*groups.shape[:2], 1), _U)
     for i in range(4):
         sums = np.concatenate([sums, sums ^ groups[:, :, i, None]], axis=2)

@@ -45,7 +45,7 @@ def _for_code(link: CodedLink) -> Shortcut | None:
     if link.batching.counted > link.batching.drawn:
         return None
     searched_whole = link.code.decoder == "fast" and not (
-        core.structure.closest or link.modem.soft_bits
+        core.structure.decoder or link.modem.soft_bits
     )
     if searched_whole and (arrangement := golay.arrangement_of(link.code.generator)):
         return bpsk.WholeGolay(link, arrangement)

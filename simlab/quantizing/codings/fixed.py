@@ -14,6 +14,7 @@ from simlab.base.pieces import Crew
 from simlab.codes import gf2
 from simlab.codes.code import Code
 from simlab.codes.codebook import Codebook
+from simlab.codes.limits import SHORT_LENGTH
 from simlab.errors import InputError, whole_number
 from simlab.formats.flat_arrays import PIECE
 from simlab.formats.matrices import paths_relative_to
@@ -180,6 +181,9 @@ class BinaryCoder(CodebookCoder, DigitCoder):
         return gf2.signs(self._code.encode(digits))
 
     def header_fields(self) -> dict[str, Any]:
+        if self._code.length > SHORT_LENGTH:
+            message = f"a file holds its code's matrix, so the length is at most {SHORT_LENGTH:,}"
+            raise InputError(message)
         unused = dict.fromkeys(["recipe", "axes", "offset"])
         return unused | {"matrix": self._code.generator.tolist(), "digit_bits": 1}
 

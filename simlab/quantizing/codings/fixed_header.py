@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BaseModel, Field, FiniteFloat, NonNegativeInt, PlainValidator, model_validator
 
-from simlab.codes.codebook import MAX_LENGTH
+from simlab.codes.limits import SHORT_LENGTH
 from simlab.lattices.lattice import MAX_DIMENSION
 
 MAX_CHUNK = 1 << 21
@@ -42,7 +42,7 @@ class Header(BaseModel):
 
     @model_validator(mode="after")
     def _check_matrices(self) -> Self:
-        shape, most = np.shape(self.matrix), MAX_LENGTH if self.recipe is None else MAX_DIMENSION
+        shape, most = np.shape(self.matrix), SHORT_LENGTH if self.recipe is None else MAX_DIMENSION
         if len(shape) != 2 or not 0 < shape[0] <= min(shape[1], most):
             raise ValueError("it describes no code or lattice")
         if self.recipe is not None:

@@ -1,0 +1,98 @@
+"""A code of which some bits are not sent (Conway and Sloane, 1986, §2.8)."""
+
+import re
+from functools import partial
+
+import numpy as np
+
+from simlab.base.arrays import Bits, Floats
+from simlab.codes import gf2, golay
+from simlab.codes.code import Code, built_code
+from simlab.codes.cores import BinaryCore
+from simlab.codes.decoded import Decisions, decided_in_chunks
+from simlab.codes.encoders import Encoder, FunctionEncoder
+from simlab.codes.limits import SHORT_LENGTH
+from simlab.codes.parts import decoded_part, through
+from simlab.codes.structure import OwnDecoder, Structure
+from simlab.errors import InputError, doubting, whole_number
+from simlab.plugins.registering import register_code
+
+_SURE_LLR = 1e3
+
+
+@register_code("punctured")
+def punctured(parent: object, positions: list[int] | int) -> Code:
+    """§2.8: a code with some positions (counted from 0) deleted, and decoded with zeros there."""
+    whole = decoded_part("parent", parent)
+    inner, gone = whole.encoder, _places(positions, whole.width)
+    kept = np.delete(np.arange(whole.width), gone)
+
+    def padded(x: Floats) -> Floats:
+        values = np.zeros((len(x), whole.width), x.dtype)
+        values[:, kept] = x
+        return values
+
+    def unencode(words: Bits) -> Bits:
+        return whole.decide(padded(_SURE_LLR * gf2.signs(words))).messages(inner)
+
+    encoder = FunctionEncoder(
+        len(kept), inner.dimension, lambda messages: inner(messages).take(kept, axis=1), unencode
+    )
+    with doubting(_repeated_positions(gone, whole.width)):
+        _check_one_to_one(encoder)
+    if arrangement := _golay_arrangement(whole, encoder):
+        return built_code(encoder, Structure(decoder=OwnDecoder.of(arrangement.closest)))
+
+    def decide(x: Floats) -> Decisions:
+        return whole.decide(padded(x)).at_places(kept, inner)
+
+    decoder = through(
+        [whole],
+        partial(decided_in_chunks, decide, values_per_row=whole.width),
+        lambda x: whole.posterior(padded(x)).take(kept, axis=1),
+    )
+    return built_code(encoder, Structure(decoder=decoder, parts_cost=whole.cost_per_block))
+
+
+def _places(positions: object, length: int) -> list[int]:
+    is_list = isinstance(positions, list | tuple | range | np.ndarray)
+    listed: list[object] = list(positions) if is_list else [positions]  # type: ignore[call-overload]
+    if any(isinstance(p, str) and re.fullmatch("[01 ]{2,}", p) for p in listed):
+        message = "positions is a list of the places to delete, counted from 0, and not a pattern"
+        raise InputError(message, key="positions")
+    return [whole_number("positions", p, -length, length - 1) for p in listed]
+
+
+def _check_one_to_one(encoder: Encoder) -> None:
+    """A long code has no matrix whose rank would tell, so some words are decoded without noise."""
+    k = encoder.dimension
+    if k <= encoder.length and encoder.message_positions is not None:
+        return
+    if encoder.length <= SHORT_LENGTH:
+        if k > encoder.length or len(gf2.echelon(encoder.generator)[1]) < k:
+            message = "without these positions, different messages would share a codeword"
+            raise InputError(message, key="positions")
+        return
+    messages = gf2.random_bits(32, k, np.random.Generator(np.random.SFC64(0)))
+    if not np.array_equal(encoder.messages_of(encoder(messages)), messages):
+        message = "without these positions, the parent's decoder fails even if there is no noise"
+        raise InputError(message, key="positions")
+
+
+def _golay_arrangement(parent: BinaryCore, encoder: Encoder) -> golay.Arrangement | None:
+    """Recognise a Golay code, unless the parent has a decoder that must not be replaced."""
+    is_usual = parent.decoding.exact and not (parent.has_choices or parent.has_outside_code)
+    return golay.arrangement_of(encoder.generator) if is_usual and encoder.length <= 24 else None
+
+
+def _repeated_positions(positions: list[int], length: int) -> str | None:
+    """Question a list that names a place twice, as any puncturing pattern of three bits does."""
+    if len({position % length for position in positions}) == len(positions):
+        return None
+    if not {*positions} <= {0, 1}:
+        return "positions names a place more than once, and that place is deleted only once"
+    meant = np.flatnonzero(np.resize(positions, length) == 0).tolist()
+    return (
+        "positions looks like a puncturing pattern, but is read as a list of places to delete; "
+        f"if 1 keeps a bit and the pattern repeats, write positions: {meant}"
+    )
