@@ -78,6 +78,10 @@ def link_of(scheme, **keys):
     return plan.schemes[0].link
 
 
+def profile_of(scheme, **keys):
+    return link_of(scheme, **keys).profile
+
+
 # One scheme for each way through a link, for the tests that counts are always the same.
 LINKS = {
     "ebn0_db": {

@@ -60,7 +60,9 @@ def timed(work: Callable[[], object], count: int) -> float:
 
 def whole_simulations() -> None:
     link = plan_for(golay_run(1), None).schemes[0].link
-    loop = partial(peers.numpy_simulation, link.code.generator, link.noise_level("ebn0_db", 4))
+    loop = partial(
+        peers.numpy_simulation, link.code.generator, link.profile.noise_level("ebn0_db", 4)
+    )
     errors, _ = loop(256, blocks := 1 << 18)
     bler = timed_run(experiment("Golay"))[1]["bler"][0]
     np.testing.assert_allclose(errors / blocks, bler, rtol=4 / errors**0.5)

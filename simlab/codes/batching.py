@@ -43,6 +43,11 @@ def of_code(code: "BinaryCode") -> Batching:
     return Batching(drawn, counted, tuple(marks))
 
 
+def of_uncoded(code: "BinaryCode", width: int | None) -> Batching:
+    """Return the batches of bits that are decided alone. A `width` is given for any but BPSK."""
+    return Batching(cost := -(-width // 2), cost) if width else of_code(code)._replace(marks=())
+
+
 def cost_undeclared(code: "BinaryCode") -> int:
     """Return the cost of a linear code's decoder if neither it nor the default declares one."""
     default = next(iter(core_of(code).decoders.values()))

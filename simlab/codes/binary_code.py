@@ -56,8 +56,9 @@ class BinaryCode(Codebook):
     ...
     ...     def decode(self, llrs):
     ...         return llrs.reshape(len(llrs), 3, -1).sum(axis=1) < 0
-    >>> Thrice().closest(np.ones((2, 30_000))).shape
-    (2, 30000)
+    >>> experiment = {"sweep": {"ebn0_db": 3}, "schemes": [{"code": Thrice()}]}
+    >>> simlab.run(experiment, formats=[], quiet=True).table["ber"].round(3).tolist()
+    [0.023]
     """
 
     _core_type: ClassVar[type[Core]] = BinaryCore

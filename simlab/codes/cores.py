@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from simlab.base.arrays import Bits, Floats, Mask, read_only, real_vectors
+from simlab.base.arrays import Bits, Floats, Mask, float_vectors, read_only, real_vectors
 from simlab.codes import batching, contract, gf2, weights
 from simlab.codes.codebook import CodebookCore
 from simlab.codes.decoded import Decisions, Decoded
@@ -55,6 +55,11 @@ class BinaryCore(CodebookCore):
     def recipe(self) -> dict[str, Any]:
         """No entry builds a user's class unless it is registered, so its own name must serve."""
         return super().recipe() | ({} if self.listing else {"code": type(self.owner).__name__})
+
+    def warn_of_unused_methods(self) -> None:
+        """Say which of a subclass's methods a simulation does not call."""
+        if self.decoding.decoder is not OWN and not self.overrides("closest"):
+            self.warn_if_overridden("decode", f'the decoder "{self.decoding}" is used')
 
     def prepare(self, spec: DecoderSpec) -> Decoding:
         decoding = super().prepare(spec)
@@ -107,7 +112,11 @@ class BinaryCore(CodebookCore):
     def decisions(self, received: ArrayLike) -> Decisions:
         """Decode values that are known to be signed, through any `closest` of a subclass."""
         if self.overrides("closest"):  # It need not take `values`.
-            return Decisions(np.reshape(self.owner.closest(received), (-1, self.width)))
+            return Decisions(
+                float_vectors(
+                    "what closest returns", self.owner.closest(received), self.width
+                ).reshape(-1, self.width)
+            )
         return self.decide(self.checked_rows(received)[0])
 
     def closest_signed(self, received: ArrayLike) -> Floats:
@@ -197,6 +206,10 @@ class LinearCore(BinaryCore):
     @property
     def usual_cost(self) -> int:
         return batching.cost_undeclared(self.owner)
+
+    def warn_of_unused_methods(self) -> None:
+        self.warn_if_overridden("encode", "a simulation encodes with the generator matrix")
+        self.warn_if_overridden("decode", "a simulation calls closest")
 
     def recipe(self) -> dict[str, Any]:
         return CodebookCore.recipe(self)

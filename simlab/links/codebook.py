@@ -3,32 +3,25 @@
 import numpy as np
 
 from simlab.base.arrays import Floats, Integers
-from simlab.codes.batching import Batching
 from simlab.codes.codebook import Codebook, codebook_fingerprint
 from simlab.errors import InputError
+from simlab.links import profile
 from simlab.links.channels.channel import Channel, Streams
 from simlab.links.channels.observation import Observation
-from simlab.links.importance.events import RareEventsAt, Sent
-from simlab.links.link import PowerLimitedLink, why_inexact
+from simlab.links.importance.events import Sent
+from simlab.links.link import Link
 from simlab.plugins.decodable import core_of
 
 
-class CodebookLink(PowerLimitedLink):
+class CodebookLink(Link):
     """Sends each word as it is, so a message is the word itself."""
 
     def __init__(self, book: Codebook, channel: Channel) -> None:
-        self.book, self.channel = book, channel
-        self.width = self.dimensions = book.length
-        self.batching = Batching(cost := core_of(book).cost_per_block, cost)
-        self.bits_per_dim, self.energy = book.rate, book.energy
-        self.judges_errors = not book.exact
+        self.book = book
         # A user's `draw` and decoder may round one word differently, or hold it in float32.
         self._tolerance = 1e-6 * book.energy**0.5 if core_of(book).has_outside_code else 0
         core_of(book).check_energy()
-        self.fingerprint = codebook_fingerprint(book)
-        self.why_no_vnr = (
-            f"{book.name} is a code, which has no volume-to-noise ratio; sweep ebn0_db or esn0_db"
-        )
+        super().__init__(profile.of_codebook(book, channel), codebook_fingerprint(book))
 
     def send(self, blocks: int, streams: Streams) -> Sent:
         points = core_of(self.book).draw(blocks, streams("messages"))
@@ -45,11 +38,7 @@ class CodebookLink(PowerLimitedLink):
             "of a fading channel"
         )
 
-    def why_not_ml(self) -> str | None:
-        return why_inexact(self.book)
-
-    def wrong_bits(self, messages: Floats, decided: Floats) -> Integers:
-        return np.asarray(~(np.abs(decided - messages) <= self._tolerance).all(axis=1), np.int64)
-
-    def rare_events(self) -> RareEventsAt:
-        raise InputError(f"the neighbours of a word of {self.book.name} cannot be listed")
+    def wrong_bits(self, sent: Sent, decided: Floats) -> Integers:
+        return np.asarray(
+            ~(np.abs(decided - sent.messages) <= self._tolerance).all(axis=1), np.int64
+        )

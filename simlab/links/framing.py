@@ -10,8 +10,10 @@ from simlab.kernels.links.raw_words import raw_words
 
 def interleaved(words: Words, length: int, random: np.random.Generator) -> tuple[Words, Integers]:
     """Permute each block's bits afresh. Also return the order, which the receiver knows."""
-    shuffled, order = np.zeros_like(words), np.zeros((len(words), length), np.uint16)
-    mapping.interleave(words, raw_words(random, order.size).reshape(order.shape), order, shuffled)
+    shuffled = np.zeros_like(words)
+    order = np.zeros((len(words), length), np.uint16 if length <= 1 << 16 else np.uint32)
+    chances = raw_words(random, order.size).reshape(order.shape)
+    mapping.interleave(words, chances, order, shuffled)
     return shuffled, order
 
 

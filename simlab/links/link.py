@@ -1,142 +1,129 @@
-"""What a simulation needs of a transmitter, a channel and a receiver together."""
+"""The one pipeline of a simulation: a transmitter, a channel, a receiver, and a count of errors."""
 
-import math
 import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from simlab.base.arrays import Floats, Integers, norms
+from simlab.base.arrays import Floats, Integers, Mask, norms
 from simlab.codes.batching import Batching
-from simlab.errors import InputError, InputWarning
+from simlab.errors import InputWarning
 from simlab.lattices.lattice import Lattice
-from simlab.lattices.receivers import Receiver
-from simlab.links import snr
-from simlab.links.channels.channel import Channel, Streams
+from simlab.links.channels.channel import Streams
 from simlab.links.channels.observation import Observation
-from simlab.links.importance.events import RareEvents, RareEventsAt, Sent
-from simlab.plugins.decodable import Decodable, core_of
+from simlab.links.importance.events import RareEvents, Sent
+from simlab.links.profile import Profile
+from simlab.plugins.decodable import core_of
+from simlab.plugins.records import Plugin
 
 
 class Errors(NamedTuple):
-    """The outcome of a batch."""
+    """The outcome of each block of a batch. What was not checked, or not reported, is None."""
 
-    wrong_bits: Integers  # There is one count for each block.
-    # These are the blocks in which an inexact decoder chose a word that is nearer to its input than
-    # the one sent, so that an exact decoder errs too. It is None if that was not checked.
-    ml_errors: int | None = None
+    wrong_bits: Integers  # If messages are not bits, a wrong block counts 1.
+    # In these blocks, an inexact decoder chose a word that is nearer to its input than the one
+    # sent, so that an exact decoder errs too.
+    nearer: Mask | None = None
+    failed: Mask | None = None
+    iterations: Integers | None = None
 
 
 class Link(ABC):
     """The path of a block from a random message to the count of its wrong bits."""
 
-    channel: Channel
-    fingerprint: str  # This names what is sent, by its content. The receiver has no part in it.
-    width: int  # The real values that a block takes on the channel.
-    dimensions: int  # This is the width, unless a lattice lies in a subspace.
-    values_per_symbol = 1  # It is 2 if symbols are complex.
-    batching: Batching
-    message_bits: int | None = None  # It is None if the messages are not bits.
-    bits_per_dim: float | None = None  # It is None if there is no limit on power.
-    judges_errors = False  # Whether `ml_errors` are counted, by the distances of the symbols.
-    receiver: Receiver | None = None  # Only a constellation has a choice of receivers.
-
-    def after(self, skipped: int) -> Self:
-        """Return a twin that draws so many more blocks first, and counts no errors in them.
-
-        Only a link whose two costs can differ needs this.
-        """
-        raise NotImplementedError
+    def __init__(
+        self, profile: Profile, fingerprint: str, batching: Batching | None = None
+    ) -> None:
+        self.profile, self.channel = profile, profile.channel
+        self.fingerprint = fingerprint  # This names what is sent. The receiver has no part in it.
+        self.batching = batching or Batching(cost := core_of(profile.subject).cost_per_block, cost)
 
     def errors(
-        self, blocks: int, level: float, streams: Streams, rare: RareEvents | None = None
+        self,
+        blocks: int,
+        level: float,
+        streams: Streams,
+        rare: RareEvents | None = None,
+        first: int = 0,
     ) -> Errors:
-        """Simulate some blocks, and count the wrong bits in each.
+        """Draw some blocks, and decode those from the `first` on.
 
         With `rare`, the channel is drawn by importance sampling, and only its hits count.
         """
-        sent = self.send(blocks, streams)
+        sent, kept = self.send(blocks, streams), slice(first, None)
         if rare is None:
             observation = self.transmit(sent.symbols, level, streams)
-            decided = self.decide(observation, level)
-            wrong = self.wrong_bits(sent.messages, decided)
-            if not self.judges_errors:
-                return Errors(wrong)
-            rows, (values, gains) = wrong > 0, observation
-            factors = 1 if gains is None else gains[rows]
-            chosen, true = (
-                norms(values[rows] - factors * x[rows]) for x in (decided, sent.symbols)
-            )
-            return Errors(wrong, int(np.count_nonzero(chosen < true)))
-        observation, hits, messages = rare.draw(sent, streams)
-        decided = self.decide(observation, level)
-        wrong = self.wrong_bits(sent.messages if messages is None else messages, decided)
-        return Errors(np.pad(wrong * hits(decided), (0, blocks - len(wrong))))
+        else:
+            observation, hits, messages = rare.draw(sent, streams)
+            sent = sent if messages is None else replace(sent, messages=messages)
+        values, gains = observation
+        sent = sent.of_rows(kept)
+        observation = Observation(values[kept], None if gains is None else gains[kept])
+        received = self.receive(observation, level, sent.order)
+        decided = self.decide(received, level)
+        wrong = self.wrong_bits(sent, decided)
+        if rare is None:
+            return self.judged(sent, received, decided, wrong)
+        wrong = wrong * hits(self.points(decided), kept)
+        return Errors(np.pad(wrong, (0, blocks - first - len(wrong))))
 
     def transmit(self, symbols: Floats, level: float, streams: Streams) -> Observation:
-        return self.channel.transmit(symbols, level, streams, self.values_per_symbol)
-
-    @abstractmethod
-    def noise_level(self, axis: snr.Axis, value: float) -> float:
-        """Return σ, or a binary channel's probability. An unsuitable axis is an InputError."""
+        return self.channel.transmit(symbols, level, streams, self.profile.values_per_symbol)
 
     @abstractmethod
     def send(self, blocks: int, streams: Streams) -> Sent:
         """Draw random messages, in an order that makes fewer blocks the start of more."""
 
-    @abstractmethod
-    def decide(self, observation: Observation, level: float) -> Floats:
-        """Return the codeword or lattice point that the receiver chooses for each block."""
+    def receive(self, observation: Observation, level: float, order: Integers | None) -> Any:
+        """Return what the decoder works from. `order` is that of any interleaver."""
+        return observation
 
     @abstractmethod
-    def wrong_bits(self, messages: Any, decided: Floats) -> Integers:
-        """Count each block's wrong bits. If messages are not bits, a wrong block counts 1."""
+    def decide(self, received: Any, level: float) -> Any:
+        """Return the decision for each block, which is a point unless the link says otherwise."""
+
+    def points(self, decided: Any) -> Floats:
+        """Return decisions as codewords or lattice points."""
+        return np.asarray(decided)
 
     @abstractmethod
-    def rare_events(self) -> RareEventsAt:
-        """Prepare importance sampling, or raise an InputError that says why it is not valid."""
+    def wrong_bits(self, sent: Sent, decided: Any) -> Integers:
+        """Count each block's wrong bits."""
 
-    @abstractmethod
-    def check_gains(self) -> None:
+    def judged(self, sent: Sent, received: Any, decided: Any, wrong: Integers) -> Errors:
+        """Add what more is known of each block. Here, that is whether a wrong point is nearer."""
+        if self.profile.subject.exact or self.profile.constellation:
+            return Errors(wrong)
+        nearer, (values, gains) = wrong > 0, received
+        factors = 1 if gains is None else gains[nearer]
+        chosen, true = (
+            norms(values[nearer] - factors * x[nearer]) for x in (decided, sent.symbols)
+        )
+        nearer[nearer] = chosen < true
+        return Errors(wrong, nearer)
+
+    def check_gains(self) -> None:  # noqa: B027  (Soft values carry the gains to any decoder.)
         """Raise an InputError if the receiver cannot use the gains of a fading channel."""
 
-    @abstractmethod
-    def why_not_ml(self) -> str | None:
-        """Say why the receiver is not maximum-likelihood on a built-in channel, or return None."""
+    @property
+    def plugins(self) -> list[Plugin]:
+        """The plugins that it uses, but for those of its code or lattice."""
+        return list(self.channel.chosen.plugins)
 
-    def nominal_db(self) -> float | None:
-        """Return the gain on AWGN as the noise vanishes: over BPSK in Eb/N0, or over Z^n in VNR."""
-        return None
+    @property
+    def work_keys(self) -> Sequence[object]:
+        """Whatever else its counts depend on, beyond its code or lattice and its channel."""
+        return ()
 
+    def setting_at(self, level: float) -> dict[str, float]:
+        """Find whatever the receiver must be tuned to at one noise level, from pilot blocks."""
+        return {}
 
-class PowerLimitedLink(Link):
-    """A link whose symbols have a finite mean energy, so that it is swept by Eb/N0 or Es/N0."""
-
-    bits_per_dim: float
-    energy: float  # The mean energy in one real dimension.
-    why_no_vnr: str  # This message also says what to do instead.
-
-    def noise_level(self, axis: snr.Axis, value: float) -> float:
-        if axis == "ebn0_db":
-            return snr.sigma_at_ebn0(value, self.energy, self.bits_per_dim)
-        if axis == "esn0_db":
-            return snr.sigma_at_esn0(value, self.energy * self.values_per_symbol)
-        raise InputError(self.why_no_vnr)
-
-    def gain_db_at(self, squared_distance: float) -> float:
-        """Return the nominal gain over BPSK that so large a least distance gives."""
-        return 10 * math.log10(squared_distance * self.bits_per_dim / (4 * self.energy))
-
-
-def why_inexact(subject: Decodable) -> str | None:
-    """Say that the decoder of a code or lattice is not exact, or return None if it is."""
-    own = f"{type(subject).__name__} has its own closest"
-    if core_of(subject).is_undeclared:
-        return f"{own}, and does not declare exact = True"
-    if core_of(subject).overrides("closest") and not subject.exact:
-        return f'{own}, which need not call the inexact decoder "{subject.decoder}"'
-    return None if subject.exact else f'decoder "{subject.decoder}" is not exact'
+    def with_setting(self, setting: dict[str, float]) -> Self:
+        return self
 
 
 def check_weighted(lattice: Lattice) -> None:

@@ -1,9 +1,10 @@
-"""A receiver that keeps only a few bits of each soft value, and the choice of its step."""
+"""A receiver that keeps only a few bits of each soft value: its step, and its cells' LLRs."""
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, log_expit, log_ndtr, logsumexp
 
 from simlab.base.arrays import Floats
+from simlab.links.channels.channel import Powers
 
 MAX_SOFT_BITS = 10
 # The ranges that are tried, as multiples of the root mean square of the soft values.
@@ -46,3 +47,41 @@ def best_step(values: Floats, llr_unit: float, bits: int) -> float:
         )
         bounds.append(terms.min())
     return float(f"{steps[np.argmin(bounds)]:.4g}")
+
+
+def antipodal_llrs(bits: int, step: float, sigma: float, powers: Powers) -> Floats:
+    """Return the LLR of each cell, from the lowest up, for ±1 in Gaussian noise with known gains.
+
+    With a power g, the soft value has the mean ±g and the variance g·σ².
+
+    >>> antipodal_llrs(1, 1, 1, Powers(np.ones(1), np.ones(1))).round(3)  # log(0.841 / 0.159)
+    array([-1.668,  1.668])
+    """
+    edges = np.append(np.arange(1 << bits - 1) * step, np.inf)[:, None]
+    logs = []
+    for mean in (powers.values, -powers.values):
+        z = (edges - mean) / (sigma * np.sqrt(powers.values))
+        # A cell above the mean is mirrored, so that two nearly equal numbers are not subtracted.
+        low, high = np.where(z[:-1] > 0, [-z[1:], -z[:-1]], [z[:-1], z[1:]])
+        top = log_ndtr(high)
+        with np.errstate(divide="ignore"):
+            within = top + np.log1p(-np.exp(log_ndtr(low) - top))
+        logs.append(logsumexp(within + np.log(powers.weights), axis=1))
+    llrs = np.minimum(logs[0] - logs[1], 1e30)
+    return np.concatenate([-llrs[::-1], llrs])
+
+
+def sampled_llrs(values: Floats, llr_unit: float, bits: int, step: float) -> Floats:
+    """Estimate the same from a sample of soft values, each of which is its LLR over `llr_unit`.
+
+    The odds of a cell are the sum of its values' chances of a 0, over the same for a 1. A cell that
+    the sample misses gets the LLR of its middle.
+    """
+    size, llrs = 1 << bits, values.ravel().astype(np.float64) * llr_unit
+    cells = (quantized(values, bits, step).ravel().astype(np.intp) + size) >> 1
+    sums = np.full((2, size), -np.inf)
+    for row, sign in zip(sums, (1, -1), strict=True):
+        np.logaddexp.at(row, cells, log_expit(sign * llrs))
+    middles, is_seen = (np.arange(size) - size / 2 + 0.5) * step * llr_unit, np.isfinite(sums[0])
+    middles[is_seen] = sums[0, is_seen] - sums[1, is_seen]
+    return np.asarray(middles.clip(-1e30, 1e30))

@@ -13,15 +13,10 @@ from simlab.codes.neighbours import ListedWords
 from simlab.lattices.lattice import Lattice
 from simlab.lattices.neighbours import spectrum
 from simlab.lattices.voronoi import is_rectangular
-from simlab.links.channels.awgn import Awgn
-from simlab.links.channels.channel import BinaryChannel, Channel, GaussianChannel
-from simlab.links.codebook import CodebookLink
-from simlab.links.coded import CodedLink
-from simlab.links.constellation import ConstellationLink
+from simlab.links.channels.channel import Channel
 from simlab.links.importance.lattices import union_terms
-from simlab.links.link import Link, PowerLimitedLink
+from simlab.links.profile import BitProfile, Profile
 from simlab.links.snr import Axis, esn0_over_ebn0_db
-from simlab.links.unbounded import UnboundedLink
 from simlab.plugins.decodable import core_of
 from simlab.theory import capacity, finite_length, formulas, uncoded
 from simlab.theory.union import union_bound
@@ -47,7 +42,7 @@ class Curve(NamedTuple):
     rate: Callable[[float], float]  # This gives the error rate at a noise level.
 
 
-def curves(name: Name, link: Link) -> list[Curve]:
+def curves(name: Name, link: Profile) -> list[Curve]:
     """Return the named theory's curves for a link, or [] if it does not apply.
 
     If it applies but is out of reach, an InputError says why.
@@ -56,18 +51,18 @@ def curves(name: Name, link: Link) -> list[Curve]:
     return list(finders[name](link) if name in finders else _finite_length(name, link))
 
 
-def limit(name: Name, link: Link, axis: Axis) -> float | None:
+def limit(name: Name, link: Profile, axis: Axis) -> float | None:
     """Return one of the LIMITS as a value on `axis`, or None if the link has none.
 
     `limit` holds for any signal, and `capacity` for the link's modulation, if it has one.
     """
-    channel, rate = link.channel, link.bits_per_dim
-    if isinstance(channel, BinaryChannel) and rate:
-        return capacity.worst_probability(channel, rate)
-    if not isinstance(channel, GaussianChannel):
+    channel, rate = link.channel.as_gaussian, link.bits_per_dim
+    if (binary := link.channel.as_binary) and rate:
+        return capacity.worst_probability(binary, rate)
+    if not channel:
         return None
-    if name == "capacity" and isinstance(link, CodedLink):
-        needed = capacity.capacity_db(channel, link.bits_per_dim, link.mapper)
+    if name == "capacity" and link.bits and rate:
+        needed = capacity.capacity_db(channel, rate, link.bits.modem.mapper)
     else:
         needed = capacity.limit_db(channel, rate)
     if needed is not None and rate and axis == "esn0_db":
@@ -80,92 +75,75 @@ def _of_block(block: uncoded.Block) -> Iterator[Curve]:
     yield Curve("ber", block.ber)
 
 
-def _exact(link: Link) -> Iterator[Curve]:
-    n, channel = link.dimensions, link.channel
-    if isinstance(link, CodedLink):
-        yield from _exact_for_code(link)
-    elif (lattice := _decoded_lattice(link)) and (spacing := _cubic_spacing(lattice, channel)):
-        assert isinstance(channel, GaussianChannel)
-        if isinstance(link, UnboundedLink):
-            yield Curve("bler", uncoded.Block(uncoded.unbounded(spacing), n, channel).bler)
-        elif isinstance(link, ConstellationLink) and link.receiver.is_pam:
-            pam = uncoded.gray_pam(link.labelled.code.bits, spacing)
-            yield from _of_block(uncoded.Block(pam, link.message_bits, channel))
+def _exact(link: Profile) -> Iterator[Curve]:
+    channel, lattice, points = link.channel.as_gaussian, _decoded_lattice(link), link.constellation
+    if link.bits:
+        yield from _exact_for_code(link, link.bits)
+    elif channel and lattice and (spacing := _cubic_spacing(lattice, channel)):
+        if not points:
+            block = uncoded.Block(uncoded.unbounded(spacing), link.dimensions, channel)
+            yield Curve("bler", block.bler)
+        elif points.receiver.is_pam:
+            pam = uncoded.gray_pam(points.code.bits, spacing)
+            yield from _of_block(uncoded.Block(pam, points.message_bits, channel))
 
 
-def _exact_for_code(link: CodedLink) -> Iterator[Curve]:
-    code, channel, n = link.code, link.channel, link.code.length
-    if link.is_uncoded and (code.exact or link.decides_hard):
-        if isinstance(channel, BinaryChannel):
-            yield Curve("bler", lambda p: formulas.any_of(n, channel.crossover(p)))
-            yield Curve("ber", channel.crossover)
-        elif isinstance(channel, GaussianChannel) and (symbol := uncoded.modulated(link.mapper)):
-            yield from _of_block(uncoded.Block(symbol, n, channel))
-    elif crossover := link.crossover:
-        corrected = hard.leader_weights(code)
+def _exact_for_code(link: Profile, bits: BitProfile) -> Iterator[Curve]:
+    n, gaussian, binary = bits.code.length, link.channel.as_gaussian, link.channel.as_binary
+    if bits.is_uncoded and (bits.code.exact or bits.decides_hard):
+        if binary:
+            yield Curve("bler", lambda p: formulas.any_of(n, binary.crossover(p)))
+            yield Curve("ber", binary.crossover)
+        elif gaussian and (symbol := uncoded.modulated(bits.modem.mapper)):
+            yield from _of_block(uncoded.Block(symbol, n, gaussian))
+    elif bits.linear and (crossover := bits.crossover):
+        corrected = hard.leader_weights(bits.linear)
         yield Curve("bler", lambda x: formulas.hard_block_errors(n, corrected, crossover(x)))
 
 
-def _union(link: Link) -> Iterator[Curve]:
-    if isinstance(link, CodedLink):
-        yield from _unions_for_code(link)
+def _union(link: Profile) -> Iterator[Curve]:
+    if link.bits and (code := link.bits.linear) and (union := union_bound(link, link.bits)):
+        yield Curve("bler", partial(union, code.weight_distribution))
+        if direct.fits(code):
+            ones = ListedWords(code).message_weights
+            yield Curve("ber", partial(union, {w: ones[w] / code.dimension for w in ones}))
     elif (lattice := _decoded_lattice(link)) and not link.channel.fades:
         shells = spectrum(lattice)
         yield Curve("bler", lambda sigma: union_terms(shells, link.dimensions, sigma).sum())
 
 
-def _unions_for_code(link: CodedLink) -> Iterator[Curve]:
-    code = link.code
-    if union := union_bound(link):
-        yield Curve("bler", partial(union, code.weight_distribution))
-        if direct.fits(code):
-            ones = ListedWords(code).message_weights
-            yield Curve("ber", partial(union, {w: ones[w] / code.dimension for w in ones}))
-
-
-def _sphere(link: Link) -> Iterator[Curve]:
-    n = link.dimensions
-    if link.channel.fades:
+def _sphere(link: Profile) -> Iterator[Curve]:
+    n, lattice, points = link.dimensions, link.lattice, link.constellation
+    if link.channel.fades or not lattice:
         return
-    if isinstance(link, UnboundedLink):
-        yield Curve("bler", partial(formulas.sphere_bound, n, core_of(link.lattice).unit_area))
-    elif isinstance(link, ConstellationLink) and link.receiver.name == "lattice":
+    outside = partial(formulas.sphere_bound, n, core_of(lattice).unit_area)
+    if not points:
+        yield Curve("bler", outside)
+    elif not (points.receiver.keeps_inside or points.receiver.shrinks):
         # Noise that wraps round the constellation onto the same point causes no error, so a bound
         # on its probability is subtracted.
-        lattice = link.lattice
-        outside = partial(formulas.sphere_bound, n, core_of(lattice).unit_area)
-        around = partial(formulas.beyond, n, 4 ** (link.bits_per_dim - 1) * lattice.min_norm)
+        around = partial(formulas.beyond, n, 4 ** (points.bits_per_dim - 1) * lattice.min_norm)
         yield Curve("bler", lambda sigma: max(outside(sigma) - around(sigma), 0))
 
 
-def _cone(link: Link) -> Iterator[Curve]:
+def _cone(link: Profile) -> Iterator[Curve]:
     """Yield Shannon's sphere-packing bound, which holds for codes whose words have equal energy."""
-    if isinstance(link, CodedLink):
-        holds = np.ptp(np.abs(link.mapper.points)) < 1e-12 and not link.is_padded
-    else:
-        holds = isinstance(link, CodebookLink) and core_of(link.book).has_equal_energies
-    if holds and isinstance(link.channel, Awgn):
-        assert isinstance(link, PowerLimitedLink)
+    if link.has_equal_energies and link.channel.is_awgn and link.bits_per_dim and link.energy:
         n = link.dimensions
         angle = formulas.cone_angle(n, n * link.bits_per_dim)
         yield Curve("bler", partial(formulas.sphere_packing_bound, n, angle, link.energy))
 
 
-def _finite_length(name: Name, link: Link) -> Iterator[Curve]:
-    if isinstance(link, CodedLink) and link.mapper.is_antipodal and isinstance(link.channel, Awgn):
-        rate = partial(finite_length.BOUNDS[name], link.code.length, link.code.dimension)
-        yield Curve("bler", lambda sigma: rate(sigma / link.mapper.amplitude))
+def _finite_length(name: Name, link: Profile) -> Iterator[Curve]:
+    if link.bits and (mapper := link.bits.modem.mapper).is_antipodal and link.channel.is_awgn:
+        rate = partial(finite_length.BOUNDS[name], link.bits.code.length, link.bits.code.dimension)
+        yield Curve("bler", lambda sigma: rate(sigma / mapper.amplitude))
 
 
-def _decoded_lattice(link: Link) -> Lattice | None:
+def _decoded_lattice(link: Profile) -> Lattice | None:
     """Return the link's lattice, if the receiver errs only when its closest point is wrong."""
-    if (isinstance(link, ConstellationLink) and not link.receiver.shrinks) or isinstance(
-        link, UnboundedLink
-    ):
-        lattice = link.lattice
-    else:
-        return None
-    return lattice if lattice.exact else None
+    is_scaled = link.receiver and link.receiver.shrinks
+    return link.lattice if link.subject.exact and not is_scaled else None
 
 
 def _cubic_spacing(lattice: Lattice, channel: Channel) -> float | None:

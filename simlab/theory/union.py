@@ -7,28 +7,26 @@ from functools import partial
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, xlogy
 
-from simlab.links.channels.binary import Bec
-from simlab.links.channels.channel import GaussianChannel
-from simlab.links.coded import CodedLink
 from simlab.links.importance import flips
+from simlab.links.profile import BitProfile, Profile
 from simlab.theory.formulas import code_union, log_pairwise_faded
 
 # For each weight, these hold the number of words, or for a BER the sum of their shares of 1s.
 Terms = Mapping[int, float]
 
 
-def union_bound(link: CodedLink) -> Callable[[Terms, float], float] | None:
+def union_bound(link: Profile, bits: BitProfile) -> Callable[[Terms, float], float] | None:
     """Return the bound as a function of its terms and the noise level, or None if none is known."""
-    channel = link.channel
-    if crossover := link.crossover:
+    channel, mapper = link.channel.as_gaussian, bits.modem.mapper
+    if crossover := bits.crossover:
         return lambda terms, x: code_union(terms, partial(flips.log_pairwise, p=crossover(x)))
-    if link.why_not_ml() or not link.mapper.is_antipodal:
+    if link.why_not_ml or not mapper.is_antipodal:
         return None
-    if isinstance(channel, Bec):  # A word whose places are all erased wins half of the ties.
+    if link.channel.erases:  # A word whose places are all erased wins half of the ties.
         return lambda terms, p: code_union(terms, lambda w: xlogy(w, p) - np.log(2))
-    if not isinstance(channel, GaussianChannel):
+    if not channel:
         return None
-    amplitude, span = link.mapper.amplitude, channel.span(link.values_per_symbol)
+    amplitude, span = mapper.amplitude, channel.span(link.values_per_symbol)
 
     def on_awgn(terms: Terms, sigma: float) -> float:
         return code_union(terms, lambda w: log_ndtr(-np.sqrt(w) * amplitude / sigma))
@@ -48,4 +46,4 @@ def union_bound(link: CodedLink) -> Callable[[Terms, float], float] | None:
 
     if not channel.fades:
         return on_awgn
-    return with_one_gain if span >= link.code.length else with_many_gains
+    return with_one_gain if span >= bits.code.length else with_many_gains

@@ -7,15 +7,13 @@ from concurrent.futures import CancelledError
 import numpy as np
 import pandas as pd
 import pytest
-from running import COUNTS, Z, blocks, simulate
+from running import COUNTS, Z, blocks, link_of, simulate
 
 import simlab
 from simlab.base.cancelling import checkpoint
+from simlab.codes.decoded import Decisions
 from simlab.engine.streams import batches, place_within
 from simlab.engine.workers import threads
-from simlab.links.channels.making import make_channel
-from simlab.links.coded import CodedLink, Modem
-from simlab.links.modulations.modulation import choose_modulation, mapper_of
 from simlab.plugins.conformance import QUICK_ROWS
 from simlab.plugins.decodable import core_of
 
@@ -159,15 +157,18 @@ def test_packed_signalling_agrees_with_plain_encoding(k, n):
     code = simlab.Code(
         mixing @ np.hstack([np.eye(k, dtype=int), random.integers(0, 2, (k, n - k))]) % 2
     )
-    scheme = CodedLink(
-        code, Modem(mapper_of(bpsk := choose_modulation("bpsk")), bpsk), make_channel("awgn")
-    )
-    words, points, *_ = scheme.send(2000, lambda _: random)
+    link = link_of({"code": code}, ebn0_db=0)
+    points = (sent := link.send(2000, lambda _: random)).symbols
     messages, others = core_of(code).messages_of(points), random.integers(0, 2, (2000, k))
     assert np.array_equal(1.0 - 2.0 * code.encode(messages), points)
     assert abs(messages.mean(axis=0) - 0.5).max() < 5 * 0.5 / np.sqrt(2000)
-    wrong = scheme.wrong_bits(words, 1.0 - 2.0 * code.encode(others))
-    assert np.array_equal(wrong, (messages != others).sum(axis=1))
+    words = code.encode(others)
+    for decided in (
+        Decisions(1.0 - 2.0 * words),
+        Decisions(None, words),
+        Decisions(None, None, others),
+    ):
+        assert np.array_equal(link.wrong_bits(sent, decided), (messages != others).sum(axis=1))
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from scipy import stats
 import simlab
 from simlab.engine.intervals import ber_interval, bler_interval
 from simlab.experiments.kinds.error_rate.trial import ErrorTrial
+from simlab.links.importance.choosing import sampler_for
 
 
 def rare(schemes, precision=0.01, **keys):
@@ -70,11 +71,11 @@ def test_agrees_with_plain_monte_carlo(scheme, point):
 def test_intervals_cover_the_exact_values(kind, decibels):
     if kind == "cubic":
         scheme, axis = link_of({"lattice": "z8"}, vnr_db=0), "vnr_db"
-        p = 2 * stats.norm.sf(0.5 / scheme.noise_level(axis, decibels))
+        p = 2 * stats.norm.sf(0.5 / scheme.profile.noise_level(axis, decibels))
     else:
         scheme, axis = link_of({"code": "uncoded", "length": 8}, ebn0_db=0), "ebn0_db"
-        p = stats.norm.sf(1 / scheme.noise_level(axis, decibels))
-    noise = scheme.rare_events()(scheme.noise_level(axis, decibels))
+        p = stats.norm.sf(1 / scheme.profile.noise_level(axis, decibels))
+    noise = sampler_for(scheme.profile)(scheme.profile.noise_level(axis, decibels))
     runs = [ErrorTrial(scheme, axis, decibels, seed, noise)(0, 1000) for seed in range(400)]
     cases = [(-np.expm1(8 * np.log1p(-p)), map(bler_interval, runs))]
     cases += [(p, (ber_interval(run, 8) for run in runs))] * (kind == "uncoded")

@@ -10,6 +10,7 @@ from scipy import special, stats
 
 from simlab.engine.intervals import ber_interval, bler_interval
 from simlab.experiments.kinds.error_rate.trial import ErrorTrial
+from simlab.links.importance.choosing import sampler_for
 from simlab.links.importance.codewords import beta_below
 from simlab.links.importance.symbols import safe_noise
 from simlab.links.modulations.modulation import modulation
@@ -48,11 +49,11 @@ def test_intervals_cover_the_closed_form_and_the_mean_is_unbiased(case):
     scheme, value, metric, exact = CLOSED_FORMS[case]
     axis = "probability" if scheme.get("channel") == "bsc" else "ebn0_db"
     link = link_of(scheme, **{axis: value})
-    rare = link.rare_events()(link.noise_level(axis, value))
+    rare = sampler_for(link.profile)(link.profile.noise_level(axis, value))
     runs = [ErrorTrial(link, axis, value, seed, rare)(0, 500) for seed in range(400)]
     if metric == "ber":
-        intervals = [ber_interval(run, link.message_bits) for run in runs]
-        shares = np.array([run.bit_errors / link.message_bits for run in runs]) / 500
+        intervals = [ber_interval(run, link.profile.message_bits) for run in runs]
+        shares = np.array([run.bit_errors / link.profile.message_bits for run in runs]) / 500
     else:
         intervals, shares = map(bler_interval, runs), np.array([r.block_errors for r in runs]) / 500
     share = exact / rare.total

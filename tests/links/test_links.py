@@ -91,14 +91,16 @@ def test_one_soft_bit_is_a_hard_decision_and_more_bits_close_the_gap():
 @pytest.mark.parametrize(("channel", "ebn0_db"), [("awgn", 4), ("rayleigh", 7)])
 def test_the_chosen_step_is_better_than_half_or_twice_that(channel, ebn0_db):
     link = link_of({"code": "golay24", "soft_bits": 3}, ebn0_db=0, channel=channel)
-    sigma = link.noise_level("ebn0_db", ebn0_db)
-    step = link.best_step(sigma, lambda _: np.random.default_rng(0))
+    sigma = link.profile.noise_level("ebn0_db", ebn0_db)
+    step = link.setting_at(sigma)["step"]
 
     def errors(factor):
         streams = {
             p: np.random.default_rng(i) for i, p in enumerate(["messages", "noise", "gains"])
         }
-        return np.count_nonzero(link.with_step(step * factor).errors(10**6, sigma, streams.get)[0])
+        return np.count_nonzero(
+            link.with_setting({"step": step * factor}).errors(10**6, sigma, streams.get)[0]
+        )
 
     assert errors(1) < min(errors(0.5), errors(2))
 

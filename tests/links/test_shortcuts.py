@@ -17,7 +17,7 @@ TWO_GOLAYS = {"code": "direct-sum", "parts": ["golay24", "golay24"]}
 
 def check(link, axis, values, counts):
     for value, count in zip(values, counts, strict=True):
-        arguments = count, link.noise_level(axis, value), partial(stream, 0, "", 0)
+        arguments = count, link.profile.noise_level(axis, value), partial(stream, 0, "", 0)
         wrong = shortcut_for(link).wrong_bits(*arguments)
         assert np.array_equal(wrong, link.errors(*arguments).wrong_bits)
         assert wrong.any()

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 import textbook as book
-from running import Z, blocks, link_of, simulate
+from running import Z, blocks, profile_of, simulate
 from scipy import integrate, optimize, special
 
 import simlab
@@ -15,7 +15,7 @@ RICIAN = {"name": "rician", "k_factor_db": 7}
 
 
 def closed_form(scheme, ebn0_db, name="exact", **keys):
-    link = link_of(scheme, ebn0_db=0, **keys)
+    link = profile_of(scheme, ebn0_db=0, **keys)
     return {c.metric: c.rate(link.noise_level("ebn0_db", ebn0_db)) for c in curves(name, link)}
 
 
@@ -101,21 +101,21 @@ def information_by_quadrature(points, sigma):
 @pytest.mark.parametrize(("name", "real"), [("bpsk", "bpsk"), ("qpsk", "bpsk"), ("64qam", "8pam")])
 @pytest.mark.parametrize("code", [{"code": "golay24"}, {"code": "hamming", "m": 6}])
 def test_at_capacity_the_information_is_the_rate(code, name, real):
-    link = link_of(code | {"modulation": name}, ebn0_db=0)
+    link = profile_of(code | {"modulation": name}, ebn0_db=0)
     sigma = link.noise_level("ebn0_db", limit("capacity", link, "ebn0_db")) / link.energy**0.5
     carried = information_by_quadrature(simlab.modulation(real).points.real, sigma)
     assert carried == pytest.approx(link.bits_per_dim, abs=1e-5)
 
 
 def test_capacity_in_fading_and_of_a_modulation_that_is_searched_in_two_dimensions():
-    link, bpsk = link_of({"code": "golay24"}, ebn0_db=0, channel="rayleigh"), np.array([1, -1])
+    link, bpsk = profile_of({"code": "golay24"}, ebn0_db=0, channel="rayleigh"), np.array([1, -1])
     sigma = link.noise_level("ebn0_db", needed := limit("capacity", link, "ebn0_db"))
     mean = integrate.quad(
         lambda g: math.exp(-g) * information_by_quadrature(bpsk, sigma / g**0.5), 0, 25
     )
     assert mean[0] == pytest.approx(0.5, abs=1e-4)
     simlab.register_modulation("turned")(lambda: [1, 1j, -1j, -1])
-    turned = link_of({"code": "golay24", "modulation": "turned"}, ebn0_db=0, channel="rayleigh")
+    turned = profile_of({"code": "golay24", "modulation": "turned"}, ebn0_db=0, channel="rayleigh")
     assert limit("capacity", turned, "ebn0_db") == pytest.approx(needed, abs=1e-4)
     # With any signal, the capacity is exp(1/s)·E1(1/s) / (2 ln 2) at an SNR of s.
     snr = optimize.brentq(lambda s: math.exp(1 / s) * special.exp1(1 / s) - math.log(2), 0.1, 9)
@@ -123,11 +123,11 @@ def test_capacity_in_fading_and_of_a_modulation_that_is_searched_in_two_dimensio
 
 
 def test_the_limits_of_binary_channels_and_of_a_faded_lattice():
-    bsc, bec = (link_of({"code": "golay24"}, probability=0.1, channel=c) for c in ("bsc", "bec"))
+    bsc, bec = (profile_of({"code": "golay24"}, probability=0.1, channel=c) for c in ("bsc", "bec"))
     p = limit("capacity", bsc, "probability")
     assert -p * math.log2(p) - (1 - p) * math.log2(1 - p) == pytest.approx(0.5)
     assert limit("capacity", bec, "probability") == pytest.approx(0.5)
-    faded = link_of({"lattice": "e8"}, vnr_db=0, channel="rayleigh")
+    faded = profile_of({"lattice": "e8"}, vnr_db=0, channel="rayleigh")
     assert limit("limit", faded, "vnr_db") == pytest.approx(10 * np.euler_gamma / math.log(10))
 
 

@@ -39,10 +39,11 @@ def interleave(words: Words, chances: Words, order: Integers, shuffled: Words) -
 
     Place i of the shuffled block gets bit `order[row, i]`. `shuffled` comes filled with zeros.
     """
+    spare = _U(16 if order.shape[1] <= 1 << 16 else 20)  # These bits make room for a product.
     for row in range(len(words)):
         places = order[row]
         for i in range(len(places)):
-            other = (chances[row, i] >> _U(16)) * _U(i + 1) >> _U(48)
+            other = (chances[row, i] >> spare) * _U(i + 1) >> (_U(64) - spare)
             places[i] = places[other]
             places[other] = i
         for i in range(len(places)):

@@ -82,27 +82,17 @@ def unpack_signs(words: Words, signs: Floats, points: Floats) -> None:
 
 
 @kernel
-def count_wrong_bits(words: Words, decided: Floats, unencoder: Words, wrong: Integers) -> None:
-    """Fill `wrong` with the number of message bit errors in each block.
+def count_wrong_bits(words: Words, decided: Floats, counted: Words, wrong: Integers) -> None:
+    """Fill `wrong` with each block's number of wrong signs, in the places that `counted` has set.
 
     `words` holds the packed codewords that were sent, and `decided` the decoder's output as ±1.
-    `unencoder` holds the `tables` of the map from a codeword to its message. It is empty if a
-    message is its own codeword.
     """
-    n, difference = decided.shape[1], np.empty((1, words.shape[1]), _U)
+    n = decided.shape[1]
     for row in range(len(words)):
-        anywhere = _U(0)
+        wrong[row] = 0
         for part in range(words.shape[1]):
             word = words[row, part] ^ _negatives(decided, row, 64 * part, min(n, 64 * part + 64))
-            difference[0, part] = word
-            anywhere |= word
-        wrong[row] = 0
-        if anywhere and not len(unencoder):
-            for part in range(words.shape[1]):
-                wrong[row] += weight(difference[0, part])
-        elif anywhere:
-            for part in range(len(unencoder)):
-                wrong[row] += weight(mapped(difference, 0, unencoder, part))
+            wrong[row] += weight(word & counted[part])
 
 
 @kernel

@@ -25,12 +25,12 @@ _GOLAY_SIGNS, _GOLAY_CERTAIN = golay.SIGNS[4], golay.certain(np.dtype(np.float32
 @kernel
 def uncoded_errors(words: Words, sigma: float, noise: Noise, room: Floats, wrong: Integers) -> None:
     """Count each block's wrong signs in uncoded BPSK. `room` holds two arrays of a few blocks."""
-    sent, received, no_code = room[0], room[1], np.empty((0, 0, 16), np.uint64)
+    sent, received, every = room[0], room[1], ~np.zeros(words.shape[1], _U)
     for start in range(0, len(words), len(sent)):
         some = words[start : start + len(sent)]
         unpack_signs(some, SIGNS, sent)
         add_next(sent[: len(some)], sigma, noise, received)
-        count_wrong_bits(some, received, no_code, wrong[start:])
+        count_wrong_bits(some, received, every, wrong[start:])
 
 
 @kernel

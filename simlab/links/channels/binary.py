@@ -10,6 +10,9 @@ from simlab.links.channels.channel import BinaryChannel, Streams
 from simlab.links.channels.observation import Observation
 from simlab.plugins.component_decorators import register_channel
 
+# A decoder takes only finite values, so this stands for an LLR of infinity. Its odds are 1e434.
+_CERTAIN = 1000.0
+
 
 @register_channel("bsc")
 class Bsc(BinaryChannel):
@@ -25,6 +28,9 @@ class Bsc(BinaryChannel):
     def crossover(self, probability: float) -> float:
         return probability
 
+    def llr(self, probability: float) -> float:
+        return math.log1p(-probability) - math.log(probability) if probability else _CERTAIN
+
     def capacity(self, probability: float) -> float:
         return 1 - float(entr(probability) + entr(1 - probability)) / math.log(2)
 
@@ -33,7 +39,7 @@ class Bsc(BinaryChannel):
 class Bec(BinaryChannel):
     """Each bit is erased with the probability that is swept. An erasure is received as 0."""
 
-    worst = 1.0
+    worst, erases = 1.0, True
 
     def transmit(
         self, symbols: Floats, level: float, streams: Streams, values_per_symbol: int = 1
@@ -43,6 +49,9 @@ class Bec(BinaryChannel):
 
     def crossover(self, probability: float) -> float:
         return probability / 2
+
+    def llr(self, probability: float) -> float:
+        return _CERTAIN
 
     def capacity(self, probability: float) -> float:
         return 1 - probability

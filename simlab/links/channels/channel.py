@@ -21,9 +21,24 @@ class Channel(ABC):
     # True if the noise is just what the receiver assumes, so that an exact decoder is ML.
     matches_receiver = False
     fades = False  # True if every observation comes with gains.
+    erases = False  # True if a bit may be received as 0, which says nothing of it.
 
     def __str__(self) -> str:
         return str(self.chosen)
+
+    @property
+    def as_gaussian(self) -> "GaussianChannel | None":
+        """Itself, if it is known to add Gaussian noise."""
+        return self if isinstance(self, GaussianChannel) else None
+
+    @property
+    def as_binary(self) -> "BinaryChannel | None":
+        """Itself, if it takes bits and is swept by a probability."""
+        return self if isinstance(self, BinaryChannel) else None
+
+    @property
+    def is_awgn(self) -> bool:
+        return self.as_gaussian is not None and not self.fades
 
     @abstractmethod
     def transmit(
@@ -77,6 +92,10 @@ class BinaryChannel(Channel):
     @abstractmethod
     def crossover(self, probability: float) -> float:
         """Return the probability that the best guess at an uncoded bit is wrong."""
+
+    @abstractmethod
+    def llr(self, probability: float) -> float:
+        """Return the LLR of a bit that is received as +1."""
 
     @abstractmethod
     def capacity(self, probability: float) -> float:

@@ -5,7 +5,6 @@ That is the event for v, and a hit is the return of exactly v.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from scipy.special import betainc, betaln, log_ndtr
@@ -18,7 +17,7 @@ from simlab.links.channels.awgn import Awgn
 from simlab.links.channels.channel import GaussianChannel, Streams
 from simlab.links.channels.fading import Rayleigh
 from simlab.links.channels.observation import Observation
-from simlab.links.importance.events import Draw, RareEvents, RareEventsAt, Sent, across
+from simlab.links.importance.events import Draw, Hits, RareEvents, RareEventsAt, Sent, across
 
 _NEWTON_STEPS = 60
 
@@ -53,10 +52,10 @@ def around_codewords(code: Code, channel: GaussianChannel, amplitude: float) -> 
     return at
 
 
-def differing_at(points: Floats, flips: Bits, kept: Mask) -> Callable[[Floats], Mask]:
+def differing_at(points: Floats, flips: Bits, kept: Mask) -> Hits:
     """Return the test that a kept draw's decision differs from `points` at just those places."""
     sent = points[:, : flips.shape[1]]
-    return lambda found: kept & ((found * sent < 0) == flips).all(axis=1)
+    return lambda found, rows: kept[rows] & ((found * sent[rows] < 0) == flips[rows]).all(axis=1)
 
 
 def _across_the_bisector(

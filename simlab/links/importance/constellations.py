@@ -45,7 +45,7 @@ def between_pairs(labelled: LabelledPoints) -> RareEventsAt:
             noise = across(plain, points[other] - points[own], sigma, depth)
             return Draw(
                 Observation(points[own] + noise),
-                lambda found: norms(found - points[other]) < least / 4,
+                lambda found, rows: norms(found - points[other[rows]]) < least / 4,
                 labels[own],
             )
 

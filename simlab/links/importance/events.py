@@ -14,23 +14,33 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
-from simlab.base.arrays import Floats, Mask, norms
+from simlab.base.arrays import Floats, Integers, Mask, norms
 from simlab.links.channels.channel import Streams
 from simlab.links.channels.observation import Observation
 
+# Such a function takes the points that the receiver chose for a slice of a batch, and that slice.
+Hits = Callable[[Floats, slice], Mask]
 
-class Sent(NamedTuple):
+
+@dataclass(frozen=True)
+class Sent:
     """A batch of blocks as it leaves the transmitter, with one block in each row."""
 
     messages: Any  # They are in the link's own form. Only the counting of errors may look at them.
     symbols: Floats
+    words: Any = None  # These are a binary code's packed codewords.
+    order: Integers | None = None  # This is any interleaver's, and the receiver knows it.
+
+    def of_rows(self, rows: slice) -> "Sent":
+        fields: list[Any] = [None if each is None else each[rows] for each in vars(self).values()]
+        return Sent(*fields)
 
 
 class Draw(NamedTuple):
     """A batch of received vectors, with the test of which decisions on them are hits."""
 
     observation: Observation
-    hits: Callable[[Floats], Mask]  # This takes the points that the receiver chose.
+    hits: Hits
     # These are the observed blocks' messages, or None for those that were sent. A sampler may
     # choose them itself, and may leave out blocks that are sure to miss, which makes fewer rows.
     messages: Any = None

@@ -52,7 +52,7 @@ def _many_flips(n: int, least: int, p: float) -> RareEvents:
         points = sent.symbols[:, :n]
         fewest = np.full(len(points), least)
         observation = _flipped(sent.symbols, np.ones(points.shape, np.uint8), fewest, p, streams)
-        return Draw(observation, lambda found: (found * points).min(axis=1) < 0)
+        return Draw(observation, lambda found, rows: (found * points[rows]).min(axis=1) < 0)
 
     return RareEvents(float(bdtrc(least - 1, n, p)), draw)
 

@@ -74,10 +74,10 @@ def around_lattice_points(
             length = 2 * sigma**2 * gammainccinv(n / 2, (1 - depth[far]) * terms[-1])
             noise[far] = plain[far] * np.sqrt(length / norms(plain[far]))[:, None]
 
-            def hits(found: Floats) -> Mask:
-                moved = found - points
+            def hits(found: Floats, rows: slice) -> Mask:
+                moved = found - points[rows]
                 unlisted = norms(moved) > longest * (1 + 1e-9)
-                return np.where(far, unlisted, norms(moved - steps) < tolerance)
+                return np.where(far[rows], unlisted, norms(moved - steps[rows]) < tolerance)
 
             return Draw(Observation(points + noise), hits, messages)
 

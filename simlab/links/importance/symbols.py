@@ -53,12 +53,14 @@ def near_thresholds(mapper: Mapper, bits: int, channel: GaussianChannel) -> Rare
             noise = np.copysign(sigma, side - 0.5) * beyond(thresholds[chosen], depth)
             values[rows, column] = faded[rows, column] + noise
 
-            def hits(found: Floats) -> Mask:
+            def hits(found: Floats, some: slice) -> Mask:
                 signs = np.empty(found.shape, np.float32)
-                signalling.unpack_signs(sent.messages, signalling.SIGNS, signs)
+                signalling.unpack_signs(sent.words[some], signalling.SIGNS, signs)
                 wrong = found != signs
                 first = wrong.argmax(axis=1)
-                return np.asarray(wrong[rows, first] & (first // mapper.bits_per_row == column))
+                return np.asarray(
+                    wrong.any(axis=1) & (first // mapper.bits_per_row == column[some])
+                )
 
             return Draw(Observation(values, gains), hits)
 

@@ -20,11 +20,11 @@ class InPieces(Shortcut):
 
     def wrong_bits(self, blocks: int, sigma: float, streams: Streams) -> Integers:
         link, wrong = self._link, np.empty(blocks, np.int32)
-        words, noise = link.codewords(blocks, streams), noise_from(streams("noise"))
-        for piece in pieces(blocks, 4 * link.width):
-            received = with_next(link.mapper.to_symbols(words[piece], link.width), sigma, noise)
-            decided = core_of(link.code).decode(link.decoder_input(received))
-            wrong[piece] = link.wrong_bits(words[piece], decided)
+        (messages, words), noise = link.encoded(blocks, streams), noise_from(streams("noise"))
+        for piece in pieces(blocks, 4 * (n := link.code.length)):
+            received = with_next(link.mapper.to_symbols(words[piece], n), sigma, noise)
+            decided = core_of(link.code).decide(link.input.quantized(received))
+            wrong[piece] = link.counter.wrong_bits(messages[piece], words[piece], decided)
         return wrong
 
 
@@ -33,13 +33,15 @@ class WholeGolay(Shortcut):
 
     def __init__(self, link: CodedLink, arrangement: Arrangement) -> None:
         self._link, self._sources = link, arrangement.sources
-        twelve_rows = np.pad(link.code.generator, ((0, 12 - link.message_bits), (0, 0)))
-        self._tables = signalling.tables(twelve_rows), link.unencoder
+        encoder = link.encoder
+        twelve_rows = np.pad(encoder.generator, ((0, 12 - encoder.dimension), (0, 0)))
+        inverse = encoder.messages_of(np.eye(encoder.length, dtype=np.uint8))
+        self._tables = signalling.tables(twelve_rows), signalling.tables(inverse)
 
     def wrong_bits(self, blocks: int, sigma: float, streams: Streams) -> Integers:
         link, wrong = self._link, np.empty(blocks, np.int32)
         messages, noise = link.messages(blocks, streams), noise_from(streams("noise"))
-        room = room_for(2, link.width)
+        room = room_for(2, link.code.length)
         whole_links.golay_errors(messages, self._tables, self._sources, sigma, noise, room, wrong)
         return wrong
 
@@ -52,6 +54,6 @@ class WholeUncoded(Shortcut):
 
     def wrong_bits(self, blocks: int, sigma: float, streams: Streams) -> Integers:
         link, wrong = self._link, np.empty(blocks, np.int32)
-        words, noise = link.codewords(blocks, streams), noise_from(streams("noise"))
-        whole_links.uncoded_errors(words, sigma, noise, room_for(2, link.width), wrong)
+        words, noise = link.encoded(blocks, streams)[1], noise_from(streams("noise"))
+        whole_links.uncoded_errors(words, sigma, noise, room_for(2, link.code.length), wrong)
         return wrong

@@ -11,6 +11,7 @@ from simlab.kernels.links.labels import count_wrong_labels, pam_errors
 from simlab.lattices.labelled import LabelledPoints, gray_digits
 from simlab.links.channels.channel import Streams
 from simlab.links.constellation import ConstellationLink
+from simlab.links.importance.events import Sent
 from simlab.links.shortcuts.shortcut import Shortcut, pieces, room_for
 from simlab.links.unbounded import UnboundedLink
 from simlab.plugins.decodable import core_of
@@ -25,10 +26,10 @@ class UnboundedInPieces(Shortcut):
     def wrong_bits(self, blocks: int, sigma: float, streams: Streams) -> Integers:
         link, wrong = self._link, np.empty(blocks, np.int32)
         octets, noise = link.random_octets(blocks, streams), noise_from(streams("noise"))
-        for piece in pieces(blocks, link.basis.itemsize * link.width):
+        for piece in pieces(blocks, link.basis.itemsize * link.profile.width):
             sent = link.points_of(octets[piece])
             wrong[piece] = link.wrong_bits(
-                sent, link.lattice.closest(with_next(sent, sigma, noise))
+                Sent(sent, sent), link.lattice.closest(with_next(sent, sigma, noise))
             )
         return wrong
 
@@ -63,15 +64,15 @@ class ConstellationInPieces(Shortcut):
         noise = noise_from(streams("noise"))
         # The few blocks that need a search are gathered, since each call of it has a fixed cost.
         rows, targets = [], []
-        for piece in pieces(blocks, 8 * link.width):
+        for piece in pieces(blocks, 8 * link.profile.width):
             received = with_next(sent := link.labelled.points(labels[piece]), sigma, noise)
             decided, is_open = link.receiver.first_decisions(received, sigma, sent)
-            wrong[piece] = link.wrong_bits(labels[piece], decided)
+            wrong[piece] = link.wrong_labels(labels[piece], decided)
             rows.append(piece.start + np.flatnonzero(is_open))
             targets.append(received[is_open])
         if len(left := np.concatenate(rows)):
             decided = link.receiver.searched(np.concatenate(targets))
-            wrong[left] = link.wrong_bits(labels[left], decided)
+            wrong[left] = link.wrong_labels(labels[left], decided)
         return wrong
 
 

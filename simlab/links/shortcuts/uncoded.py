@@ -12,7 +12,7 @@ import numpy as np
 from simlab.base.arrays import Floats, Integers
 from simlab.kernels.links import suspects
 from simlab.kernels.links.gaussian import GENERATORS
-from simlab.links.channels.channel import GaussianChannel, Streams
+from simlab.links.channels.channel import Streams
 from simlab.links.channels.fading import Fading
 from simlab.links.channels.observation import Observation
 from simlab.links.coded import CodedLink
@@ -27,24 +27,28 @@ class NearThresholds(Shortcut):
 
     def wrong_bits(self, blocks: int, sigma: float, streams: Streams) -> Integers:
         link, mapper = self._link, self._link.mapper
-        words = link.filled_up(link.codewords(blocks, streams), streams)
+        words = link.filled_up(link.encoded(blocks, streams)[1], streams)
         found, wrong = self._suspects(blocks, sigma, streams), np.zeros(blocks, np.int32)
         if len(found.places):
-            suspects.receive(words, link.width, mapper.bits_per_row, self._levels, found)
+            suspects.receive(words, link.profile.width, mapper.bits_per_row, self._levels, found)
             observation = Observation(found.values[:, None], found.gains[:, None])
             llrs = mapper.soft_values(observation, sigma, exact=self._exact)
             suspects.count_wrong_signs(
-                words, link.width, link.message_bits, found.places, llrs, wrong
+                words, link.profile.width, link.code.length, found.places, llrs, wrong
             )
         return wrong
 
     def _suspects(self, blocks: int, sigma: float, streams: Streams) -> suspects.Suspects:
         link = self._link
-        assert isinstance(link.channel, GaussianChannel)
-        channel, size, shared = link.channel, blocks * link.width, self._levels[:0]
+        channel, size, shared = (
+            link.channel.as_gaussian,
+            blocks * link.profile.width,
+            self._levels[:0],
+        )
+        assert channel
         if isinstance(channel, Fading):
             shared = channel.draw_gains(
-                (blocks, link.width), streams, link.values_per_symbol
+                (blocks, link.profile.width), streams, link.profile.values_per_symbol
             ).ravel()
         noise = streams("noise").bit_generator.random_raw(3 * GENERATORS), np.float32(sigma)
         slack = math.log(len(self._levels) / 2) if self._exact else 0
@@ -54,6 +58,6 @@ class NearThresholds(Shortcut):
             np.float32(slack * sigma**2),
         )
         room = suspects.Suspects(np.empty(size, np.uint32), *np.empty((2, size), np.float32))
-        span = channel.span(link.values_per_symbol)
-        count = suspects.find(shared, link.width, span, noise, safe, room)
+        span = channel.span(link.profile.values_per_symbol)
+        count = suspects.find(shared, link.profile.width, span, noise, safe, room)
         return suspects.Suspects(room.places[:count], room.gains[:count], room.values[:count])

@@ -1,8 +1,11 @@
 """Puts a scheme's link together from its keys, and refuses combinations that have no meaning."""
 
+from functools import partial
 from typing import Any
 
+from simlab.codes.binary_code import BinaryCode
 from simlab.codes.code import Code
+from simlab.engine.streams import stream
 from simlab.errors import InputError, blamed_on
 from simlab.experiments.kinds.error_rate.schema import (
     MODEM_KEYS,
@@ -13,11 +16,12 @@ from simlab.experiments.kinds.error_rate.schema import (
 from simlab.experiments.kinds.planned import Subject
 from simlab.lattices.labelled import LabelledPoints
 from simlab.lattices.lattice import Lattice
-from simlab.links.channels.channel import BinaryChannel, Channel
+from simlab.links.channels.channel import Channel
 from simlab.links.codebook import CodebookLink
-from simlab.links.coded import CodedLink, Modem
+from simlab.links.coded import CodedLink
 from simlab.links.constellation import ConstellationLink
 from simlab.links.link import Link
+from simlab.links.modem import Modem
 from simlab.links.modulations.modulation import choose_modulation, mapper_of
 from simlab.links.unbounded import UnboundedLink
 from simlab.plugins.building import build
@@ -39,10 +43,9 @@ def make_link(
         raise InputError("belongs to a lattice with bits_per_dim", key="receiver")
     if isinstance(subject, Lattice):
         return UnboundedLink(subject, channel)
-    if isinstance(subject, Code):
-        return CodedLink(
-            subject, _modem(modem_keys(spec, experiment) if has_modem else {}), channel
-        )
+    if isinstance(subject, BinaryCode):
+        modem = _modem(modem_keys(spec, experiment) if has_modem else {})
+        return CodedLink(subject, modem, channel, partial(stream, 0, "pilot", 0))
     return CodebookLink(subject, channel)
 
 
@@ -61,7 +64,7 @@ def filling_a_symbol(
 
 
 def takes_modem_keys(subject: Subject, channel: Channel) -> bool:
-    return isinstance(subject, Code) and not isinstance(channel, BinaryChannel)
+    return isinstance(subject, BinaryCode) and not channel.as_binary
 
 
 def modem_keys(spec: TransmissionSpec, experiment: ErrorRateExperiment) -> dict[str, Any]:
@@ -82,7 +85,7 @@ def _modem(keys: dict[str, Any]) -> Modem:
 
 
 def _check_axis(channel: Channel, sweep: Sweep) -> None:
-    if not isinstance(channel, BinaryChannel):
+    if not (binary := channel.as_binary):
         if sweep.probability:
             raise InputError(
                 f"{channel} is swept by its SNR; only bsc and bec are swept by probability",
@@ -94,16 +97,16 @@ def _check_axis(channel: Channel, sweep: Sweep) -> None:
             "decisions on a channel with noise use soft_bits: 1",
             key="channel",
         )
-    elif (most := max(sweep.probability)) > channel.worst:
+    elif (most := max(sweep.probability)) > binary.worst:
         raise InputError(
-            f"{channel} carries nothing at a probability of {channel.worst:g}, but the sweep goes "
+            f"{channel} carries nothing at a probability of {binary.worst:g}, but the sweep goes "
             f"on to {most:g}",
             key="channel",
         )
 
 
 def _check_no_modem(subject: Subject, spec: TransmissionSpec, channel: Channel) -> None:
-    if isinstance(channel, BinaryChannel) and not isinstance(subject, Code):
+    if channel.as_binary and not isinstance(subject, BinaryCode):
         raise InputError(
             f"{channel} carries the bits of a binary code, which {subject.name} is not",
             key="channel",
@@ -111,7 +114,7 @@ def _check_no_modem(subject: Subject, spec: TransmissionSpec, channel: Channel) 
     for key in MODEM_KEYS:
         if not getattr(spec, key):
             continue
-        if isinstance(subject, Code):
+        if isinstance(subject, BinaryCode):
             raise InputError(
                 f"has no meaning on {channel}, which takes bits and gives bits", key=key
             )

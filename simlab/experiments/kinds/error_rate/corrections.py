@@ -4,14 +4,12 @@ Each gets a mark in the key of its work. That work then starts anew, and all oth
 """
 
 from functools import partial
+from typing import cast
 
-from simlab.codes.codebook import draws_floats
+from simlab.codes.codebook import Codebook, draws_floats
 from simlab.codes.decoders.bounded import reads_signs
 from simlab.engine.streams import stream
 from simlab.experiments.storage.record import RunRecord
-from simlab.links.channels.binary import Bec
-from simlab.links.codebook import CodebookLink
-from simlab.links.coded import CodedLink
 from simlab.links.link import Link
 
 _PROBED_VALUES = 1 << 16
@@ -19,23 +17,23 @@ _PROBED_VALUES = 1 << 16
 
 def marks(link: Link, level: float) -> list[str]:
     """Return the link's marks. A plugin's channel is tried at the noise `level`."""
-    if isinstance(link, CodebookLink) and not draws_floats(link.book):
+    facts = link.profile
+    if not (facts.bits or facts.lattice or draws_floats(cast(Codebook, facts.subject))):
         return ["whole numbers"]  # Up to release 0.2.0, the noise was rounded to their type.
-    if isinstance(link, CodedLink) and reads_signs(link.code) and _has_erasures(link, level):
+    # Without a code, erasures do not count, as each is only guessed.
+    reads = facts.bits and not facts.bits.is_uncoded and reads_signs(facts.bits.code)
+    if reads and _has_erasures(link, level):
         return ["erasures"]  # Up to release 0.2.0, each was read as the bit 0.
     return []
 
 
-def _has_erasures(link: CodedLink, level: float) -> bool:
-    """Whether any reach the decoder. Without a code they do not count, as each is only guessed."""
-    if link.is_uncoded:
-        return False
+def _has_erasures(link: Link, level: float) -> bool:
+    """Whether any reach the decoder."""
     if not link.channel.chosen.plugins:
-        return isinstance(link.channel, Bec)
+        return link.channel.erases
     streams = partial(stream, 0, "probe", 0)
-    symbols = link.send(1 + _PROBED_VALUES // link.width, streams).symbols
-    soft = link.soft_values(link.transmit(symbols, level, streams), level)
-    return not link.decoder_input(soft).all()
+    symbols = link.send(1 + _PROBED_VALUES // link.profile.width, streams).symbols
+    return not link.receive(link.transmit(symbols, level, streams), level, None).all()
 
 
 def outdated(record: RunRecord) -> list[str]:

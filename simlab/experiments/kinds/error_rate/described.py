@@ -8,41 +8,39 @@ import numpy as np
 from simlab.errors import InputError
 from simlab.experiments.kinds.error_rate.schema import TransmissionSpec
 from simlab.experiments.storage.record import RunRecord, SchemeRecord
-from simlab.links.channels.awgn import Awgn
-from simlab.links.channels.channel import BinaryChannel, GaussianChannel
+from simlab.links.channels.channel import GaussianChannel
 from simlab.links.channels.making import make_channel
-from simlab.links.coded import CodedLink
-from simlab.links.link import Link
 from simlab.links.modulations.mapper import Mapper
 from simlab.links.modulations.modulation import mapper_of
+from simlab.links.profile import Profile
 from simlab.links.snr import Axis
 from simlab.links.titles import channel_title, modulation_title, receiver_name
 from simlab.plugins.components import choose
 from simlab.theory.curves import limit
+from simlab.theory.nominal import nominal_db
 
 
-def details(link: Link, spec: TransmissionSpec) -> list[str]:
+def details(link: Profile, spec: TransmissionSpec) -> list[str]:
     """Return the words for a default label. They tell of the keys that the scheme itself gives."""
     words: list[Any] = []
     if link.receiver:
-        words += [f"{link.bits_per_dim} bit/dim", receiver_name(link.receiver.name, _is_ml(link))]
-    if isinstance(link, CodedLink):
-        words += [spec.modulation and modulation_title(link.mapper.name)]
+        words += [f"{link.bits_per_dim} bit/dim", receiver_name(link.receiver.name, link.is_ml)]
+    if link.bits:
+        words += [spec.modulation and modulation_title(link.bits.modem.mapper.name)]
         words += [spec.demapper and f"{spec.demapper} LLRs", spec.interleave and "interleaved"]
         words += [spec.soft_bits and f"{spec.soft_bits}-bit input"]
     words += [spec.channel and channel_title(str(link.channel)), spec.method]
     return list(filter(None, words))
 
 
-def facts(link: Link, axis: Axis) -> dict[str, Any]:
+def facts(link: Profile, axis: Axis) -> dict[str, Any]:
     """Return the fields of the scheme's record that come from its link."""
     channel = link.channel
     found: dict[str, Any] = {
-        "exact": _is_ml(link),
-        "why_inexact": link.why_not_ml() if channel.matches_receiver else None,
+        "exact": link.is_ml,
+        "why_inexact": link.why_not_ml if channel.matches_receiver else None,
         "dimensions": link.dimensions,
         "message_bits": link.message_bits,
-        "fingerprint": link.fingerprint,
         "bits_per_dim": link.bits_per_dim,
         "receiver": link.receiver and link.receiver.name,
         "values_per_symbol": link.values_per_symbol,
@@ -50,20 +48,21 @@ def facts(link: Link, axis: Axis) -> dict[str, Any]:
         "channel_keys": channel.chosen.keys if channel.matches_receiver else None,
         "limit_db": None if axis == "probability" else limit("limit", link, axis),
     }
-    if isinstance(link, CodedLink) and not isinstance(channel, BinaryChannel):
-        found["modulation"] = link.mapper.name
-        if link.modem.modulation.plugins:
-            found["modulation_points"] = link.mapper.points.view(np.float64).tolist()
-    if isinstance(channel, Awgn):
+    if link.bits and not channel.as_binary:
+        modem = link.bits.modem
+        found["modulation"] = modem.mapper.name
+        if modem.modulation.plugins:
+            found["modulation_points"] = modem.mapper.points.view(np.float64).tolist()
+    if channel.is_awgn:
         with suppress(InputError):  # The least distance may be out of reach.
-            found["nominal_db"] = link.nominal_db()
+            found["nominal_db"] = nominal_db(link)
     return found
 
 
 def stored_channel(scheme: SchemeRecord) -> GaussianChannel | None:
     """Rebuild the scheme's channel, if it is a built-in one that is swept by its SNR."""
     channel = make_channel(scheme.channel_keys, built_in=True) if scheme.channel_keys else None
-    return channel if isinstance(channel, GaussianChannel) else None
+    return channel.as_gaussian if channel else None
 
 
 def stored_mapper(scheme: SchemeRecord) -> Mapper | None:
@@ -98,7 +97,3 @@ def judged_by_likelihood(record: RunRecord, index: int) -> bool:
         return False
     mapper = stored_mapper(scheme)
     return not mapper or (mapper.bits_per_row == 1 and not stored_key(record, index, "soft_bits"))
-
-
-def _is_ml(link: Link) -> bool:
-    return link.channel.matches_receiver and link.why_not_ml() is None

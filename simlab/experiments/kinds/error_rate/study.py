@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from simlab.base.fingerprints import rounded_fingerprint
 from simlab.engine.stopping import ErrorRule
 from simlab.engine.streams import stream
 from simlab.errors import InputError, InputWarning, blamed_on
@@ -23,11 +22,11 @@ from simlab.experiments.kinds.planned import Planned, Subject
 from simlab.experiments.storage.record import PointRecord
 from simlab.links.channels.channel import Channel
 from simlab.links.channels.making import make_channel
-from simlab.links.coded import CodedLink
-from simlab.links.constellation import ConstellationLink
+from simlab.links.importance.choosing import sampler_for, samples_pairs
 from simlab.links.importance.events import RareEventsAt
-from simlab.links.link import Link, why_inexact
+from simlab.links.link import Link
 from simlab.links.modulations.modulation import choose_modulation, mapper_of
+from simlab.links.profile import why_inexact
 from simlab.links.shortcuts.choosing import shortcut_for
 from simlab.links.snr import MIXED_SYMBOLS
 from simlab.plugins.conformance import summed_up
@@ -55,7 +54,8 @@ class _PlannedLink(Planned):
         self._experiment, self._axis = experiment, experiment.sweep.axis
         self.unit = "" if self._axis == "probability" else "dB"
         self.link = link = assembly.make_link(subject, spec, experiment, channel)
-        link.noise_level(self._axis, 0)  # This refuses an axis that has no meaning for the link.
+        facts = link.profile
+        facts.noise_level(self._axis, 0)  # This refuses an axis that has no meaning for the link.
         rare = (spec.method or experiment.method) == "importance"
         names = experiment.theory if spec.theory is None else spec.theory
         if not channel.matches_receiver:
@@ -64,31 +64,29 @@ class _PlannedLink(Planned):
                     f"importance sampling and theory hold for built-in channels, not for {channel}"
                 )
             names = False
-        self.plugins += channel.chosen.plugins
+        self.plugins += link.plugins
         if channel.fades or (channel.chosen.plugins and self._probe_channel(blocks=2)[1]):
             link.check_gains()  # A faulty plugin, too, is thus refused before any run starts.
-        if rare and core_of(subject).was_taken_as_exact and link.why_not_ml():
+        if rare and core_of(subject).was_taken_as_exact and facts.why_not_ml:
             message = f"{why_inexact(subject)}, so plain Monte Carlo is used in place of importance"
             warnings.warn(message, InputWarning, stacklevel=2)
             rare = False
         self._rare = _rare_events(link) if rare else None
         self.context = [experiment.kind, experiment.seed, self._axis, channel.chosen.keys]
         self.context += corrections.marks(link, self._level(0))
-        if isinstance(link, ConstellationLink):
-            self.context.append(link.labelling_fingerprint)
-            # Up to release 0.2.0, these were sampled by their lattice's neighbours.
-            self.context += ["pairs"] if rare and link.samples_pairs else []
-        if isinstance(link, CodedLink) and link.modem.keys:
-            self.plugins += link.modem.modulation.plugins
-            self.context += [link.modem.keys, rounded_fingerprint("", link.mapper.table)]
-        self.context += link.batching.marks
+        self.context += link.work_keys
+        # Up to release 0.2.0, these were sampled by their lattice's neighbours.
+        self.context += ["pairs"] if rare and samples_pairs(facts) else []
         stop = experiment.stop_for(spec)
         self.rule = ErrorRule(
-            stop.block_errors, stop.max_blocks, stop.max_seconds, stop.precision, link.message_bits
+            stop.block_errors, stop.max_blocks, stop.max_seconds, stop.precision, facts.message_bits
         )
-        curves, self.out_of_reach = theory.evaluate(link, names, experiment.sweep)
+        curves, self.out_of_reach = theory.evaluate(facts, names, experiment.sweep)
         self.description = self.describe(
-            described.details(link, spec), **described.facts(link, self._axis), theory=curves
+            described.details(facts, spec),
+            **described.facts(facts, self._axis),
+            fingerprint=link.fingerprint,
+            theory=curves,
         )
         if not core_of(subject).was_taken_as_exact:
             theory.check_found(spec.theory, curves)
@@ -128,17 +126,11 @@ class _PlannedLink(Planned):
         return point.but(method="importance", weight=total)
 
     def tuned(self, point: PointRecord) -> PointRecord:
-        link = self.link
-        if not (isinstance(link, CodedLink) and (link.modem.soft_bits or 0) > 1):
-            return point
-        step = link.best_step(self._level(point.value), partial(stream, 0, "pilot", 0))
-        return point.but(setting={"step": step})
+        return point.but(setting=self.link.setting_at(self._level(point.value)))
 
     def trial(self, point: PointRecord) -> ErrorTrial:
         assert point.value is not None
-        link, level = self.link, self._level(point.value)
-        if isinstance(link, CodedLink) and point.setting:
-            link = link.with_step(point.setting["step"])
+        link, level = self.link.with_setting(point.setting), self._level(point.value)
         rare = self._rare(level) if self._rare and point.method == "importance" else None
         return ErrorTrial(
             link, self._axis, point.value, self._experiment.seed, rare, shortcut_for(link)
@@ -155,11 +147,13 @@ class _PlannedLink(Planned):
     def probe(self) -> list[float]:
         if not self.link.channel.chosen.plugins:
             return super().probe()
-        return super().probe() + self._probe_channel(1 + _PROBED_VALUES // self.link.width)[0]
+        return (
+            super().probe() + self._probe_channel(1 + _PROBED_VALUES // self.link.profile.width)[0]
+        )
 
     def _level(self, value: float | None) -> float:
         assert value is not None
-        return self.link.noise_level(self._axis, value)
+        return self.link.profile.noise_level(self._axis, value)
 
     def _probe_channel(self, blocks: int) -> tuple[list[float], bool]:
         """Return numbers that sum up what a plugin's channel does, and whether it gives gains."""
@@ -209,7 +203,10 @@ class ErrorRateStudy(Study):
                     "belongs to a binary code on a channel with noise, and no scheme is one",
                     key=key,
                 )
-        if self.experiment.sweep.esn0_db and len({link.values_per_symbol for link in links}) > 1:
+        if (
+            self.experiment.sweep.esn0_db
+            and len({link.profile.values_per_symbol for link in links}) > 1
+        ):
             warnings.warn(MIXED_SYMBOLS, InputWarning, stacklevel=2)
 
     def doubts(self, schemes: Sequence[Planned]) -> Iterator[tuple[Place, str]]:
@@ -252,7 +249,7 @@ def _bler(point: PointRecord) -> float:
 
 def _rare_events(link: Link) -> RareEventsAt:
     try:
-        return link.rare_events()
+        return sampler_for(link.profile)
     except InputError as error:
         raise InputError(
             f"importance sampling cannot be used, as {error}; give this scheme method: monte-carlo"

@@ -8,7 +8,7 @@ import numpy as np
 from simlab.errors import InputError
 from simlab.experiments.kinds.error_rate.schema import Sweep
 from simlab.experiments.storage.record import SchemeRecord, TheoryRecord
-from simlab.links.link import Link
+from simlab.links.profile import Profile
 from simlab.theory.curves import LIMITS, USUAL, Name, curves, limit
 
 _SMOOTH_POINTS = 81
@@ -29,7 +29,7 @@ class Evaluated(NamedTuple):
     out_of_reach: dict[Name, str]  # These hold for the link, but were not found, for this reason.
 
 
-def evaluate(link: Link, names: Sequence[Name] | bool, sweep: Sweep) -> Evaluated:
+def evaluate(link: Profile, names: Sequence[Name] | bool, sweep: Sweep) -> Evaluated:
     """Evaluate the named theories, or for True the usual ones, at and between the points."""
     records, out_of_reach = result = Evaluated([], {})
     axis, values = sweep.axis, _smooth(sweep)

@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
 from simlab.engine.counts import ErrorCounts
 from simlab.engine.streams import place_within, stream
 from simlab.kernels.links.tally import tally
 from simlab.links.importance.events import RareEvents
-from simlab.links.link import Link
+from simlab.links.link import Errors, Link
 from simlab.links.shortcuts.shortcut import Shortcut
 from simlab.links.snr import Axis
 
@@ -32,13 +34,18 @@ class ErrorTrial:
         name = f"{link.fingerprint} {self.axis}={self.value + 0.0!r}"
         drawn, skipped = place_within(link.batching.drawn, link.batching.counted, batch)
         streams = partial(stream, self.seed, name, drawn)
-        level = link.noise_level(self.axis, self.value)
+        level = link.profile.noise_level(self.axis, self.value)
         if self.shortcut and not self.rare:
-            wrong, ml_errors = self.shortcut.wrong_bits(size, level, streams), None
+            errors = Errors(self.shortcut.wrong_bits(size, level, streams))
         else:
-            part = link.after(skipped) if skipped else link
-            wrong, ml_errors = part.errors(skipped + size, level, streams, self.rare)
-        blocks, total, squares = map(int, tally(wrong))
-        bits = (0, 0) if link.message_bits is None else (total, squares)
-        judged = (0, 0) if ml_errors is None else (size, ml_errors)
-        return ErrorCounts(size, blocks, *bits, *judged)
+            errors = link.errors(skipped + size, level, streams, self.rare, skipped)
+        return _counts(errors, has_bits=link.profile.message_bits is not None)
+
+
+def _counts(errors: Errors, *, has_bits: bool) -> ErrorCounts:
+    wrong, nearer = errors[:2]
+    size, (blocks, total, squares) = len(wrong), map(int, tally(wrong))
+    counts = {"bit_errors": total, "bit_error_squares": squares} if has_bits else {}
+    if nearer is not None:
+        counts |= {"judged_blocks": size, "ml_errors": int(np.count_nonzero(nearer))}
+    return ErrorCounts(size, blocks, **counts)
