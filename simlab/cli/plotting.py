@@ -38,7 +38,8 @@ def plot(
         typer.Option("--output", "-o", metavar="F", help="One .png, .svg, .pdf or .html for all."),
     ] = None,
     metric: Annotated[
-        str | None, _text("NAME", "What -o shows: ber, bler, bler_2d, nsm, mse or gap_db.")
+        str | None,
+        _text("NAME", "What -o shows: ber, bler, bler_2d, undetected, nsm, mse or gap_db."),
     ] = None,
     axis: Annotated[
         str | None, _text("NAME", "Such as ebn0_db; also what SNR means in a CSV.")

@@ -25,6 +25,14 @@ class ErrorCounts(_Additive):
     # would surely err too, and those in which it would.
     judged_blocks: int = 0
     ml_errors: int = 0
+    # These are the blocks of which the decoder said whether it had failed, those in which it had,
+    # and the wrong ones in which it had not.
+    flagged_blocks: int = 0
+    failures: int = 0
+    undetected_errors: int = 0
+    # These are the blocks whose iterations it counted, and the sum of those counts.
+    iterated_blocks: int = 0
+    iterations: int = 0
 
     @property
     def size(self) -> int:

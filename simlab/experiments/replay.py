@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from simlab.engine.counts import Counts
+from simlab.engine.counts import Counts, ErrorCounts
 from simlab.errors import InputWarning
 from simlab.experiments.kinds.planned import Planned
 from simlab.experiments.storage.record import PointRecord
@@ -31,7 +31,7 @@ class Replayer:
 
     def evidence(self, first_batch: Counts) -> list[float]:
         """Return what a point should store. A scheme with no plugin needs nothing."""
-        return [*vars(first_batch).values(), *self.probe] if self._planned.has_outside_code else []
+        return [*_replayed(first_batch), *self.probe] if self._planned.has_outside_code else []
 
     def confirms(self, stored: PointRecord) -> bool:
         """Whether the stored work could have been done by the scheme as it is now."""
@@ -40,7 +40,7 @@ class Replayer:
         trial, size = self._planned.trial(stored), int(stored.replay[0])
         if agree(now := self.evidence(trial(0, size)), stored.replay):
             return True
-        if agree(now, [*vars(trial(0, size)).values(), *self._planned.probe()]):
+        if agree(now, [*_replayed(trial(0, size)), *self._planned.probe()]):
             return False
         self.warn(
             "its plugin does not repeat its own results, so an edit to it may go unnoticed; "
@@ -50,6 +50,12 @@ class Replayer:
 
     def warn(self, message: str) -> None:
         warnings.warn(f"{self._planned.description.label}: {message}", InputWarning, stacklevel=2)
+
+
+def _replayed(counts: Counts) -> list[float]:
+    """Return the counts that release 0.2.0 had, so that its evidence can still be compared."""
+    values = list(vars(counts).values())
+    return values[:6] if isinstance(counts, ErrorCounts) else values
 
 
 def agree(first: Sequence[float], second: Sequence[float]) -> bool:

@@ -113,8 +113,8 @@ class Result:
         Parameters
         ----------
         metric : str, optional
-            "ber", "bler" or "bler_2d" for error rates, "nsm" for second moments, and "mse" or
-            "gap_db" for quantizers. The default is the first of these that was measured.
+            "ber", "bler", "bler_2d" or "undetected" for error rates, "nsm" for second moments, and
+            "mse" or "gap_db" for quantizers. The default is the first of these that was measured.
         ax : matplotlib.axes.Axes, optional
             Draw on these axes, in your own fonts, and not in a new figure.
         style : str, optional

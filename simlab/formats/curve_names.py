@@ -42,7 +42,7 @@ _LONGEST = 200  # A longer heading is prose, and is not searched for a standard 
 _MOST_WORDS = 6  # A standard name has at most so many words, as Eb/N0 in dB does.
 _END = re.compile(r"(.+?)[ _-](low|high)", re.IGNORECASE)
 # These columns of simlab's own results.csv are derived from the BLER beside them.
-_OURS = re.compile(r"bler_(ml_low|2d(_low|_high)?)")
+_OURS = re.compile(r"bler_(ml_low|2d(_low|_high)?)|undetected(_low|_high|_errors)?|failures")
 # After BER or BLER, these scale a rate or give a limit, and do not name another curve.
 _SCALE = re.compile(
     r"ppm|[x×*/·]? ?(1e[-+]?\d+|10\^?[({]?[-−⁻]\w+[)}]?|10\^\d+)|[x×*] ?10+ ?%?"

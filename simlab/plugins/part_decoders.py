@@ -34,10 +34,11 @@ def heir(whole: Core) -> Any:
     """Return a construction with its parent's inexact decoder, or None if it can take over none.
 
     Such a decoder decides the error rates, whereas any exact one would give those of the default.
+    A construction that decodes through the parent has no need to take its decoder over.
     """
-    for _, decoding, _ in whole.choices:
+    for _, decoding, is_run in whole.choices:
         decoder = decoding.decoder
-        if not decoder.exact and whole.decoders.get(decoder.name) is decoder:
+        if not (decoder.exact or is_run) and whole.decoders.get(decoder.name) is decoder:
             with suppress(InputError):  # The new code is past that decoder's limits.
                 core = core_of(whole.owner.with_decoder(decoding.spec))
                 core.decoding = replace(core.decoding, is_inherited=True)

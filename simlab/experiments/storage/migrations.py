@@ -35,4 +35,9 @@ def _give_each_scheme_its_link(data: Data) -> Data:
     return data | {"schemes": [with_link(s) if isinstance(s, dict) else s for s in schemes]}
 
 
-_STEPS = (_give_each_scheme_its_link,)
+def _keep(data: Data) -> Data:
+    """Version 2 had no counts of failures or iterations, which are 0 by default."""
+    return data
+
+
+_STEPS = (_give_each_scheme_its_link, _keep)

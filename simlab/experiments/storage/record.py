@@ -7,7 +7,6 @@ and add a step to `migrations`. Loading needs no plugin, and does not revalidate
 import hashlib
 import json
 import math
-import re
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -29,7 +28,8 @@ from simlab.experiments.storage import migrations
 from simlab.links.snr import Axis
 from simlab.theory.curves import LIMITS, Name
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+_NUMBERS = {int, float, bool, type(None)}
 
 
 class TheoryRecord(BaseModel):
@@ -146,6 +146,13 @@ class PointRecord(BaseModel, frozen=True):
             raise ValueError("impossible bit counts")
         if errors and not 0 <= errors.ml_errors <= min(errors.judged_blocks, errors.block_errors):
             raise ValueError("impossible counts of ML errors")
+        if errors and not (
+            0 <= errors.failures <= errors.flagged_blocks <= errors.blocks
+            and 0 <= errors.undetected_errors <= errors.block_errors
+            and 0 <= errors.iterated_blocks <= errors.blocks
+            and errors.iterations >= 0
+        ):
+            raise ValueError("impossible counts of failures or iterations")
         if moments and not (moments.samples > 1 and moments.total >= 0):
             raise ValueError("impossible moments")
         if bool(self.counts) != bool(self.batches):
@@ -193,11 +200,22 @@ def serialize(record: RunRecord) -> str:
     """
     data = json.loads(record.model_copy(update={"experiment": {}}).model_dump_json())
     data |= {"experiment": record.experiment, "checksum": _checksum(data)}
-    text = json.dumps(data, indent=1, ensure_ascii=False)
+    return printable(_as_json(data, "\n")) + "\n"
+
+
+def _as_json(value: Any, line_break: str) -> str:
+    """Indent by one space for each level, but keep a list of numbers on one line."""
+    inner = f"{line_break} "
+    if isinstance(value, dict) and value:
+        items = (
+            f"{_as_json(str(key), '')}: {_as_json(item, inner)}" for key, item in value.items()
+        )
+        return f"{{{inner}{f',{inner}'.join(items)}{line_break}}}"
+    if isinstance(value, list | tuple) and not set(map(type, value)) <= _NUMBERS:
+        return f"[{inner}{f',{inner}'.join(_as_json(item, inner) for item in value)}{line_break}]"
+    text = json.dumps(value, ensure_ascii=False, separators=(",", ":"))
     # JSON has no word for infinity, but every reader takes 1e999 as that.
-    text = re.sub(r"(?<=[ -])Infinity(?=,?$)", "1e999", text, flags=re.MULTILINE)
-    # A list of numbers goes on one line. No string can hold a line break, so none is touched.
-    return printable(re.sub(r"\n +(?=[-\d])|(?<=\d)\n +(?=\])", "", text)) + "\n"
+    return text if isinstance(value, str) else text.replace("Infinity", "1e999")
 
 
 def _checksum(data: dict[str, Any]) -> str:

@@ -23,7 +23,13 @@ from simlab.theory import baselines, capacity
 
 TABLE_FORMATS = ("text", "csv", "markdown", "latex")
 AXIS_NAMES = {"ebn0_db": "Eb/N0", "esn0_db": "Es/N0", "vnr_db": "VNR", "probability": "Probability"}
-METRIC_NAMES = {"ber": "BER", "bler": "BLER", "bler_2d": "BLER per two dimensions"}
+METRICS = ("ber", "bler", "bler_2d")  # A gain can be read at each of these.
+METRIC_NAMES = {
+    "ber": "BER",
+    "bler": "BLER",
+    "bler_2d": "BLER per two dimensions",
+    "undetected": "Undetected error rate",
+}
 
 
 def one_target(**targets: float | None) -> tuple[str, float]:

@@ -17,6 +17,7 @@ _METRIC_TITLES = {
     "ber": "Bit error rate",
     "bler": "Block error rate",
     "bler_2d": "Error rate per two dimensions",
+    "undetected": "Undetected error rate",
 }
 
 
@@ -24,6 +25,8 @@ def error_chart(
     table: pd.DataFrame, schemes: Mapping[str, SchemeRecord], heading: str, axis: str, metric: str
 ) -> Chart:
     """Plot the table's column `metric` against its column `axis`. `schemes` is keyed by label."""
+    if metric == "undetected":  # A point may have errors, and yet no undetected one.
+        table = table.assign(upper_bound=table["undetected_errors"] == 0)
     if axis == "probability":  # A probability of 0 has no place on a logarithmic axis.
         positive = table[axis] > 0
         table = table[positive] if positive.any() else table.assign(probability=np.nan)
@@ -34,7 +37,7 @@ def error_chart(
     ]
     coloured = [(schemes[c.label], c.pen.colour) for c in curves if c.label in schemes]
     sizes = {scheme.message_bits or scheme.dimensions for scheme in schemes.values()}
-    caution = "Block sizes differ. " if metric == "bler" and len(sizes) > 1 else ""
+    caution = "Block sizes differ. " if metric in ("bler", "undetected") and len(sizes) > 1 else ""
     return Chart(
         _across(axis, table),
         Scale(_METRIC_TITLES[metric], log=True, span=_decades(table, metric)),
@@ -97,6 +100,8 @@ def _details(row: dict[str, Any], axis: str, metric: str) -> str:
         rare = row.get("method") == "importance"
         counted = "hits in {} draws of importance sampling" if rare else "block errors in {} blocks"
         lines.append(f"{row['block_errors']:,.0f} {counted.format(format(row['blocks'], ',.0f'))}")
+    if metric == "undetected" and row.get("failures") is not None:
+        lines.append(f"{row['undetected_errors']:,.0f} undetected, {row['failures']:,.0f} failures")
     if metric == "ber" and row.get("bit_errors"):
         lines.append(f"{row['bit_errors']:,.0f} bit errors")
     return "\n".join(lines)

@@ -28,7 +28,7 @@ _REPORTED_TARGETS = (1e-2, 1e-3, 1e-5, 1e-9, 1e-12, 1e-15)
 
 
 class ErrorRatePresentation(Presentation):
-    metrics = ("ber", "bler", "bler_2d")
+    metrics = ("ber", "bler", "bler_2d", "undetected")
 
     def __init__(self, record: RunRecord) -> None:
         super().__init__(record)
@@ -45,12 +45,15 @@ class ErrorRatePresentation(Presentation):
             *("method", "stopped_by", "seconds", "upper_bound"),
             *("bler_2d", "bler_2d_low", "bler_2d_high", "weight", "bits_per_dim", "receiver"),
             *("decoder", "exact", "channel", "modulation", "bler_ml_low"),
+            *("failures", "undetected_errors", "iterations"),
+            *("undetected", "undetected_low", "undetected_high"),
         ]
 
     def measures(self, point: PointRecord) -> Row:
         row: Row = {self.axis: point.value, "weight": None, "upper_bound": False}
         if counts := point.errors:
             row |= _error_rates(counts, point.weight, scheme := self.record.schemes[point.scheme])
+            row |= _reported(counts)
             if scheme.exact:
                 row["bler_ml_low"] = row["bler"]
             elif counts.judged_blocks and self._is_bracketed(point.scheme):
@@ -67,16 +70,22 @@ class ErrorRatePresentation(Presentation):
             "BLER [95%]": estimate_cell(row, "bler", ".2e"),
             "BER [95%]": estimate_cell(row, "ber", ".2e"),
             "ML BLER ≥": f"{low:.2e}" if (low := row["bler_ml_low"]) and not row["exact"] else "",
+            "Undetected": count_cell(row["undetected_errors"]),
+            "Iterations": "" if row["iterations"] is None else f"{row['iterations']:.3g}",
             "Method": row["method"] if row["method"] != "monte-carlo" and row["blocks"] else "",
             "Stopped by": row["stopped_by"].replace("_", " "),
         }
 
     def table_key(self) -> list[str]:
         bounded = any(row["upper_bound"] for row in self.rows)
-        judged = any(row["bler_ml_low"] and not row["exact"] for row in self.rows)
-        return ["< marks a point with no errors: the top of its 95% interval."] * bounded + [
-            "ML BLER ≥ is the rate of those errors that an ML receiver would also have made."
-        ] * judged
+        ml = any(row["bler_ml_low"] and not row["exact"] for row in self.rows)
+        flagged = any(row["failures"] is not None for row in self.rows)
+        lines = {
+            "< marks a point with no errors: the top of its 95% interval.": bounded,
+            "ML BLER ≥ is the rate of those errors that an ML receiver would also have made.": ml,
+            "Undetected counts the wrong blocks that the decoder did not flag as failed.": flagged,
+        }
+        return [line for line, applies in lines.items() if applies]
 
     def theory_rows(self) -> list[Row]:
         """A limit takes one row, which has no rate."""
@@ -104,6 +113,12 @@ class ErrorRatePresentation(Presentation):
         lines += corrections.outdated(record)
         for index, scheme in enumerate(record.schemes):
             lines += theory.left_out(stored_key(record, index, "theory"), scheme)
+        partly = (p for p in record.points if p.errors and _is_partly_reported(p.errors))
+        lines += [
+            f"{label}: its decoder did not report on every block, as happens in work from an "
+            "earlier release; to count failures and iterations, run it again with --fresh."
+            for label in dict.fromkeys(record.schemes[point.scheme].label for point in partly)
+        ]
         if any(scheme.channel_keys == {"name": "bec"} for scheme in record.schemes):
             lines.append("On the BEC, a bit that cannot be recovered is guessed, and may be right.")
         if any(point.method == "importance" and point.errors for point in record.points):
@@ -118,7 +133,7 @@ class ErrorRatePresentation(Presentation):
         if not any(map(stored_channel, self.record.schemes)):
             return super().report_sections()
         sections = []
-        for metric in self.usual_metrics():
+        for metric in (name for name in self.usual_metrics() if name in gains.METRICS):
             tables = {target: gains.gains(self, metric, target) for target in _REPORTED_TARGETS}
             crossed = [t for t, table in tables.items() if table[self.axis].notna().any()]
             for target in [t for t in crossed if t <= 1e-5] or crossed[-1:]:
@@ -136,7 +151,25 @@ class ErrorRatePresentation(Presentation):
     @classmethod
     def gain_readings(cls, layers: Layers, axis: str, metric: str) -> dict[str, Any] | None:
         table, schemes, _ = merged(layers)
-        return gain_readings(table, schemes, axis, metric)
+        return gain_readings(table, schemes, axis, metric) if metric in gains.METRICS else None
+
+
+def _is_partly_reported(counts: ErrorCounts) -> bool:
+    return any(0 < said < counts.blocks for said in (counts.flagged_blocks, counts.iterated_blocks))
+
+
+def _reported(counts: ErrorCounts) -> Row:
+    """Return the columns of what the decoder said, if it said so of every block."""
+    row: Row = {}
+    if counts.iterated_blocks == counts.blocks:
+        row["iterations"] = counts.iterations / counts.blocks
+    if counts.flagged_blocks == counts.blocks:
+        missed = counts.undetected_errors
+        low, high = bler_interval(ErrorCounts(counts.blocks, missed))
+        row |= {"failures": counts.failures, "undetected_errors": missed}
+        row |= {"undetected": missed / counts.blocks or None}
+        row |= {"undetected_low": low, "undetected_high": high}
+    return row
 
 
 def _error_rates(counts: ErrorCounts, weight: float, scheme: SchemeRecord) -> Row:

@@ -43,9 +43,14 @@ class ErrorTrial:
 
 
 def _counts(errors: Errors, *, has_bits: bool) -> ErrorCounts:
-    wrong, nearer = errors[:2]
+    wrong, nearer, failed, iterations = errors
     size, (blocks, total, squares) = len(wrong), map(int, tally(wrong))
     counts = {"bit_errors": total, "bit_error_squares": squares} if has_bits else {}
     if nearer is not None:
         counts |= {"judged_blocks": size, "ml_errors": int(np.count_nonzero(nearer))}
+    if failed is not None:
+        counts |= {"flagged_blocks": size, "failures": int(np.count_nonzero(failed))}
+        counts |= {"undetected_errors": blocks - int(np.count_nonzero(wrong[failed]))}
+    if iterations is not None:
+        counts |= {"iterated_blocks": size, "iterations": int(iterations.sum(dtype=np.int64))}
     return ErrorCounts(size, blocks, **counts)
