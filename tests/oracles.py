@@ -60,3 +60,14 @@ class LatticeOracle:
         found = search.enumerate(0, len(self.reduced), max_norm * 1.000001 * self._factor**2, 0)
         assert len(found) < at_most
         return np.rint([coefficients for _, coefficients in found]) @ self.reduced
+
+
+def rank(matrix):
+    """Over GF(2), with each row as one of Python's integers."""
+    basis = []
+    for row in matrix:
+        number = int("".join(map(str, np.asarray(row, int))), 2)
+        for other in basis:
+            number = min(number, number ^ other)
+        basis += [number] * bool(number)
+    return len(basis)

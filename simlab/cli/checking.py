@@ -45,12 +45,16 @@ def _numbers(request: Request) -> str:
     )
     use = Use("parity_check", bits=True) if is_checks else Use("vectors")
     with reading.contents_of(request, use) as contents:
-        array = contents.whole()
+        if contents.sparse is None:
+            shape = (array := contents.whole()).shape
+        else:  # One more row and column than are shown tell whether there are more.
+            shape = contents.shape
+            array = contents.sparse[: _SHOWN_ROWS + 1, : _SHOWN_COLUMNS + 1].toarray()
     rows = array.reshape(-1, array.shape[-1]) if array.ndim and array.size else array.reshape(1, -1)
     shown = array_outputs.as_words(rows[:_SHOWN_ROWS, :_SHOWN_COLUMNS])
     more = ["..."] * (rows.shape[1] > _SHOWN_COLUMNS)
     lines = aligned([["", *row, *more] for row in shown]) + ["  ..."] * (len(rows) > _SHOWN_ROWS)
-    return "\n".join([matrices.summary(request, contents, array.shape), *lines])
+    return "\n".join([matrices.summary(request, contents, shape), *lines])
 
 
 def _plan(checked: Plan, files: list[str]) -> str:

@@ -14,7 +14,7 @@ from simlab.codes.encoders import Encoder, MatrixEncoder
 from simlab.codes.limits import check_length
 from simlab.codes.structure import Structure
 from simlab.errors import InputError
-from simlab.formats.matrices import Matrix, as_matrix, files_named
+from simlab.formats.matrices import Matrix, as_matrix, as_sparse_bits, files_named
 from simlab.plugins.decodable import core_of
 
 
@@ -159,7 +159,7 @@ def as_code(code: BinaryCode) -> Code:
         raise InputError(f"{code.name} is not linear, so it needs a decoder of its own")
     checks = getattr(code, "checks", None)
     if checks is not None:
-        checks = csr_array(bit_matrix("checks", checks))
+        checks = as_sparse_bits("checks", checks)
         messages = gf2.random_bits(32, code.dimension, np.random.Generator(np.random.SFC64(0)))
         if checks.shape[1] != code.length or (checks @ encoder(messages).T & 1).any():
             raise InputError(f"the codewords of {code.name} do not satisfy its checks")

@@ -20,7 +20,7 @@ from simlab.codes.parts import decoded_part, decoded_parts, through
 from simlab.codes.structure import Structure
 from simlab.errors import InputError, whole_number
 from simlab.formats.matrices import Matrix
-from simlab.plugins import building
+from simlab.plugins.plain_data import plain
 from simlab.plugins.registering import register_code
 
 
@@ -51,8 +51,8 @@ def direct_sum(parts: list[object]) -> Code:
 
 
 def _are_alike(cores: list[BinaryCore]) -> bool:
-    recipe = building.plain(cores[0].owner)
-    return not any(core.has_outside_code or building.plain(core.owner) != recipe for core in cores)
+    recipe = plain(cores[0].owner)
+    return not any(core.has_outside_code or plain(core.owner) != recipe for core in cores)
 
 
 def _each_by_its_own(cores: list[BinaryCore], are_alike: bool, rows: Floats) -> Decisions:

@@ -1,12 +1,12 @@
 """The user's own linear codes, from a generator or a parity-check matrix."""
 
-from scipy.sparse import csr_array
-
 from simlab.codes import gf2
-from simlab.codes.code import Code, bit_matrix, built_code
+from simlab.codes.code import Code, built_code
+from simlab.codes.limits import SHORT_LENGTH
+from simlab.codes.sparse_encoder import SparseEncoder
 from simlab.codes.structure import Structure
-from simlab.errors import InputError
-from simlab.formats.matrices import Matrix
+from simlab.errors import InputError, blamed_on
+from simlab.formats.matrices import Matrix, as_sparse_bits, densified
 from simlab.plugins.registering import register_code
 
 
@@ -17,9 +17,11 @@ def linear(generator: Matrix | None = None, parity_check: Matrix | None = None) 
         return Code(generator)
     if generator is not None or parity_check is None:
         raise InputError("linear needs exactly one of generator and parity_check", key="code")
-    rows = gf2.systematic_generator(checks := bit_matrix("parity_check", parity_check))
-    if not len(rows):
-        raise InputError(
-            "parity_check has full rank, so 0 is the only codeword", key="parity_check"
-        )
-    return built_code(rows, Structure(checks=csr_array(checks)))
+    structure = Structure(checks=(checks := as_sparse_bits("parity_check", parity_check)))
+    with blamed_on("parity_check"):
+        if checks.shape[1] > SHORT_LENGTH:
+            return built_code(SparseEncoder(checks), structure)
+        # A short code has its message as early as it can be, which only elimination finds.
+        if not len(rows := gf2.systematic_generator(densified(checks))):
+            raise InputError("parity_check has full rank, so 0 is the only codeword")
+    return built_code(rows, structure)

@@ -60,6 +60,9 @@ class Run:
         for row, point in enumerate(record.points):
             planned = plan.schemes[point.scheme]
             key = planned.key(point := planned.with_method(point))
+            if self._work and key not in self._work:
+                for former in set(planned.former_keys(point)) & set(self._work):
+                    self._work[key] = _renamed(self._work.pop(former), key)
             uses[key] += 1
             # No digest sees into every object, so such schemes never share work with another.
             is_twin = uses[key] > 1 and planned.has_users_objects
@@ -157,6 +160,10 @@ class Run:
             save()
             spent = time.monotonic() - before
             self._next_save = before + max(_SAVE_SECONDS, spent / _SAVING_SHARE)
+
+
+def _renamed(point: PointRecord, key: str) -> PointRecord:
+    return point.but(key=key, resume=point.resume and point.resume.but(key=key))
 
 
 def _version(package: str) -> str:

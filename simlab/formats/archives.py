@@ -9,10 +9,11 @@ from typing import Any, BinaryIO, cast
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from simlab.errors import InputError
 from simlab.formats import npy
-from simlab.formats.contents import MOST_VALUES, check_size
+from simlab.formats.contents import MOST_VALUES, check_sides
 from simlab.formats.requests import Request
 from simlab.formats.variables import Arrays, Chooser
 
@@ -51,7 +52,7 @@ def is_sparse(archive: zipfile.ZipFile) -> bool:
     return {"format.npy", "shape.npy", "data.npy"} <= set(archive.namelist())
 
 
-def read_npz(path: Path, request: Request) -> NDArray[Any]:
+def read_npz(path: Path, request: Request) -> NDArray[Any] | sparse.sparray:
     """Return one array of numbers, or the matrix that `scipy.sparse.save_npz` wrote."""
     with _opened_npz(path, request) as archive:
         if is_sparse(archive):
@@ -93,14 +94,12 @@ def _member(archive: zipfile.ZipFile, name: str, request: Request) -> NDArray[An
     return values.reshape(layout.shape, order="F" if layout.fortran_order else "C")
 
 
-def _sparse(path: Path, request: Request) -> NDArray[Any]:
-    from scipy import sparse
-
+def _sparse(path: Path, request: Request) -> sparse.sparray:
     try:
         matrix: Any = sparse.load_npz(path)
     except (KeyError, TypeError, AttributeError) as error:
         raise request.unreadable("a sparse matrix of SciPy's", error) from None
-    check_size(matrix.shape, request)
+    check_sides(matrix.shape, request)
     if hasattr(matrix, "check_format"):
         matrix.check_format()
-    return np.asarray(matrix.toarray())
+    return sparse.coo_array(matrix)

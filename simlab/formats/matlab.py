@@ -9,16 +9,18 @@ import json
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import sparray
 
 from simlab.errors import missing_extra
-from simlab.formats import variables
-from simlab.formats.contents import check_size
+from simlab.formats import triplets, variables
+from simlab.formats.contents import check_sides, check_size, dense
 from simlab.formats.requests import Request
 from simlab.formats.variables import Arrays, Chooser
 
@@ -37,14 +39,18 @@ def recognises(start: bytes, suffix: str) -> bool:
     )
 
 
-def read(path: Path, request: Request) -> NDArray[Any]:
+def read(path: Path, request: Request) -> NDArray[Any] | sparray:
     """Return the variable that is asked for, or else the only numeric one."""
-    (array,) = read_chosen(path, request, lambda shapes: [variables.pick(shapes, request)]).values()
+    (array,) = _chosen(path, request, lambda shapes: [variables.pick(shapes, request)]).values()
     return array
 
 
 def read_chosen(path: Path, request: Request, choose: Chooser) -> Arrays:
     """Return the variables that `choose` names, once it has seen the shapes of all."""
+    return {name: dense(each, request) for name, each in _chosen(path, request, choose).items()}
+
+
+def _chosen(path: Path, request: Request, choose: Chooser) -> dict[str, NDArray[Any] | sparray]:
     with path.open("rb") as file:
         is_hdf5 = file.read(10) == b"MATLAB 7.3"
     if is_hdf5 and not find_spec("h5py"):
@@ -56,9 +62,9 @@ def read_chosen(path: Path, request: Request, choose: Chooser) -> Arrays:
         with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=log) as reader:
             assert reader.stdout
             if (listing := reader.stdout.readline()).endswith(b"\n"):
-                names = choose(shapes := json.loads(listing))
-                for name in names:
-                    check_size(shapes[name], request)
+                shapes, sparse = json.loads(listing)
+                for name in (names := choose(shapes)):
+                    (check_sides if name in sparse else check_size)(shapes[name], request)
                 data, _ = reader.communicate(json.dumps(names).encode())
         log.seek(0)
         complaints = log.read().decode(errors="replace").strip().splitlines()
@@ -67,5 +73,10 @@ def read_chosen(path: Path, request: Request, choose: Chooser) -> Arrays:
     if reader.returncode:
         reason = complaints[-1] if complaints else f"its reader ended with {reader.returncode}"
         raise request.unreadable("a .mat file", reason)
-    arrays = io.BytesIO(data)
-    return {name: np.load(arrays, allow_pickle=False) for name in names}
+    load = partial(np.load, io.BytesIO(data), allow_pickle=False)
+    return {
+        name: triplets.matrix_of(load(), load(), tuple(shapes[name]), request)
+        if name in sparse
+        else load()
+        for name in names
+    }

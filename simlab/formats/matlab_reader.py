@@ -1,8 +1,9 @@
 """The program that reads a .mat file for `matlab.py`. It imports nothing of simlab's.
 
-It prints the shape of each numeric variable as a line of JSON, reads a list of names from its
-input, and prints each of those as a .npy file. What structs and cells hold is listed too, under
-names such as `code.H`, `codes(2).H` and `checks{3}`.
+It prints a line of JSON with the shape of each numeric variable, and the names of the sparse ones.
+It then reads a list of names from its input, and prints each of those as a .npy file, or a sparse
+one as two: its places and its values. What structs and cells hold is listed too, under names
+such as `code.H`, `codes(2).H` and `checks{3}`.
 """
 
 import io
@@ -34,6 +35,7 @@ class _Variable(NamedTuple):
     name: str
     shape: tuple[int, ...]
     load: Callable[[], Any]
+    is_sparse: bool = False
 
 
 def _part_name(name: str, place: int, count: int, field: str | None) -> str:
@@ -43,10 +45,10 @@ def _part_name(name: str, place: int, count: int, field: str | None) -> str:
     return f"{name}({place + 1}).{field}" if count > 1 else f"{name}.{field}"
 
 
-def _dense(value: Any, *, is_double: bool) -> Any:
+def _checked(value: Any, *, is_double: bool) -> Any:
     if hasattr(value, "toarray"):
         value.tocsc().check_format()
-        return value.toarray()
+        return value
     # MATLAB stores doubles as small integers where it can, and those are not unsigned soft bits.
     return value.astype(float) if is_double and value.dtype.kind in "iu" else value
 
@@ -57,11 +59,11 @@ def _in_version_4(path: Path) -> Iterator[_Variable]:
     def load(name: str) -> Any:
         # SciPy stops once it has found every name, so naming each copy makes it reach the last.
         copies = [other for other, _, _ in listed if other == name]
-        return _dense(scipy.io.loadmat(path, variable_names=copies)[name], is_double=True)
+        return _checked(scipy.io.loadmat(path, variable_names=copies)[name], is_double=True)
 
     for name, (shape, kind) in {name: (shape, kind) for name, shape, kind in listed}.items():
         if kind in _NUMERIC:
-            yield _Variable(name, shape, partial(load, name))
+            yield _Variable(name, shape, partial(load, name), kind == "sparse")
 
 
 class _Version5:
@@ -95,7 +97,11 @@ class _Version5:
             elif array_class in (_CELL, _STRUCT):
                 latest[name] = self._listed(name, kind, stored)
             elif _SPARSE <= array_class <= _UINT64 and name:  # A nameless one holds objects' data.
-                latest[name] = [_Variable(name, shape, partial(self._load, kind, stored))]
+                latest[name] = [
+                    _Variable(
+                        name, shape, partial(self._load, kind, stored), array_class == _SPARSE
+                    )
+                ]
             else:
                 latest[name] = []
         for found in latest.values():
@@ -153,7 +159,9 @@ class _Version5:
             return
         array_class, shape, _, rest = self._parts(array)
         if _SPARSE <= array_class <= _UINT64:
-            yield _Variable(name, shape, partial(self._load, _MATRIX, array))
+            yield _Variable(
+                name, shape, partial(self._load, _MATRIX, array), array_class == _SPARSE
+            )
         if array_class not in (_CELL, _STRUCT) or (count := math.prod(shape)) > _MOST_ELEMENTS:
             return
         fields: list[str | None] = [None]
@@ -175,7 +183,7 @@ class _Version5:
             self._header + struct.pack(f"{self._order}II", _MATRIX, len(array)) + array
         )
         value = scipy.io.loadmat(file)[name or "__function_workspace__"]
-        return _dense(value, is_double=array_class == _DOUBLE)
+        return _checked(value, is_double=array_class == _DOUBLE)
 
 
 def _in_hdf5(name: str, node: Any, seen: set[Any], depth: int = 0) -> Iterator[_Variable]:
@@ -186,7 +194,7 @@ def _in_hdf5(name: str, node: Any, seen: set[Any], depth: int = 0) -> Iterator[_
         return
     if kind in _NUMERIC and "MATLAB_sparse" in node.attrs:
         shape = int(node.attrs["MATLAB_sparse"]), len(node["jc"]) - 1
-        yield _Variable(name, shape, partial(_load_sparse, node, shape))
+        yield _Variable(name, shape, partial(_load_sparse, node, shape), True)
     elif kind in _NUMERIC:
         yield _Variable(name, node.shape[::-1], partial(_load_dense, node))
     elif kind in ("struct", "cell") and node not in seen and depth <= _DEEPEST:
@@ -217,11 +225,11 @@ def _load_dense(node: Any) -> Any:
 
 def _load_sparse(node: Any, shape: tuple[int, int]) -> Any:
     if "data" not in node:
-        return np.zeros(shape)
+        return scipy.sparse.csc_array(shape)
     parts = _load_dense(node["data"]), node["ir"][()].astype(int), node["jc"][()].astype(int)
     matrix = scipy.sparse.csc_array(parts, shape)
     matrix.check_format()
-    return matrix.toarray()
+    return matrix
 
 
 def _variables(path: Path, *, is_hdf5: bool) -> Iterator[_Variable]:
@@ -239,10 +247,17 @@ def _variables(path: Path, *, is_hdf5: bool) -> Iterator[_Variable]:
 def main() -> None:
     found = {each.name: each for each in _variables(Path(sys.argv[1]), is_hdf5=sys.argv[2] == "1")}
     shapes = {name: list(map(int, each.shape)) for name, each in found.items()}
-    print(json.dumps(shapes), flush=True)
+    print(json.dumps([shapes, [name for name in found if found[name].is_sparse]]), flush=True)
     for name in json.load(sys.stdin):
-        np.save(result := io.BytesIO(), found[name].load(), allow_pickle=False)
-        sys.stdout.buffer.write(result.getbuffer())
+        value = found[name].load()
+        if found[name].is_sparse:
+            entries = scipy.sparse.coo_array(value)
+            arrays = [np.column_stack([entries.row, entries.col]), entries.data]
+        else:
+            arrays = [value.toarray() if hasattr(value, "toarray") else value]
+        for array in arrays:
+            np.save(result := io.BytesIO(), array, allow_pickle=False)
+            sys.stdout.buffer.write(result.getbuffer())
 
 
 if __name__ == "__main__":

@@ -5,24 +5,26 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csr_array, sparray
 
-from simlab.base.arrays import real_array
-from simlab.errors import InputError, blamed_on
+from simlab.base.arrays import bit_vectors, real_array
+from simlab.base.sparse_bits import from_lists, is_sparse
+from simlab.errors import InputError, blamed_on, whole_number
 from simlab.formats import cells, reading, typed
-from simlab.formats.contents import MOST_VALUES, Contents
+from simlab.formats.contents import MOST_SIDE, MOST_VALUES, Contents
 from simlab.formats.requests import Request, Use, names_a_file
 
-Matrix = ArrayLike | os.PathLike[str] | Mapping[str, Any]
+Matrix = ArrayLike | sparray | os.PathLike[str] | Mapping[str, Any]
 
 
 class Found(NamedTuple):
     """A matrix that was read from a file, and how it was understood."""
 
-    matrix: NDArray[Any]
+    matrix: NDArray[Any] | csr_array
     path: Path
     summary: str
 
@@ -54,7 +56,7 @@ def paths_recorded() -> Iterator[dict[str, Found]]:
 
 def files_named(*values: object) -> tuple[Path, ...]:
     """Return the files that any of `values` name, without the `:NAME` of a variable."""
-    named = (value for value in values if names_a_file(value))
+    named = (value for value in values if names_a_file(value) and not is_listed(value))
     return tuple(Request.of(value, _folder.get() or Path()).path.absolute() for value in named)
 
 
@@ -64,7 +66,54 @@ def as_matrix(name: str, values: Matrix, *, bits: bool = False) -> NDArray[Any]:
     Entries may be text such as "1/3". With `bits`, so may whole rows such as "1100 1100".
     """
     with blamed_on(name):
-        matrix = real_array(name, _as_numbers(values, Use(name, bits)))
+        return _checked(name, densified(_as_numbers(values, Use(name, bits))))
+
+
+def as_sparse_bits(name: str, values: Matrix) -> csr_array:
+    """Return a matrix of zeros and ones as a sparse one, which is never filled in on the way."""
+    with blamed_on(name):
+        given = _as_numbers(values, Use(name, bits=True), stays_sparse=True)
+        if not is_sparse(given):
+            return csr_array(bit_vectors(name, _checked(name, given)))
+        if not (given.ndim == 2 and 0 < min(given.shape) <= max(given.shape) <= MOST_SIDE):
+            raise InputError(f"{name} must have 1 to 2^21 rows and columns, not {given.shape}")
+        matrix = csr_array(given, copy=True)
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        if len(wrong := np.flatnonzero(matrix.data != 1)):
+            entries, first = matrix.tocoo(), wrong[0]
+            place = f"{name}[{entries.row[first]}, {entries.col[first]}]"
+            raise InputError(f"{name} must hold only 0 and 1, but {place} is {entries.data[first]}")
+        return csr_array(
+            (np.ones(matrix.nnz, np.uint8), matrix.indices, matrix.indptr), matrix.shape
+        )
+
+
+def is_listed(values: object) -> TypeGuard[Mapping[str, Any]]:
+    """Whether a matrix is given by the places of its ones, as in {columns: 3, ones: [[0, 2]]}."""
+    return isinstance(values, Mapping) and "ones" in values
+
+
+def _from_places(given: Mapping[str, Any]) -> csr_array:
+    rows = given["ones"]
+    are_lists = isinstance(rows, list | tuple) and all(isinstance(r, list | tuple) for r in rows)
+    if set(given) != {"columns", "ones"} or not are_lists or not rows:
+        raise InputError(
+            "needs just the keys columns and ones, which is a list of places for each row"
+        )
+    columns = whole_number("columns", given["columns"], 1, MOST_SIDE)
+    places = []
+    for number, row in enumerate(rows):
+        if not all(type(place) is int and 0 <= place < columns for place in row):
+            row = [whole_number(f"each of ones[{number}]", place, 0, columns - 1) for place in row]
+        places.append(sorted(set(row)))
+        if len(places[-1]) < len(row):
+            raise InputError(f"ones[{number}] names a column twice")
+    return from_lists(places, columns)
+
+
+def _checked(name: str, values: Any) -> NDArray[Any]:
+    matrix = real_array(name, values)
     if matrix.ndim not in (1, 2) or not matrix.size:
         raise InputError(f"{name} must be a matrix, not of shape {matrix.shape}", key=name)
     if matrix.dtype.kind in "iu" and max(int(matrix.max()), -int(matrix.min())) > 2**53:
@@ -74,7 +123,7 @@ def as_matrix(name: str, values: Matrix, *, bits: bool = False) -> NDArray[Any]:
 
 def densified(values: Any) -> Any:
     """Return a sparse matrix of SciPy's as an array, and anything else as it is."""
-    if not type(values).__module__.startswith("scipy.sparse"):
+    if not is_sparse(values):
         return values
     if np.prod(values.shape, dtype=float) > MOST_VALUES:
         raise InputError(
@@ -90,7 +139,10 @@ def summary(request: Request, contents: Contents, shape: tuple[int, ...]) -> str
     return f"{name}: {' × '.join(map(str, shape or (1,)))}, read as {contents.format}{notes}"
 
 
-def _as_numbers(values: Any, use: Use) -> Any:
+def _as_numbers(values: Any, use: Use, *, stays_sparse: bool = False) -> Any:
+    """Return an array, nested lists, or a sparse matrix."""
+    if is_listed(values):
+        return _from_places(values)
     if isinstance(values, list | tuple):
         if (text := typed.as_text(values)) is None:
             return [typed.row(row, use.bits) for row in values]
@@ -99,14 +151,16 @@ def _as_numbers(values: Any, use: Use) -> Any:
         lines = enumerate(values.split("\n"), 1)
         return reading.of_lines(lines, Request(Path(use.role)), use).whole()
     if not names_a_file(values):
-        return densified(values)
+        return values
     if (folder := _folder.get()) is None:
         raise InputError("no file may be named here")
     request = Request.of(values, folder)
     with reading.contents_of(request, use) as contents:
-        if np.prod(contents.shape, dtype=float) > MOST_VALUES:
-            raise request.error("has more than the limit of 2^25 values")
-        matrix = contents.whole()
+        matrix: Any = contents.sparse
+        if matrix is None or not stays_sparse:
+            if np.prod(contents.shape, dtype=float) > MOST_VALUES:
+                raise request.error("has more than the limit of 2^25 values")
+            matrix = contents.whole()
     for found in _records.get():
         found[str(values)] = Found(
             matrix, request.path.absolute(), summary(request, contents, matrix.shape)

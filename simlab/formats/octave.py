@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import sparray
 
 from simlab.formats import cells, triplets, variables
 from simlab.formats.cells import Line
-from simlab.formats.contents import check_size
+from simlab.formats.contents import check_size, dense
 from simlab.formats.octave_listing import Value, numeric_values
 from simlab.formats.requests import Request
 from simlab.formats.variables import Arrays, Chooser, Shapes
@@ -26,7 +27,7 @@ def recognises(head: list[Line]) -> bool:
     return keys[:2] == ["name", "type"] and any(_KINDS.match(text) for _, text in head)
 
 
-def read(lines: list[Line], request: Request) -> NDArray[Any]:
+def read(lines: list[Line], request: Request) -> NDArray[Any] | sparray:
     """Return the variable that is asked for, or else the only numeric one."""
     values = numeric_values(lines, request)
     fields = [name for name in values if name.endswith(f".{request.variable}")]
@@ -43,7 +44,7 @@ def read_chosen(lines: list[Line], request: Request, choose: Chooser) -> Arrays:
     """Return the variables that `choose` names. In these, a value may be missing."""
     values = numeric_values(lines, request)
     names = choose(_shapes(values, request))
-    return {name: _array(values[name], request, has_gaps=True) for name in names}
+    return {name: dense(_array(values[name], request, has_gaps=True), request) for name in names}
 
 
 def _shapes(values: dict[str, Value], request: Request) -> Shapes:
@@ -54,7 +55,7 @@ def _shapes(values: dict[str, Value], request: Request) -> Shapes:
     }
 
 
-def _array(value: Value, request: Request, *, has_gaps: bool = False) -> NDArray[Any]:
+def _array(value: Value, request: Request, *, has_gaps: bool = False) -> NDArray[Any] | sparray:
     gaps = _GAPS if has_gaps else {}
     numbers = np.array([gaps.get(word) or _number(n, word, request) for n, word in value.words])
     kind, shape, damaged = value.kind, value.shape(request), value.damaged(request)
@@ -71,21 +72,21 @@ def _array(value: Value, request: Request, *, has_gaps: bool = False) -> NDArray
         if re.match(r"uint(8|16)\b", kind) and np.isin(numbers, np.arange(1 << 16)).all():
             numbers = numbers.astype(kind.split()[0])
         return numbers.reshape(shape, order="F")
-    check_size(shape, request)
     if "sparse" in kind:
         if len(numbers) != 3 * value.count(value.keys.get("nnz", ""), request):
             raise damaged
         table = numbers.reshape(-1, 3)
-        return triplets.expanded(_indices(table[:, :2], damaged), table[:, 2], shape, request)
+        return triplets.matrix_of(_indices(table[:, :2], damaged), table[:, 2], shape, request)
+    check_size(shape, request)
     if "diagonal" in kind or "permutation" in kind:
         if len(numbers) != min(shape):
             raise damaged
         steps = np.arange(len(numbers))
         if "diagonal" in kind:
-            return triplets.expanded(np.column_stack([steps, steps]), numbers, shape, request)
+            return triplets.matrix_of(np.column_stack([steps, steps]), numbers, shape, request)
         places = np.column_stack([_indices(numbers, damaged), steps])
         places = places[:, ::-1] if value.keys.get("orient") == "r" else places
-        return triplets.expanded(places, np.ones(len(numbers)), shape, request)
+        return triplets.matrix_of(places, np.ones(len(numbers)), shape, request)
     if len(numbers) != math.prod(shape):
         raise damaged
     return numbers.reshape(shape)

@@ -8,11 +8,12 @@ last line may have a 0 for each block of columns that is punctured.
 import re
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from simlab.base.arrays import Bits
+from simlab.base.sparse_bits import lifted
 from simlab.formats import alist, cells
 from simlab.formats.cells import Line
-from simlab.formats.contents import check_size
+from simlab.formats.contents import check_sides
 from simlab.formats.requests import Request
 
 
@@ -24,12 +25,12 @@ def recognises(lines: list[Line]) -> bool:
     return size > 1 and len(rows) - height in (1, 2) and {len(row) for row in rows[1:]} == {columns}
 
 
-def read(lines: list[Line], request: Request) -> Bits:
+def read(lines: list[Line], request: Request) -> csr_array:
     lists = alist.whole_numbers(lines, request, "a .qc file")
     if not lists or len(lists[0][1]) != 3 or min(lists[0][1]) < 1:
         raise request.error("a .qc file begins with its columns, its rows and the size of a block")
     columns, rows, size = lists[0][1]
-    check_size((columns, rows, size, size), request)
+    check_sides((rows * size, columns * size), request)
     if len(lists) - rows not in (1, 2):
         raise request.error(f"should have {rows} rows after its first line, not {len(lists) - 1}")
     for line, shifts in lists[1:]:
@@ -40,8 +41,5 @@ def read(lines: list[Line], request: Request) -> Bits:
             raise request.error(f"follows the {rows} rows, but is no pattern of puncturing", line)
         if not all(pattern):
             request.doubt("the puncturing is not applied; the code `punctured` does that", line)
-    base, steps = np.array([shifts for _, shifts in lists[1 : 1 + rows]]), np.arange(size)
-    matrix = np.zeros((rows, size, columns, size), np.uint8)
-    row, column = (index[:, None] for index in np.nonzero(base >= 0))
-    matrix[row, steps, column, (steps + base[row, column]) % size] = 1
-    return matrix.reshape(rows * size, columns * size)
+    with request.at(None):
+        return lifted(np.array([shifts for _, shifts in lists[1 : 1 + rows]]), size)

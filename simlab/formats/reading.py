@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
+from scipy.sparse import sparray
 
 from simlab.base.text_files import lines_of, opened
 from simlab.formats import (
@@ -80,7 +81,7 @@ def of_lines(lines: Iterator[Line], request: Request, use: Use) -> Contents:
             raise request.error("words in hexadecimal are read only to decode a binary code")
         contents = words.read(every, request, use.width)
     else:
-        contents = Contents.of_array(_text_array(kind, list(every), request, use))
+        contents = Contents.of_matrix(_text_array(kind, list(every), request, use), request)
     contents.format = kind
     return contents
 
@@ -96,7 +97,7 @@ def _all_of(lines: Iterator[Line], request: Request) -> list[Line]:
     return kept
 
 
-def _text_array(kind: str, lines: list[Line], request: Request, use: Use) -> NDArray[Any]:
+def _text_array(kind: str, lines: list[Line], request: Request, use: Use) -> NDArray[Any] | sparray:
     match kind:
         case "mtx":
             return triplets.read_matrix_market(lines, request)
@@ -123,7 +124,7 @@ def _of_binary(path: Path, kind: str, request: Request, use: Use) -> Contents:
         contents = _of_npy(npy.open_npy(path, request.name))
     else:
         read = {"mat": matlab.read, "npz": archives.read_npz, "safetensors": safetensors.read}[kind]
-        contents = Contents.of_array(read(path, request))
+        contents = Contents.of_matrix(read(path, request), request)
     contents.format = kind
     return contents
 
@@ -146,16 +147,18 @@ def _with_options(contents: Contents, request: Request) -> Contents:
     picked = () if is_table else request.columns or ()
     if not (picked or request.transpose):
         return contents
-    array = contents.whole()
+    array: Any = contents.whole() if contents.sparse is None else contents.sparse
     if array.ndim != 2:
         raise request.error(f"has shape {array.shape}, but columns and transpose need a matrix")
     for column in picked:
         if isinstance(column, str) or column > array.shape[1]:
             raise request.error(f"has no column {column}")
     array = array[:, [int(column) - 1 for column in picked]] if picked else array
-    changed = Contents.of_array(array.T if request.transpose else array)
+    changed = Contents.of_matrix(array.T if request.transpose else array, request)
     notes = contents.notes + ["transposed"] * request.transpose
-    return replace(contents, shape=changed.shape, pieces=changed.pieces, notes=notes)
+    return replace(
+        contents, shape=changed.shape, pieces=changed.pieces, sparse=changed.sparse, notes=notes
+    )
 
 
 class _Rejoined(io.RawIOBase):

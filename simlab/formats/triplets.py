@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import coo_array
 
 from simlab.errors import InputError
 from simlab.formats import cells
 from simlab.formats.cells import Line
-from simlab.formats.contents import check_size
+from simlab.formats.contents import check_sides, check_size
 from simlab.formats.headings import Layout
 from simlab.formats.requests import Request, Use
 
@@ -51,7 +52,7 @@ def check_table(layout: Layout, request: Request, use: Use) -> None:
         request.doubt(f"{message}. It is read as a table")
 
 
-def from_table(table: NDArray[Any], request: Request) -> NDArray[Any]:
+def from_table(table: NDArray[Any], request: Request) -> coo_array:
     """Return the matrix of some triplets, whose indices count from 1 unless one of them is 0."""
     if table.shape[1] != 3:
         raise request.error(f"has {table.shape[1]} columns, and not a row, a column and a value")
@@ -59,20 +60,17 @@ def from_table(table: NDArray[Any], request: Request) -> NDArray[Any]:
     if not ((places == np.rint(places)) & (places >= 0) & (places < 2**31)).all():
         raise request.error("its first two columns must be whole numbers of at least 0")
     indices = places.astype(int) - int(places.min() > 0)
-    return expanded(indices, table[:, 2], tuple(indices.max(axis=0) + 1), request)
+    return matrix_of(indices, table[:, 2], tuple(indices.max(axis=0) + 1), request)
 
 
-def expanded(
+def matrix_of(
     indices: NDArray[Any], values: NDArray[Any], shape: tuple[int, ...], request: Request
-) -> NDArray[Any]:
+) -> coo_array:
     """Return the matrix with `values` at `indices`, counted from 0. Repeated entries are added."""
-    check_size(shape, request)
+    check_sides(shape, request)
     if ((indices < 0) | (indices >= shape)).any():
         raise request.error(f"has an entry outside its shape of {shape[0]} × {shape[1]}")
-    matrix = np.zeros(shape, values.dtype)
-    with np.errstate(all="ignore"):
-        np.add.at(matrix, tuple(indices.T), values)
-    return matrix
+    return coo_array((values, tuple(indices.T)), shape)
 
 
 def is_matrix_market(head: list[Line]) -> bool:
@@ -80,7 +78,7 @@ def is_matrix_market(head: list[Line]) -> bool:
     return first.lstrip().lower().startswith(_BANNER)
 
 
-def read_matrix_market(lines: Iterable[Line], request: Request) -> NDArray[Any]:
+def read_matrix_market(lines: Iterable[Line], request: Request) -> NDArray[Any] | coo_array:
     from scipy.io import mminfo, mmread
 
     kept = [(line, text.strip()) for line, text in lines if text.strip()]
@@ -94,13 +92,13 @@ def read_matrix_market(lines: Iterable[Line], request: Request) -> NDArray[Any]:
     data = "".join(f"{' '.join(row)}\n" for row in rows).encode()
     with _read_by_scipy(request):
         height, width, entries, layout, *_ = mminfo(io.BytesIO(data))
-    check_size((height, width), request)
+    (check_sides if layout == "coordinate" else check_size)((height, width), request)
     is_short = layout == "coordinate" and entries > len(rows) - 2
     if not height * width or is_short or entries > 2 * len(data):
         raise request.error("is an empty or a shortened Matrix Market file")
     with _read_by_scipy(request):
         matrix: Any = mmread(io.BytesIO(data))
-    return np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix)
+    return matrix if isinstance(matrix, np.ndarray) else coo_array(matrix)
 
 
 def _for_scipy(word: str, is_whole: bool) -> str:

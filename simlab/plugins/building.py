@@ -5,18 +5,15 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from os import PathLike
 from types import MappingProxyType
 from typing import Any, TypeVar
 
-import numpy as np
-
-from simlab.base.prefixed import Prefixed
 from simlab.errors import InputError, InputWarning, blamed_on
 from simlab.formats import cells
-from simlab.formats.matrices import Found, densified, paths_recorded
+from simlab.formats.matrices import paths_recorded
 from simlab.plugins import part_decoders, registry
 from simlab.plugins.decodable import Choice, Core, Decodable, core_of, kind_of
+from simlab.plugins.plain_data import plain
 from simlab.plugins.records import Listing
 
 _Built = TypeVar("_Built", bound=Decodable)
@@ -154,27 +151,6 @@ def parts(expected: type[_Built], values: object) -> list[_Built]:
     return [part(expected, "parts", value) for value in values]
 
 
-def plain(value: object, files: Mapping[str, Found] = MappingProxyType({})) -> Any:
-    """Return a value as JSON data.
-
-    A code or lattice becomes the keys that build it, and a path in `files` becomes its contents.
-    """
-    if isinstance(value, str | PathLike | Mapping) and files and str(value) in files:
-        value = files[str(value)].matrix
-    value = str(value) if isinstance(value, PathLike) else densified(value)
-    if isinstance(value, Decodable):
-        value = core_of(value).recipe()
-    if isinstance(value, Mapping):
-        return {str(key): plain(item, files) for key, item in value.items()}
-    if isinstance(value, list | tuple | range):
-        return [plain(item, files) for item in value]
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
-    if isinstance(value, Prefixed):
-        return int(value)
-    return value if isinstance(value, str | int | float | None) else repr(value)
-
-
 def _from_registry(listing: Listing, parameters: dict[str, Any]) -> Any:
     entry = listing.entry
     if entry.numbered and listing.number is None:
@@ -190,7 +166,10 @@ def _from_registry(listing: Listing, parameters: dict[str, Any]) -> Any:
     if not isinstance(built, Decodable) or core_of(built).kind != entry.kind:
         message = f'"{entry.name}" must return a {entry.kind.title()}, not {type(built).__name__}'
         raise InputError(message, key=entry.kind)
-    core = core_of(built).registered_as(listing, plain(parameters, files))
+    # With its name beside them, `plain` knows the matrices of a built-in code.
+    named = {"code": entry.name} if entry.built_in and entry.kind == "code" else {}
+    stored = plain(named | parameters, files)
+    core = core_of(built).registered_as(listing, {key: stored[str(key)] for key in parameters})
     core.choices = tuple(making.choices)
     if not entry.built_in:
         core.choices = part_decoders.chosen_by_plugin(core_of(built), core)

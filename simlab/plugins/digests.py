@@ -19,11 +19,11 @@ from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 
 import numpy as np
-from scipy.sparse import issparse
 
+from simlab.base.sparse_bits import is_sparse
 from simlab.errors import InputError
-from simlab.plugins import building
 from simlab.plugins.decodable import Decodable, core_of
+from simlab.plugins.plain_data import plain
 from simlab.plugins.records import Plugin
 
 _LIBRARY_FOLDERS = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
@@ -62,7 +62,7 @@ def state_digest(subject: Decodable) -> str | None:
         is_cached = core.built_in_method(name) is not None and not core.overrides(name)
         if name == "checks":  # This became a member of Code later, and may be the user's own.
             is_cached = value is vars(core).get(name)
-            value = building.plain(value) if issparse(value) and not is_cached else value
+            value = plain(value) if is_sparse(value) and not is_cached else value
         if name not in _SIMLABS_ATTRIBUTES and not is_cached:
             walk.visit("", (name, value))
     found = b"".join(hashlib.sha256(contents).digest() for _, contents in walk.found)
@@ -187,7 +187,7 @@ def _plain_bytes(value: object) -> bytes | None:
         return f"{value.dtype}{value.shape}".encode() + value.tobytes()
     if isinstance(value, Decodable) and type(value).__module__.startswith("simlab."):
         with suppress(InputError):
-            return json.dumps(building.plain(value)).encode()
+            return json.dumps(plain(value)).encode()
     return None
 
 

@@ -78,7 +78,10 @@ def test_messages_must_be_bits(bit):
         (lambda: simlab.lattice("e8", scale=0), "scale must be from"),
         (lambda: simlab.lattice("e8", scale=np.nan), "scale must be from"),
         (lambda: simlab.lattice("e8", scale="big"), "scale must be from"),
-        (lambda: simlab.code("uncoded", length=0), "length must be a whole number from 1 to 4,096"),
+        (
+            lambda: simlab.code("uncoded", length=0),
+            "length must be a whole number from 1 to 131,072",
+        ),
         (lambda: simlab.code("uncoded", length=2.5), "not 2.5"),
         (lambda: simlab.code("uncoded", length=True), "not True"),
         (lambda: simlab.code("uncoded", length=40, decoder="exhaustive"), "too large"),

@@ -12,7 +12,7 @@ from simlab.errors import InputError
 from simlab.experiments.config.document import Document, Place
 from simlab.experiments.config.overrides import NAMED_KEYS, parse_key, replaced, value_at
 from simlab.experiments.config.schema import MAX_SCHEMES, is_plugin_parameter
-from simlab.plugins.building import plain
+from simlab.plugins.plain_data import plain
 
 _LONGEST_WORDS = 40
 

@@ -22,7 +22,8 @@ from simlab.experiments.config.document import Document
 from simlab.experiments.config.plot_keys import PlotKeys
 from simlab.experiments.config.section import Section
 from simlab.experiments.config.values import FolderName, Text, count
-from simlab.plugins import building, registry
+from simlab.plugins import registry
+from simlab.plugins.plain_data import plain
 from simlab.plugins.records import Kind
 
 MAX_SEED = 2**64 - 1
@@ -38,7 +39,7 @@ _WORDING = {
 def _named(value: object) -> object:
     if not isinstance(value, str | Mapping):
         raise InputError(f"must be a name, or keys in braces, not {value!r:.60}")
-    return building.plain(value)
+    return plain(value)
 
 
 # A value of this type is a name such as `awgn`, or a mapping with that `name` and its parameters.

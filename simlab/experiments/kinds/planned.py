@@ -16,11 +16,11 @@ from simlab.engine.workers import Trial
 from simlab.experiments.config.schema import SchemeSpec
 from simlab.experiments.storage.record import PointRecord, SchemeRecord
 from simlab.lattices.lattice import Lattice
-from simlab.plugins import building
 from simlab.plugins.conformance import check_if_outside, probe_decoder
 from simlab.plugins.decodable import core_of
 from simlab.plugins.digests import code_digest, plugin_digest, state_digest
 from simlab.plugins.parameters import split_name
+from simlab.plugins.plain_data import dense_spellings, plain
 
 Subject = Codebook | Lattice
 
@@ -91,7 +91,7 @@ class Planned(ABC):
     @cached_property
     def recipe(self) -> dict[str, Any]:
         """The keys that build its code or lattice, as plain data that needs no other file."""
-        return dict(building.plain(self.subject))
+        return dict(plain(self.subject))
 
     @property
     def keys(self) -> dict[str, Any]:
@@ -102,6 +102,10 @@ class Planned(ABC):
     def key(self, point: PointRecord) -> str:
         """Name a point's work by its content. Labels and stop rules have no part in the name."""
         return _digest([self._identity, point.value, point.method])
+
+    def former_keys(self, point: PointRecord) -> list[str]:
+        """Return the names that release 0.2.0 may have given the same work, if they differ."""
+        return [_digest([each, point.value, point.method]) for each in self._former_identities]
 
     def describe(self, details: Sequence[str] = (), **facts: Any) -> SchemeRecord:
         """Make the record of the scheme. `details` go into a default label: `golay24 (hard)`."""
@@ -122,6 +126,13 @@ class Planned(ABC):
 
     @cached_property
     def _identity(self) -> str:
+        return self._identity_of(self.recipe)
+
+    @cached_property
+    def _former_identities(self) -> list[str]:
+        return [self._identity_of(recipe) for recipe in dense_spellings(self.recipe)]
+
+    def _identity_of(self, recipe: dict[str, Any]) -> str:
         """Changing this for a built-in scheme would cut it off from its users' stored work."""
         subject, described = self.subject, self.description
         # A plugin may build another matrix, or decode another way, under the same name.
@@ -132,7 +143,7 @@ class Planned(ABC):
             sources.append(code_digest(type(subject).__module__, [type(subject)]))
         sources += [self._state] if self._state else []
         options = [described.receiver, described.coding]
-        return _digest([STREAM_VERSION, self.recipe, options, matrices, sources, self.context])
+        return _digest([STREAM_VERSION, recipe, options, matrices, sources, self.context])
 
 
 def _with_named_rotation(parameters: dict[str, Any]) -> dict[str, Any]:

@@ -35,6 +35,12 @@ def weight(word: np.uint64) -> int:
     return count
 
 
+@stage
+def lowest_one(word: np.uint64) -> int:
+    """Return the position of the lowest 1 of a word that is not 0, without a loop over its bits."""
+    return weight((word - np.uint64(1)) & ~word)
+
+
 @kernel
 def count_weights(rows: Words, counts: NDArray[np.int64]) -> None:
     """Add to counts[w] the number of non-empty sums of packed rows that have weight w."""

@@ -11,8 +11,8 @@ from simlab.base.arrays import Floats, Integers, norms
 from simlab.errors import InputWarning, blamed_on
 from simlab.lattices.nearest_word import NearestWord
 from simlab.lattices.voronoi import VoronoiCode
-from simlab.plugins import building
 from simlab.plugins.decodable import core_of
+from simlab.plugins.plain_data import plain
 from simlab.quantizing.codings.coding import Setting
 from simlab.quantizing.codings.digits import DigitCoder
 
@@ -48,7 +48,7 @@ class VoronoiCoder(DigitCoder):
         code = self.code
         fields = {"matrix": code.basis, "axes": self.axes, "offset": code.offset}
         recipe = {"recipe": code.lattice.with_decoder(None), "digit_bits": self.digit_bits}
-        return dict(building.plain(fields | recipe))
+        return dict(plain(fields | recipe))
 
     def tune(self, x: Floats, weights: Floats | None = None) -> Setting:
         def error(octaves: float) -> float:

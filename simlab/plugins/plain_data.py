@@ -1,0 +1,103 @@
+"""The parameters of a code or lattice as JSON data, which needs no other file."""
+
+from collections.abc import Iterator, Mapping
+from os import PathLike
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from simlab.base import sparse_bits
+from simlab.base.prefixed import Prefixed
+from simlab.base.sparse_bits import is_sparse
+from simlab.formats.contents import MOST_VALUES
+from simlab.formats.matrices import Found, as_sparse_bits, is_listed
+from simlab.plugins import registry
+from simlab.plugins.decodable import Decodable, core_of
+
+_MATRIX_KEYS = ("generator", "parity_check")
+_FEWEST_ENTRIES = 1 << 12  # A smaller matrix is easier to read with its zeros.
+_RELEASED_LENGTH = 4096  # Release 0.2.0 built no longer code.
+
+
+def plain(value: object, files: Mapping[str, Found] = MappingProxyType({})) -> Any:
+    """Return a value as JSON data.
+
+    A code or lattice becomes the keys that build it, and a path in `files` becomes its contents.
+    The sparse matrix of a built-in code becomes the places of its ones.
+    """
+    value = _contents(value, files)
+    if isinstance(value, Decodable):
+        value = core_of(value).recipe()
+    if isinstance(value, Mapping):
+        listed = _MATRIX_KEYS if _is_built_in(value.get("code")) else ()
+        return {
+            str(key): (key in listed and _listed(_contents(item, files))) or plain(item, files)
+            for key, item in value.items()
+        }
+    if isinstance(value, list | tuple | range):
+        return [plain(item, files) for item in value]
+    if is_sparse(value):  # A plugin gets its matrix with the zeros, if that is possible.
+        matrix: Any = value
+        is_small = np.prod(matrix.shape, dtype=float) <= MOST_VALUES
+        return matrix.toarray().tolist() if is_small else _places(as_sparse_bits("matrix", matrix))
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Prefixed):
+        return int(value)
+    value = str(value) if isinstance(value, PathLike) else value
+    return value if isinstance(value, str | int | float | None) else repr(value)
+
+
+def dense_spellings(recipe: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """Yield the forms that a recipe with listed matrices could have had in release 0.2.0.
+
+    That release stored every entry, in whichever type the user's file had given it.
+    """
+
+    def spelled(value: Any, kind: type) -> Any:
+        if is_listed(value) and value["columns"] <= _RELEASED_LENGTH:
+            matrix = sparse_bits.from_lists(value["ones"], value["columns"])
+            return matrix.toarray().astype(kind).tolist()
+        if isinstance(value, dict):
+            return {key: spelled(item, kind) for key, item in value.items()}
+        is_nested = isinstance(value, list) and any(isinstance(item, dict) for item in value)
+        return [spelled(item, kind) for item in value] if is_nested else value
+
+    for kind in (int, float, bool):
+        if (other := spelled(recipe, kind)) == recipe:
+            return
+        yield other
+
+
+def _contents(value: object, files: Mapping[str, Found]) -> object:
+    is_named = files and isinstance(value, str | PathLike | Mapping) and not is_listed(value)
+    return files[str(value)].matrix if is_named and str(value) in files else value
+
+
+def _is_built_in(code: object) -> bool:
+    listing = registry.match("code", code) if isinstance(code, str) else None
+    return bool(listing and listing.entry.built_in)
+
+
+def _listed(value: Any) -> dict[str, Any] | None:
+    """Return the places of a large matrix's ones, if that is the shorter way to give it."""
+    if isinstance(value, list | tuple) and value and all(_are_numbers(row) for row in value):
+        value = np.array(value)
+    if not (is_listed(value) or is_sparse(value) or isinstance(value, np.ndarray)):
+        return None
+    if isinstance(value, np.ndarray) and (value.ndim != 2 or value.dtype.kind not in "biuf"):
+        return None
+    matrix = as_sparse_bits("matrix", value)
+    entries = matrix.shape[0] * matrix.shape[1]
+    is_shorter = entries >= max(_FEWEST_ENTRIES, 4 * matrix.nnz)
+    return _places(matrix) if is_shorter or entries > MOST_VALUES else None
+
+
+def _are_numbers(row: object) -> bool:
+    return isinstance(row, list | tuple) and set(map(type, row)) <= {int, float, bool}
+
+
+def _places(matrix: csr_array) -> dict[str, Any]:
+    return {"columns": matrix.shape[1], "ones": sparse_bits.as_lists(matrix)}
