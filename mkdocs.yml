@@ -48,6 +48,7 @@ nav:
       - docs/quantizing.md
       - docs/files.md
       - docs/long-runs.md
+      - docs/own-decoder.md
       - docs/plugins.md
       - docs/other-tools.md
       - docs/upgrading.md
