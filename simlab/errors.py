@@ -93,6 +93,24 @@ def whole_number(name: str, value: object, low: int, high: float = math.inf) -> 
     raise InputError(f"{name} must be a whole number {span}, not {value!r}", key=name)
 
 
+def real_number(
+    name: str, value: object, low: float, high: float, *, is_open: bool = False
+) -> float:
+    """Return `value` as a float if it is a number from `low` to `high`, or raise InputError.
+
+    Text such as "0.75" or "3/4" is accepted. With `is_open`, `low` itself is not.
+    """
+    if isinstance(value, str):
+        with suppress(ValueError, ZeroDivisionError):
+            top, _, bottom = value.replace("−", "-").partition("/")
+            value = float(top) / float(bottom or 1)
+    is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if is_real and low <= value <= high and not (is_open and value == low):  # type: ignore[operator]
+        return float(value)  # type: ignore[arg-type]
+    span = f"above {low:g} and at most {high:g}" if is_open else f"from {low:g} to {high:g}"
+    raise InputError(f"{name} must be a number {span}, not {value!r}", key=name)
+
+
 @contextmanager
 def doubting(doubt: str | None) -> Iterator[None]:
     """Add any doubt about the input to an InputError in the block, or else warn of it."""

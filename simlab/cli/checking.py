@@ -43,7 +43,7 @@ def _numbers(request: Request) -> str:
         ".alist",
         ".qc",
     )
-    use = Use("parity_check", bits=True) if is_checks else Use("vectors")
+    use = Use("parity_check", bits=True, takes_puncturing=True) if is_checks else Use("vectors")
     with reading.contents_of(request, use) as contents:
         if contents.sparse is None:
             shape = (array := contents.whole()).shape

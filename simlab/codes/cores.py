@@ -13,6 +13,7 @@ from simlab.codes import batching, contract, gf2, weights
 from simlab.codes.codebook import CodebookCore
 from simlab.codes.decoded import Decisions, Decoded
 from simlab.codes.encoders import Encoder, UsersEncoder
+from simlab.codes.graphs import TannerGraph
 from simlab.codes.limits import check_dense
 from simlab.codes.own_methods import OWN
 from simlab.codes.structure import OwnDecoder, Structure
@@ -168,6 +169,17 @@ class BinaryCore(CodebookCore):
         for array in (checks.data, checks.indices, checks.indptr):
             array.flags.writeable = False
         return checks
+
+    @property
+    def has_sparse_checks(self) -> bool:
+        """Whether its construction gave it checks, which may suit belief propagation."""
+        return self.structure.graph is not None or self.structure.checks is not None
+
+    @property
+    def graph(self) -> TannerGraph:
+        return self.structure.graph or TannerGraph(
+            self.checks, None, self.encoder.message_positions
+        )
 
     @cached_property
     def parity_check(self) -> Bits:

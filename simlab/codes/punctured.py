@@ -51,7 +51,10 @@ def punctured(parent: object, positions: list[int] | int) -> Code:
         partial(decided_in_chunks, decide, values_per_row=whole.width),
         lambda x: whole.posterior(padded(x)).take(kept, axis=1),
     )
-    return built_code(encoder, Structure(decoder=decoder, parts_cost=whole.cost_per_block))
+    graph = whole.graph.punctured(kept) if whole.has_sparse_checks else None
+    return built_code(
+        encoder, Structure(decoder=decoder, graph=graph, parts_cost=whole.cost_per_block)
+    )
 
 
 def _places(positions: object, length: int) -> list[int]:

@@ -59,11 +59,7 @@ def _solved(checks: csr_array, sent: Integers) -> Solution:
             f"{gap:,} of these checks solve for no bit of their own, past the limit of "
             f"{_MOST_GAP:,}; the matrix is too dense, or has too many redundant rows"
         )
-    ordered, leftover = checks[order], checks[np.setdiff1d(np.arange(count), order)]
-    is_source = ordered.indices != targets.repeat(np.diff(ordered.indptr))
-    starts = ordered.indptr - np.arange(len(order) + 1)
-    steps = Rows(starts.astype(np.int32), ordered.indices[is_source].astype(np.int32))
-    free = np.setdiff1d(np.arange(size), targets).astype(np.int32)
+    steps, leftover, free = _split(checks, order, targets)
     pivots, mending = _dense_part(leftover, steps, targets, free[::-1].copy())
     if not len(message_places := np.setdiff1d(free, pivots)):
         raise InputError("parity_check has full rank, so 0 is the only codeword")
@@ -71,6 +67,28 @@ def _solved(checks: csr_array, sent: Integers) -> Solution:
     return Solution(
         message_places, steps, targets, as_rows(leftover), pivots, mending, places, size
     )
+
+
+def hides_a_word(checks: csr_array, sent: Integers) -> bool:
+    """Whether some non-zero word that satisfies the checks is 0 in all the bits that are sent."""
+    hidden = checks[:, np.setdiff1d(np.arange(checks.shape[1]), sent)]
+    hidden = hidden[np.flatnonzero(np.diff(hidden.indptr))]
+    if hidden.shape[0] < hidden.shape[1]:
+        return True
+    order, targets = _triangular_part(hidden, given=0)
+    steps, leftover, free = _split(hidden, order, targets)
+    return bool(len(free)) and len(_dense_part(leftover, steps, targets, free)[0]) < len(free)
+
+
+def _split(
+    checks: csr_array, order: Integers, targets: Integers
+) -> tuple[Rows, csr_array, Integers]:
+    """Return the `steps` of a `Solution`, its leftover checks, and the bits that no step sets."""
+    ordered, leftover = checks[order], checks[np.setdiff1d(np.arange(checks.shape[0]), order)]
+    is_source = ordered.indices != targets.repeat(np.diff(ordered.indptr))
+    starts = ordered.indptr - np.arange(len(order) + 1)
+    steps = Rows(starts.astype(np.int32), ordered.indices[is_source].astype(np.int32))
+    return steps, leftover, np.setdiff1d(np.arange(checks.shape[1]), targets).astype(np.int32)
 
 
 def _triangular_part(checks: csr_array, given: int) -> tuple[Integers, Integers]:

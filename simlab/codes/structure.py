@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 
 from simlab.base.arrays import Closest, Floats, Integers, Mask
 from simlab.codes.decoded import Decide, Decisions
+from simlab.codes.graphs import TannerGraph
 
 # Such a function takes rows of ±1 to corrected words, and says which of those are codewords.
 Correct = Callable[[Floats], tuple[Floats, Mask]]
@@ -43,6 +44,7 @@ class Structure:
     max_log: Closest | None = None  # A quicker way to the max-log LLRs than the trellis.
     corrector: Corrector | None = None  # An algebraic decoder.
     checks: csr_array | None = None  # The user's parity checks, or others as sparse.
+    graph: TannerGraph | None = None  # This takes their place if some of their bits are not sent.
     # This order of the positions gives a smaller trellis than the natural order.
     trellis_order: Integers | None = None
     facts: tuple[tuple[str, str], ...] = ()  # `simlab info` shows these names and values.

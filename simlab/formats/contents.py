@@ -28,6 +28,7 @@ class Contents:
     format: str = ""
     notes: list[str] = field(default_factory=list)  # These tell how the layout was understood.
     sparse: csr_array | None = None  # If the file lists only its non-zero entries, they are here.
+    punctured: list[int] = field(default_factory=list)  # These columns of checks are not sent.
 
     @classmethod
     def of_array(cls, array: NDArray[Any]) -> Self:

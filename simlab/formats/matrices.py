@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array, sparray
 
 from simlab.base.arrays import bit_vectors, real_array
-from simlab.base.sparse_bits import from_lists, is_sparse
+from simlab.base.sparse_bits import as_lists, from_lists, is_sparse
 from simlab.errors import InputError, blamed_on, whole_number
 from simlab.formats import cells, reading, typed
 from simlab.formats.contents import MOST_SIDE, MOST_VALUES, Contents
@@ -24,7 +24,7 @@ Matrix = ArrayLike | sparray | os.PathLike[str] | Mapping[str, Any]
 class Found(NamedTuple):
     """A matrix that was read from a file, and how it was understood."""
 
-    matrix: NDArray[Any] | csr_array
+    matrix: NDArray[Any] | csr_array | dict[str, Any]
     path: Path
     summary: str
 
@@ -66,13 +66,16 @@ def as_matrix(name: str, values: Matrix, *, bits: bool = False) -> NDArray[Any]:
     Entries may be text such as "1/3". With `bits`, so may whole rows such as "1100 1100".
     """
     with blamed_on(name):
-        return _checked(name, densified(_as_numbers(values, Use(name, bits))))
+        given = _as_numbers(values, Use(name, bits))
+        return _checked(name, densified(_from_places(given) if is_listed(given) else given))
 
 
 def as_sparse_bits(name: str, values: Matrix) -> csr_array:
     """Return a matrix of zeros and ones as a sparse one, which is never filled in on the way."""
     with blamed_on(name):
         given = _as_numbers(values, Use(name, bits=True), stays_sparse=True)
+        if is_listed(given):
+            return _from_places(given)
         if not is_sparse(given):
             return csr_array(bit_vectors(name, _checked(name, given)))
         if not (given.ndim == 2 and 0 < min(given.shape) <= max(given.shape) <= MOST_SIDE):
@@ -87,6 +90,23 @@ def as_sparse_bits(name: str, values: Matrix) -> csr_array:
         return csr_array(
             (np.ones(matrix.nnz, np.uint8), matrix.indices, matrix.indptr), matrix.shape
         )
+
+
+def as_punctured_checks(name: str, values: Matrix) -> tuple[csr_array, list[int]]:
+    """Return parity checks, and the columns that their file or key `punctured` leaves unsent."""
+    with blamed_on(name):
+        given = _as_numbers(values, Use(name, bits=True, takes_puncturing=True), stays_sparse=True)
+        if not (is_listed(given) and "punctured" in given):
+            return as_sparse_bits(name, given), []
+        checks = _from_places({key: item for key, item in given.items() if key != "punctured"})
+        if not isinstance(places := given["punctured"], list | tuple | range):
+            raise InputError("punctured must be a list of columns, counted from 0")
+        return checks, [whole_number("punctured", p, 0, checks.shape[1] - 1) for p in places]
+
+
+def places_of(matrix: csr_array) -> dict[str, Any]:
+    """Return a matrix in the form that `is_listed` knows."""
+    return {"columns": matrix.shape[1], "ones": as_lists(matrix)}
 
 
 def is_listed(values: object) -> TypeGuard[Mapping[str, Any]]:
@@ -140,9 +160,9 @@ def summary(request: Request, contents: Contents, shape: tuple[int, ...]) -> str
 
 
 def _as_numbers(values: Any, use: Use, *, stays_sparse: bool = False) -> Any:
-    """Return an array, nested lists, or a sparse matrix."""
+    """Return an array, nested lists, a sparse matrix, or the places of its ones."""
     if is_listed(values):
-        return _from_places(values)
+        return values
     if isinstance(values, list | tuple):
         if (text := typed.as_text(values)) is None:
             return [typed.row(row, use.bits) for row in values]
@@ -161,9 +181,12 @@ def _as_numbers(values: Any, use: Use, *, stays_sparse: bool = False) -> Any:
             if np.prod(contents.shape, dtype=float) > MOST_VALUES:
                 raise request.error("has more than the limit of 2^25 values")
             matrix = contents.whole()
+    shape = matrix.shape
+    if use.takes_puncturing and contents.punctured:
+        matrix = places_of(matrix) | {"punctured": contents.punctured}
     for found in _records.get():
         found[str(values)] = Found(
-            matrix, request.path.absolute(), summary(request, contents, matrix.shape)
+            matrix, request.path.absolute(), summary(request, contents, shape)
         )
     return matrix
 

@@ -6,15 +6,15 @@ last line may have a 0 for each block of columns that is punctured.
 """
 
 import re
+from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from simlab.base.sparse_bits import lifted
 from simlab.formats import alist, cells
 from simlab.formats.cells import Line
-from simlab.formats.contents import check_sides
-from simlab.formats.requests import Request
+from simlab.formats.contents import Contents, check_sides
+from simlab.formats.requests import Request, Use
 
 
 def recognises(lines: list[Line]) -> bool:
@@ -25,7 +25,7 @@ def recognises(lines: list[Line]) -> bool:
     return size > 1 and len(rows) - height in (1, 2) and {len(row) for row in rows[1:]} == {columns}
 
 
-def read(lines: list[Line], request: Request) -> csr_array:
+def read(lines: list[Line], request: Request, use: Use) -> Contents:
     lists = alist.whole_numbers(lines, request, "a .qc file")
     if not lists or len(lists[0][1]) != 3 or min(lists[0][1]) < 1:
         raise request.error("a .qc file begins with its columns, its rows and the size of a block")
@@ -36,10 +36,14 @@ def read(lines: list[Line], request: Request) -> csr_array:
     for line, shifts in lists[1:]:
         if len(shifts) != columns or min(shifts) < -1:
             raise request.error(f"should hold {columns} shifts, each of at least −1", line)
+    punctured: list[int] = []
     for line, pattern in lists[1 + rows :]:
         if not set(pattern) <= {0, 1}:
             raise request.error(f"follows the {rows} rows, but is no pattern of puncturing", line)
-        if not all(pattern):
-            request.doubt("the puncturing is not applied; the code `punctured` does that", line)
+        punctured = np.flatnonzero(np.repeat(pattern, size) == 0).tolist()
+        if punctured and not use.takes_puncturing:
+            request.doubt("the puncturing is not applied; the code `ldpc` does that", line)
     with request.at(None):
-        return lifted(np.array([shifts for _, shifts in lists[1 : 1 + rows]]), size)
+        matrix = lifted(np.array([shifts for _, shifts in lists[1 : 1 + rows]]), size)
+    notes = [f"{len(punctured):,} columns punctured"] if punctured else []
+    return replace(Contents.of_matrix(matrix, request), punctured=punctured, notes=notes)

@@ -64,7 +64,7 @@ def contents_of(request: Request, use: Use) -> Iterator[Contents]:
                 with path.open("wb") as copy:
                     shutil.copyfileobj(stream, copy)
             contents = _of_binary(path, kind, request, use)
-        yield _with_options(contents, request)
+        yield _with_options(contents, request, use)
 
 
 def of_lines(lines: Iterator[Line], request: Request, use: Use) -> Contents:
@@ -76,6 +76,8 @@ def of_lines(lines: Iterator[Line], request: Request, use: Use) -> Contents:
         contents = tables.read(every, request, use)
     elif kind == "brackets":
         contents = brackets.read(every, request, use)
+    elif kind == "qc":
+        contents = quasi_cyclic.read(list(every), request, use)
     elif kind == "hex":
         if not (use.bits and use.width):
             raise request.error("words in hexadecimal are read only to decode a binary code")
@@ -109,8 +111,6 @@ def _text_array(kind: str, lines: list[Line], request: Request, use: Use) -> NDA
             return octave.read(lines, request)
         case "sized":
             return sized.read(lines, request, use)
-        case "qc":
-            return quasi_cyclic.read(lines, request)
         case _:
             return alist.read(lines, request)
 
@@ -137,7 +137,7 @@ def _of_npy(file: npy.StoredArray) -> Contents:
     return Contents(layout.shape, pieces, layout.dtype.kind == "c")
 
 
-def _with_options(contents: Contents, request: Request) -> Contents:
+def _with_options(contents: Contents, request: Request, use: Use) -> Contents:
     """Apply the options that a format's own reader has not, and refuse any that cannot apply."""
     kind, is_table = contents.format, contents.format in _TABLES
     if request.variable and kind not in _WITH_VARIABLES:
@@ -147,6 +147,8 @@ def _with_options(contents: Contents, request: Request) -> Contents:
     picked = () if is_table else request.columns or ()
     if not (picked or request.transpose):
         return contents
+    if contents.punctured and use.takes_puncturing:
+        raise request.error("has punctured columns, so columns and transpose do not apply")
     array: Any = contents.whole() if contents.sparse is None else contents.sparse
     if array.ndim != 2:
         raise request.error(f"has shape {array.shape}, but columns and transpose need a matrix")

@@ -40,6 +40,7 @@ class Use:
     role: str = "array"  # It is "array", "vectors", or the name of the parameter that is read.
     bits: bool = False  # A matrix holds bits, or vectors may be written as words of bits.
     width: int | None = None  # This is the number of values in each of the "vectors".
+    takes_puncturing: bool = False  # Parity checks may come with columns that are not sent.
 
     @property
     def is_matrix(self) -> bool:

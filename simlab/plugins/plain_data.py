@@ -6,13 +6,12 @@ from types import MappingProxyType
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from simlab.base import sparse_bits
 from simlab.base.prefixed import Prefixed
 from simlab.base.sparse_bits import is_sparse
 from simlab.formats.contents import MOST_VALUES
-from simlab.formats.matrices import Found, as_sparse_bits, is_listed
+from simlab.formats.matrices import Found, as_sparse_bits, is_listed, places_of
 from simlab.plugins import registry
 from simlab.plugins.decodable import Decodable, core_of
 
@@ -41,7 +40,9 @@ def plain(value: object, files: Mapping[str, Found] = MappingProxyType({})) -> A
     if is_sparse(value):  # A plugin gets its matrix with the zeros, if that is possible.
         matrix: Any = value
         is_small = np.prod(matrix.shape, dtype=float) <= MOST_VALUES
-        return matrix.toarray().tolist() if is_small else _places(as_sparse_bits("matrix", matrix))
+        return (
+            matrix.toarray().tolist() if is_small else places_of(as_sparse_bits("matrix", matrix))
+        )
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, Prefixed):
@@ -83,6 +84,8 @@ def _is_built_in(code: object) -> bool:
 
 def _listed(value: Any) -> dict[str, Any] | None:
     """Return the places of a large matrix's ones, if that is the shorter way to give it."""
+    if is_listed(value) and "punctured" in value:
+        return None
     if isinstance(value, list | tuple) and value and all(_are_numbers(row) for row in value):
         value = np.array(value)
     if not (is_listed(value) or is_sparse(value) or isinstance(value, np.ndarray)):
@@ -92,12 +95,8 @@ def _listed(value: Any) -> dict[str, Any] | None:
     matrix = as_sparse_bits("matrix", value)
     entries = matrix.shape[0] * matrix.shape[1]
     is_shorter = entries >= max(_FEWEST_ENTRIES, 4 * matrix.nnz)
-    return _places(matrix) if is_shorter or entries > MOST_VALUES else None
+    return places_of(matrix) if is_shorter or entries > MOST_VALUES else None
 
 
 def _are_numbers(row: object) -> bool:
     return isinstance(row, list | tuple) and set(map(type, row)) <= {int, float, bool}
-
-
-def _places(matrix: csr_array) -> dict[str, Any]:
-    return {"columns": matrix.shape[1], "ones": sparse_bits.as_lists(matrix)}

@@ -43,7 +43,7 @@ def cheapest(code: Code) -> Closest:
     raise InputError(
         f"this ({code.length}, {code.dimension}) code is too large to decode exactly: "
         f"{direct.LIMIT}; {search.LIMIT}; and {refusal}. "
-        "Use the decoder osd, chase or bounded"
+        f"Use the decoder {'bp, ' * core_of(code).has_sparse_checks}osd, chase or bounded"
     )
 
 

@@ -89,7 +89,7 @@ class Emitter:
         return [self.builder.zext(lane, cgutils.intp_t) for lane in lanes]
 
     def arithmetic(self, name: str, a: Any, b: Any) -> Any:
-        """Emit "add", "sub" or "mul". Integers wrap around."""
+        """Emit "add", "sub", "mul", or for floats "div". Integers wrap around."""
         whole = isinstance(a.type.element, ir.IntType)
         return getattr(self.builder, name if whole else f"f{name}")(a, b)
 
@@ -239,6 +239,7 @@ def _tail(e: Emitter, tile: Any, span: Any) -> Any:
 for _name in ("add", "sub", "mul"):
     for _operator in (_name, f"i{_name}"):
         define(getattr(operator, _operator), PAIRS, lanes_like, _arithmetic(_name))
+define(operator.truediv, PAIRS, lanes_like, _arithmetic("div"))
 for _name, _sign in (("lt", "<"), ("gt", ">"), ("eq", "==")):
     define(getattr(operator, _name), PAIRS, _truths, _comparison(_sign))
 define(operator.neg, [(LanesType,)], lanes_like, lambda e, a: e.builder.fneg(a))

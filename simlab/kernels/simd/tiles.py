@@ -16,7 +16,7 @@ def workspace(like: NDArray[Any], size: int) -> NDArray[Any]:
 
     It has the type of `like`, and is `aligned`.
     """
-    return aligned(size * lane_count(like), like.dtype).reshape(size, -1)
+    return aligned(size * lane_count(like), like.dtype).reshape(size, lane_count(like))
 
 
 def aligned(count: int, kind: DTypeLike) -> NDArray[Any]:

@@ -1,0 +1,217 @@
+"""Belief propagation, with one frame in each lane.
+
+`totals[v]` is the LLR of node v, and `replies[e]` the last message that the check of edge e sent
+along it. A lane takes its next frame as soon as its last has ended, so no lane waits for another,
+and a frame's outcome does not depend on its neighbours. A lane in its first iteration reads its
+replies as zeros, which saves clearing them. The plain form is `codes/decoders/plain_belief.py`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simlab.base.arrays import Bits, Floats, Integers, Mask
+from simlab.kernels.codes.sparse_encoding import Rows
+from simlab.kernels.compiling import kernel, stage
+from simlab.kernels.simd.floats import exp, log_of_ratio, times_sign
+from simlab.kernels.simd.lanes import (
+    Lanes,
+    Tile,
+    as_bits,
+    as_tile,
+    filled,
+    maximum,
+    minimum,
+    where,
+)
+from simlab.kernels.simd.loops import use_whole_registers
+
+# No message is larger, so no total overflows. That is the only clipping, and it is far above any
+# LLR that a channel gives, so it makes no error floor.
+LARGEST = 1e32
+_U32 = np.uint32
+
+
+class Settings(NamedTuple):
+    iterations: int
+    is_layered: bool
+    is_sum_product: bool
+    factor: float
+    offset: float
+    stops_early: bool
+
+
+class Room(NamedTuple):
+    """Workspaces, with a column for each lane. Only flooding needs `channel` and `sums`."""
+
+    totals: Floats
+    replies: Floats
+    given: Floats  # This has three rows for each edge of the largest check.
+    channel: Floats
+    sums: Floats
+    ages: Floats  # Its one row holds each lane's iterations so far.
+
+
+class Outcome(NamedTuple):
+    """What is found for each frame. `llrs` has no rows unless they are wanted."""
+
+    bits: Bits
+    llrs: Floats
+    failed: Mask
+    iterations: Integers
+
+
+@stage
+def _gather(
+    nodes: Integers, totals: Tile, replies: Tile, is_fresh: Lanes, given: Tile
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Fill `given` with what the nodes tell one check.
+
+    Return the least magnitude, the next least, and lanes whose sign is the product of all signs.
+    """
+    least = second = sign = filled(totals, LARGEST)
+    for j in range(len(nodes)):
+        value = given[j] = totals[_U32(nodes[j])] - where(is_fresh, 0, replies[j])
+        size, sign = abs(value), times_sign(sign, value)
+        least, second = minimum(size, least), minimum(maximum(size, least), second)
+    return least, second, sign
+
+
+@stage
+def _send(node: int, given: Lanes, reply: Lanes, is_layered: bool, target: Tile) -> None:
+    target[_U32(node)] = (given if is_layered else target[_U32(node)]) + reply
+
+
+@stage
+def _min_sum(
+    checks: Rows, settings: Settings, is_fresh: Lanes, totals: Tile, target: Tile, room: Room
+) -> None:
+    """Make one iteration. `target` is `totals` if it is layered, and otherwise gathers new sums."""
+    given = as_tile(room.given)
+    for check in range(len(checks.starts) - 1):
+        start = checks.starts[check]
+        nodes, replies = (
+            checks.places[start : checks.starts[check + 1]],
+            as_tile(room.replies)[start:],
+        )
+        least, second, sign = _gather(nodes, totals, replies, is_fresh, given)
+        usual = times_sign(maximum(least - settings.offset, 0) * settings.factor, sign)
+        to_least = times_sign(maximum(second - settings.offset, 0) * settings.factor, sign)
+        for j in range(len(nodes)):
+            value = given[j]
+            reply = replies[j] = times_sign(where(abs(value) == least, to_least, usual), value)
+            _send(nodes[j], value, reply, settings.is_layered, target)
+
+
+@stage
+def _sum_product(
+    checks: Rows, settings: Settings, is_fresh: Lanes, totals: Tile, target: Tile, room: Room
+) -> None:
+    """Do the same by the exact rule, in a form that is accurate at any magnitude.
+
+    Each input is wrong with the odds q = e^−size. A reply's size is log(even / odd), where those
+    sum the products of an even and of an odd number of the other inputs' q. No term is negative, so
+    nothing cancels. Large sizes are first shifted down, which shifts a reply by just as much: the
+    least to at most 9, and the others until the next least is at most 25. Where that changes their
+    distance it stays above 16, and e^−16 is lost in the rounding of float32.
+    """
+    given, one = as_tile(room.given), filled(totals, 1)
+    for check in range(len(checks.starts) - 1):
+        start = checks.starts[check]
+        nodes, replies = (
+            checks.places[start : checks.starts[check + 1]],
+            as_tile(room.replies)[start:],
+        )
+        evens, odds = given[len(nodes) :], given[2 * len(nodes) :]
+        least, second, sign = _gather(nodes, totals, replies, is_fresh, given)
+        low = minimum(least, 9)
+        high = minimum(second - least + low, 25)
+        even, odd = one, one * 0
+        for j in range(len(nodes)):  # Until the last loop, `replies` holds each q.
+            size = abs(given[j])
+            # Stopping at 42 keeps a product of two q clear of subnormal numbers, which are slow.
+            q = replies[j] = exp(-where(size == least, low, minimum(size - second + high, 42)))
+            evens[j], odds[j] = even, odd
+            even, odd = even + odd * q, odd + even * q
+            if j & 31 == 31:  # The sums can double with each input.
+                even, odd = one, odd / even
+        even, odd = one, one * 0
+        for j in range(len(nodes) - 1, -1, -1):
+            value, q = given[j], replies[j]
+            others = maximum(evens[j] * odd + odds[j] * even, 1e-30)
+            size = log_of_ratio(evens[j] * even + odds[j] * odd, others)
+            size += where(abs(value) == least, second - high, least - low)
+            reply = replies[j] = times_sign(times_sign(maximum(size, 0), sign), value)
+            _send(nodes[j], value, reply, settings.is_layered, target)
+            even, odd = even + odd * q, odd + even * q
+            if j & 31 == 0:
+                even, odd = one, odd / even
+
+
+@stage
+def _unsolved_lanes(checks: Rows, totals: Tile, signs: Integers, busy: int) -> int:
+    """Return a bit for each lane in which a check fails or a node is still erased.
+
+    Bit i of `signs[v]` becomes the decision of lane i for node v.
+    """
+    least = filled(totals, 1)
+    for node in range(len(signs)):
+        signs[node], least = as_bits(totals[node] < 0), minimum(abs(totals[node]), least)
+    unsolved = np.int64(as_bits(least == 0))
+    for check in range(len(checks.starts) - 1):
+        parity = 0
+        for edge in range(checks.starts[check], checks.starts[check + 1]):
+            parity ^= signs[_U32(checks.places[_U32(edge)])]
+        unsolved |= parity
+        if unsolved & busy == busy:
+            break
+    return int(unsolved)
+
+
+@stage
+def _load(llrs: Floats, lane: int, totals: Floats) -> None:
+    for node in range(len(llrs)):
+        totals[node, lane] = llrs[node] + np.float32(0)  # That turns −0, with its sign bit, into 0.
+
+
+@kernel
+def decode(llrs: Floats, checks: Rows, settings: Settings, room: Room, outcome: Outcome) -> None:
+    """Decode rows of float32 LLRs, which have a column for each node and are below `LARGEST`."""
+    use_whole_registers()
+    size, ages = llrs.shape[1], room.ages[0]
+    totals, sums = as_tile(room.totals), as_tile(room.sums)
+    frames, signs = np.empty(len(ages), np.int64), np.empty(size, np.uint16)
+    room.totals[:], room.channel[:], ages[:] = 0, 0, 0
+    waiting = busy = 0  # These are the next frame, and a bit for each lane that has one.
+    while True:
+        for lane in range(len(ages)):
+            if waiting < len(llrs) and not busy >> lane & 1:
+                _load(llrs[waiting], lane, room.totals)
+                if not settings.is_layered:
+                    _load(llrs[waiting], lane, room.channel)
+                frames[lane], waiting, busy = waiting, waiting + 1, busy | 1 << lane
+        if not busy:
+            return
+        is_fresh, target = as_tile(room.ages)[0] == 0, totals if settings.is_layered else sums
+        for node in range(len(room.sums)):
+            sums[node] = as_tile(room.channel)[node]
+        if settings.is_sum_product:
+            _sum_product(checks, settings, is_fresh, totals, target, room)
+        else:
+            _min_sum(checks, settings, is_fresh, totals, target, room)
+        for node in range(len(room.sums)):
+            totals[node] = sums[node]
+        unsolved = _unsolved_lanes(checks, totals, signs, busy)
+        for lane in range(len(ages)):
+            if not busy >> lane & 1:
+                continue
+            ages[lane] += 1
+            failed = unsolved >> lane & 1
+            if ages[lane] == settings.iterations or (settings.stops_early and not failed):
+                frame, bits = frames[lane], outcome.bits[frames[lane]]
+                for node in range(size):
+                    bits[node] = signs[node] & np.uint16(1 << lane) != 0
+                for node in range(size if len(outcome.llrs) else 0):
+                    outcome.llrs[frame, node] = room.totals[node, lane]
+                outcome.failed[frame], outcome.iterations[frame] = failed, ages[lane]
+                ages[lane], busy = 0, busy & ~(1 << lane)
