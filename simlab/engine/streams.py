@@ -1,5 +1,6 @@
 """How a point's blocks are cut into batches, and the random numbers of each batch."""
 
+import functools
 import hashlib
 import itertools
 from collections.abc import Iterator
@@ -32,11 +33,9 @@ def batches(cost_per_block: int, total: int, first: int = 0) -> Iterator[tuple[i
 
 def blocks_before(cost_per_block: int, number: int) -> int:
     """Return how many blocks lie in the batches before batch `number`, if none is cut short."""
-    # Sizes have stopped doubling by batch 20, so all later batches have its size.
-    doubling = min(number, 20)
-    return sum(_size(cost_per_block, i) for i in range(doubling)) + (number - doubling) * _size(
-        cost_per_block, 20
-    )
+    largest = _largest(cost_per_block)
+    doubling = min(number, max(largest // _FIRST_BLOCKS, 1).bit_length() - 1)
+    return (_FIRST_BLOCKS << doubling) - _FIRST_BLOCKS + (number - doubling) * largest
 
 
 def place_within(cost_of_draws: int, cost_per_block: int, number: int) -> tuple[int, int]:
@@ -51,9 +50,9 @@ def place_within(cost_of_draws: int, cost_per_block: int, number: int) -> tuple[
     if cost_of_draws == cost_per_block:
         return number, 0
     before, drawn = blocks_before(cost_per_block, number), 0
-    while drawn < 20 and before >= _size(cost_of_draws, drawn):
-        before, drawn = before - _size(cost_of_draws, drawn), drawn + 1
-    more, before = divmod(before, _size(cost_of_draws, drawn))
+    while (size := _size(cost_of_draws, drawn)) < _largest(cost_of_draws) and before >= size:
+        before, drawn = before - size, drawn + 1
+    more, before = divmod(before, size)
     return drawn + more, before
 
 
@@ -64,11 +63,20 @@ def is_whole(cost_per_block: int, number: int, size: int) -> bool:
 
 def _size(cost_per_block: int, number: int) -> int:
     """Return the full size of batch `number`: a power of two, capped by cost but at least 8."""
-    largest = 1 << max(3, (_MAX_BATCH_COST // cost_per_block).bit_length() - 1)
-    return min(_FIRST_BLOCKS << min(number, 20), largest)
+    return min(_FIRST_BLOCKS << min(number, 20), _largest(cost_per_block))
+
+
+@functools.cache
+def _largest(cost_per_block: int) -> int:
+    return 1 << max(3, (_MAX_BATCH_COST // cost_per_block).bit_length() - 1)
 
 
 def stream(seed: int, name: str, batch: int, purpose: str) -> np.random.Generator:
     """Return a generator that is independent for every seed, point name, batch and purpose."""
-    digest = hashlib.sha256(f"{seed}|{name}|{batch}|{purpose}".encode()).digest()
-    return np.random.Generator(np.random.SFC64(int.from_bytes(digest, "little")))
+    number = int.from_bytes(stream_seed(seed, name, batch, purpose), "little")
+    return np.random.Generator(np.random.SFC64(number))
+
+
+def stream_seed(seed: int, name: str, batch: int, purpose: str) -> bytes:
+    """Return the 256 bits that seed that generator, lowest first."""
+    return hashlib.sha256(f"{seed}|{name}|{batch}|{purpose}".encode()).digest()

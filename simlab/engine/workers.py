@@ -18,7 +18,10 @@ _Counts = TypeVar("_Counts", covariant=True)
 
 
 class Trial(Protocol[_Counts]):
-    """The simulation of one point. Called with a batch's number and size, it returns counts."""
+    """The simulation of one point. Called with a batch's number and size, it returns counts.
+
+    It may also have a method `together`, which yields the same counts for a list of batches sooner.
+    """
 
     @property
     def cost_per_block(self) -> int:
@@ -76,9 +79,12 @@ class _Bundles:
 
     def run(self, bundle: list[Batch]) -> tuple[list[Any], BaseException | None]:
         """Return the counts up to any batch that fails, and then its error."""
-        counts, start = [], time.perf_counter()
+        counts: list[Any] = []
+        start = time.perf_counter()
         try:
-            for batch in bundle:
+            if together := getattr(self._trial, "together", None):
+                counts.extend(together(bundle))
+            for batch in bundle[len(counts) :]:
                 checkpoint()
                 counts.append(self._trial(*batch))
         except BaseException as error:

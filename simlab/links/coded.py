@@ -56,10 +56,14 @@ class CodedLink(Link):
         return raw_words(streams("messages"), blocks * parts).reshape(blocks, parts)
 
     def encoded(self, blocks: int, streams: Streams) -> tuple[Words, Words]:
-        """Draw random messages, and return them and their codewords, with no spare bit set."""
+        """Draw random messages, and return them and their codewords."""
         messages = self.messages(blocks, streams)
+        return messages, self.encode(messages)
+
+    def encode(self, messages: Words) -> Words:
+        """Clear the spare bits of packed messages, and return their codewords."""
         messages[:, -1] &= np.uint64(2**64 - 1 >> -self.code.dimension % 64)
-        return messages, messages if self.bits.is_uncoded else self.encoder.packed(messages)
+        return messages if self.bits.is_uncoded else self.encoder.packed(messages)
 
     def filled_up(self, words: Words, streams: Streams) -> Words:
         """Fill up each block's last symbol with random bits."""

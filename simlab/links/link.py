@@ -30,6 +30,15 @@ class Errors(NamedTuple):
     failed: Mask | None = None
     iterations: Integers | None = None
 
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """Put the outcomes of one link's blocks one after another."""
+        fields: list[Any] = [
+            each[0] if each[0] is None or len(each) == 1 else np.concatenate(each)
+            for each in zip(*parts, strict=True)
+        ]
+        return cls(*fields)
+
 
 class Link(ABC):
     """The path of a block from a random message to the count of its wrong bits."""

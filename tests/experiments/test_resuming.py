@@ -48,6 +48,7 @@ def batches(monkeypatch):
             return run(self, batch, size)
 
         monkeypatch.setattr(trial, "__call__", logged)
+    monkeypatch.setattr(ErrorTrial, "together", lambda self, some: (self(*each) for each in some))
     return log
 
 

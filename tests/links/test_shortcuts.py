@@ -7,20 +7,25 @@ import pytest
 from running import blocks, link_of, simulate
 
 import simlab
-from simlab.engine.streams import stream
+from simlab.engine.streams import batches, stream, stream_seed
+from simlab.experiments.kinds.error_rate.trial import ErrorTrial
+from simlab.kernels.links.bundles import seeded
 from simlab.kernels.links.raw_words import raw_words
 from simlab.links.shortcuts import bpsk, lattices, uncoded
 from simlab.links.shortcuts.choosing import shortcut_for
+from simlab.links.shortcuts.shortcut import Span
 
 TWO_GOLAYS = {"code": "direct-sum", "parts": ["golay24", "golay24"]}
 
 
 def check(link, axis, values, counts):
     for value, count in zip(values, counts, strict=True):
-        arguments = count, link.profile.noise_level(axis, value), partial(stream, 0, "", 0)
-        wrong = shortcut_for(link).wrong_bits(*arguments)
-        assert np.array_equal(wrong, link.errors(*arguments).wrong_bits)
-        assert wrong.any()
+        level, streams = link.profile.noise_level(axis, value), partial(stream, 0, "", 0)
+        span = Span(streams, partial(stream_seed, 0, "", 0), 0, count)
+        found = shortcut_for(link).errors([span], level)
+        for ours, whole in zip(found, link.errors(count, level, streams), strict=True):
+            assert np.array_equal(ours, whole)
+        assert found.wrong_bits.any()
 
 
 @pytest.mark.parametrize("demapper", ["exact", "max-log"])
@@ -51,6 +56,9 @@ def test_uncoded_modulations(modulation, channel, demapper):
         ({"code": "golay24", "decoder": "trellis"}, bpsk.InPieces),
         ({"code": "golay24", "soft_bits": 3}, bpsk.InPieces),
         (TWO_GOLAYS, bpsk.InPieces),
+        ({"code": "golay24", "decoder": "bounded"}, bpsk.InPieces),
+        ({"code": "nr-ldpc", "dimension": 30, "length": 70}, bpsk.InPieces),
+        ({"code": "nr-ldpc", "dimension": 30, "length": 70, "soft_bits": 3}, bpsk.InPieces),
         ({"lattice": "z24", "bits_per_dim": 2}, lattices.WholePam),
         ({"lattice": "z1", "bits_per_dim": 16, "scale": 0.3}, lattices.WholePam),
         ({"lattice": "z3", "bits_per_dim": 3, "receiver": "lattice"}, lattices.Cosets),
@@ -88,6 +96,29 @@ def test_raw_words_are_numpys_and_leave_its_generator_where_it_would():
     ours, theirs = (stream(0, "", 0, "") for _ in range(2))
     for count in (5, 0, 1000):
         assert np.array_equal(raw_words(ours, count), theirs.bit_generator.random_raw(count))
+
+
+@pytest.mark.parametrize("words", [0, 3, 4, 5, 8])
+def test_compiled_seeding_is_numpys(words):
+    seed = np.random.default_rng(words).bytes(4 * words).ljust(32, b"\0")
+    expected = np.random.SFC64(int.from_bytes(seed, "little")).state["state"]["state"]
+    assert np.array_equal(seeded(np.frombuffer(seed, "<u4")), expected)
+
+
+@pytest.mark.parametrize(
+    "scheme",
+    [
+        {"code": "bch", "length": 127, "dimension": 64, "decoder": "bounded"},
+        {"code": "convolutional", "polynomials": [0o171, 0o133], "dimension": 1024},
+        {"code": "bch", "length": 63, "dimension": 30, "decoder": {"name": "chase", "flips": 8}},
+    ],
+)
+def test_batches_that_are_joined_have_the_counts_of_the_whole_link(scheme):
+    link = link_of(scheme, ebn0_db=0)
+    whole, quick = (ErrorTrial(link, "ebn0_db", 2, 0, None, s) for s in (None, shortcut_for(link)))
+    some = list(batches(whole.cost_per_block, 333, first=1))
+    assert len(some) > 4
+    assert list(quick.together(some)) == [whole(*batch) for batch in some]
 
 
 def test_a_direct_sum_takes_batches_by_the_cost_of_its_parts():

@@ -79,8 +79,12 @@ class Noise(NamedTuple):
 
 
 def noise_from(random: np.random.Generator) -> Noise:
+    return noise_with(random.bit_generator.random_raw(3 * GENERATORS))
+
+
+def noise_with(state: Words) -> Noise:
     return Noise(
-        random.bit_generator.random_raw(3 * GENERATORS),
+        state,
         np.array([1, 2 * PAIRS_PER_PASS], np.int64),
         aligned(3 * PAIRS_PER_PASS // 2, _U),
         aligned(2 * PAIRS_PER_PASS, _F),

@@ -9,7 +9,8 @@ _U = np.uint64
 
 
 @kernel
-def _fill(state: Words, words: Words) -> None:
+def fill(state: Words, words: Words) -> None:
+    """Fill `words` from a generator's state, and advance that."""
     a, b, c, counter = state[0], state[1], state[2], state[3]
     for i in range(len(words)):
         word = words[i] = a + b + (counter + _U(i))
@@ -23,6 +24,6 @@ def raw_words(random: np.random.Generator, count: int) -> Words:
     if not isinstance(generator, np.random.SFC64):
         return np.asarray(generator.random_raw(count))
     state, words = generator.state, np.empty(count, _U)
-    _fill(state["state"]["state"], words)
+    fill(state["state"]["state"], words)
     generator.state = state
     return words

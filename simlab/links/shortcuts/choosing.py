@@ -48,7 +48,7 @@ def _for_code(link: CodedLink) -> Shortcut | None:
     if link.bits.decides_each_value:
         is_whole = is_bpsk and code.length >= 16
         return bpsk.WholeUncoded(link) if is_whole else uncoded.NearThresholds(link)
-    if not (is_bpsk and _is_plain(link.profile)) or link.batching.counted > link.batching.drawn:
+    if not is_bpsk or core_of(code).has_outside_code:
         return None
     is_whole = code.decoder == "fast" and not (
         core_of(code).structure.decoder or link.modem.soft_bits

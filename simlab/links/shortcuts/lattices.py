@@ -12,12 +12,12 @@ from simlab.lattices.labelled import LabelledPoints, gray_digits
 from simlab.links.channels.channel import Streams
 from simlab.links.constellation import ConstellationLink
 from simlab.links.importance.events import Sent
-from simlab.links.shortcuts.shortcut import Shortcut, pieces, room_for
+from simlab.links.shortcuts.shortcut import BatchShortcut, pieces, room_for
 from simlab.links.unbounded import UnboundedLink
 from simlab.plugins.decodable import core_of
 
 
-class UnboundedInPieces(Shortcut):
+class UnboundedInPieces(BatchShortcut):
     """This takes any lattice through its link, one piece of the batch at a time."""
 
     def __init__(self, link: UnboundedLink) -> None:
@@ -52,7 +52,7 @@ class WholeE8(UnboundedInPieces):
         return wrong
 
 
-class ConstellationInPieces(Shortcut):
+class ConstellationInPieces(BatchShortcut):
     """This takes any constellation through its link, one piece of the batch at a time."""
 
     def __init__(self, link: ConstellationLink) -> None:
@@ -76,7 +76,7 @@ class ConstellationInPieces(Shortcut):
         return wrong
 
 
-class Cosets(Shortcut):
+class Cosets(BatchShortcut):
     """This serves a constellation whose receiver decodes the whole lattice, exactly.
 
     That receiver's error does not depend on which point was sent, and a label is the same all over
@@ -104,7 +104,7 @@ class Cosets(Shortcut):
         return wrong
 
 
-class WholePam(Shortcut):
+class WholePam(BatchShortcut):
     """This serves Z^n with the ML receiver, which decides each coordinate alone."""
 
     def __init__(self, labelled: LabelledPoints) -> None:

@@ -17,10 +17,10 @@ from simlab.links.channels.fading import Fading
 from simlab.links.channels.observation import Observation
 from simlab.links.coded import CodedLink
 from simlab.links.modulations.mapper import by_run
-from simlab.links.shortcuts.shortcut import Shortcut
+from simlab.links.shortcuts.shortcut import BatchShortcut
 
 
-class NearThresholds(Shortcut):
+class NearThresholds(BatchShortcut):
     def __init__(self, link: CodedLink) -> None:
         self._link, self._exact = link, link.modem.demapper == "exact"
         self._levels: Floats = by_run(link.mapper.table[:, 0]).astype(np.float32)

@@ -1,16 +1,20 @@
 """One batch of an error-rate experiment."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
+from simlab.base.arrays import Integers, Mask
+from simlab.base.cancelling import checkpoint
 from simlab.engine.counts import ErrorCounts
-from simlab.engine.streams import place_within, stream
+from simlab.engine.streams import place_within, stream, stream_seed
+from simlab.engine.workers import Batch
 from simlab.kernels.links.tally import tally
 from simlab.links.importance.events import RareEvents
 from simlab.links.link import Errors, Link
-from simlab.links.shortcuts.shortcut import Shortcut
+from simlab.links.shortcuts.shortcut import Shortcut, Span
 from simlab.links.snr import Axis
 
 
@@ -30,27 +34,57 @@ class ErrorTrial:
         return self.link.batching.counted
 
     def __call__(self, batch: int, size: int) -> ErrorCounts:
-        link = self.link
-        name = f"{link.fingerprint} {self.axis}={self.value + 0.0!r}"
-        drawn, skipped = place_within(link.batching.drawn, link.batching.counted, batch)
-        streams = partial(stream, self.seed, name, drawn)
+        return self._counts([(batch, size)])[0]
+
+    def together(self, batches: list[Batch]) -> Iterator[ErrorCounts]:
+        """Yield the counts of consecutive batches, of which a shortcut may take several at once."""
+        most = self.shortcut.joined_blocks if self.shortcut and not self.rare else 0
+        count = max(1, most // max(size for _, size in batches))
+        for start in range(0, len(batches), count):
+            checkpoint()
+            yield from self._counts(batches[start : start + count])
+
+    def _counts(self, batches: list[Batch]) -> list[ErrorCounts]:
+        link, spans = self.link, self._spans(batches)
         level = link.profile.noise_level(self.axis, self.value)
         if self.shortcut and not self.rare:
-            errors = Errors(self.shortcut.wrong_bits(size, level, streams))
+            errors = self.shortcut.errors(spans, level)
         else:
-            errors = link.errors(skipped + size, level, streams, self.rare, skipped)
-        return _counts(errors, has_bits=link.profile.message_bits is not None)
+            ((streams, _, first, stop),) = spans
+            errors = link.errors(stop, level, streams, self.rare, first)
+        sizes = np.array([size for _, size in batches])
+        return _by_batch(errors, sizes, has_bits=link.profile.message_bits is not None)
+
+    def _spans(self, batches: list[Batch]) -> list[Span]:
+        """Find the batches among those in which random numbers are drawn, which may be larger."""
+        costs, name = (
+            self.link.batching,
+            f"{self.link.fingerprint} {self.axis}={self.value + 0.0!r}",
+        )
+        spans: list[Span] = []
+        for batch, size in batches:
+            drawn, first = place_within(costs.drawn, costs.counted, batch)
+            if spans and first:
+                spans[-1] = spans[-1]._replace(stop=first + size)
+            else:
+                key = self.seed, name, drawn
+                spans.append(
+                    Span(partial(stream, *key), partial(stream_seed, *key), first, first + size)
+                )
+        return spans
 
 
-def _counts(errors: Errors, *, has_bits: bool) -> ErrorCounts:
+def _by_batch(errors: Errors, sizes: Integers, *, has_bits: bool) -> list[ErrorCounts]:
+    """Add up the outcomes of the blocks, in batches of these sizes."""
     wrong, nearer, failed, iterations = errors
-    size, (blocks, total, squares) = len(wrong), map(int, tally(wrong))
-    counts = {"bit_errors": total, "bit_error_squares": squares} if has_bits else {}
-    if nearer is not None:
-        counts |= {"judged_blocks": size, "ml_errors": int(np.count_nonzero(nearer))}
-    if failed is not None:
-        counts |= {"flagged_blocks": size, "failures": int(np.count_nonzero(failed))}
-        counts |= {"undetected_errors": blocks - int(np.count_nonzero(wrong[failed]))}
-    if iterations is not None:
-        counts |= {"iterated_blocks": size, "iterations": int(iterations.sum(dtype=np.int64))}
-    return ErrorCounts(size, blocks, **counts)
+    starts, none = sizes.cumsum() - sizes, 0 * sizes
+
+    def sums(values: Integers | Mask) -> Integers:
+        return np.add.reduceat(values, starts, dtype=np.int64)
+
+    blocks, total, squares = tally(wrong, sizes)
+    columns = [sizes, blocks, *((total, squares) if has_bits else (none, none))]
+    columns += 2 * [none] if nearer is None else [sizes, sums(nearer)]
+    columns += 3 * [none] if failed is None else [sizes, sums(failed), sums((wrong > 0) & ~failed)]
+    columns += 2 * [none] if iterations is None else [sizes, sums(iterations)]
+    return [ErrorCounts(*row) for row in np.column_stack(columns).tolist()]
