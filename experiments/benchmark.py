@@ -10,6 +10,7 @@ PARTS = [
     "engine",
     "links",
     "short_codes",
+    "standards",
     "radios",
     "lattices",
     "constellations",

@@ -37,7 +37,7 @@ JOBS: dict[str, tuple[dict[str, Any], dict[str, float], int]] = {
     "Leech": ({"lattice": "leech", "bits_per_dim": 2}, {"ebn0_db": 7}, 300_000),
     "mmse": ({"lattice": "leech", "bits_per_dim": 2, "receiver": "mmse"}, {"ebn0_db": 7}, 120_000),
 }
-_AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2,+popcnt,+lzcnt"}
+AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2,+popcnt,+lzcnt"}
 
 
 def experiment(name: str) -> dict[str, Any]:
@@ -116,5 +116,5 @@ def main() -> None:
         script = "from benchmarks.engine import leech_searches; leech_searches()"
         folder = Path(__file__).parents[1]
         subprocess.run(
-            [sys.executable, "-c", script], cwd=folder, env=os.environ | _AVX2, check=True
+            [sys.executable, "-c", script], cwd=folder, env=os.environ | AVX2, check=True
         )

@@ -15,6 +15,7 @@ from simlab.codes.standards import blocks_of
 from simlab.errors import InputError, whole_number
 from simlab.plugins.registering import register_code
 
+LDPC_NAMES = ("ldpc", "nr-ldpc")  # Importing this module has registered both.
 # Table 5.3.2-1: the lifting sizes of each set are one of these, times powers of two.
 _SET_FACTORS = (2, 3, 5, 7, 9, 11, 13, 15)
 _MOST_LIFTING = 384

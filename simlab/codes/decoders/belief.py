@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from simlab.base.arrays import Floats, read_only
+from simlab.codes import nr_ldpc
 from simlab.codes.binary_code import BinaryCode
 from simlab.codes.code import as_code
 from simlab.codes.decoded import Decisions, decided_in_chunks
 from simlab.codes.decoders import search
-from simlab.codes.sparse_encoder import as_rows
 from simlab.errors import InputError, blamed_on, choice, real_number, whole_number
 from simlab.kernels.codes import belief as kernel
 from simlab.kernels.peak import peak
@@ -48,8 +48,10 @@ class BeliefPropagation:
                 raise InputError(f"these checks have {edges:,} ones, past the limit of 2^23")
             order = None if osd is None else whole_number("osd", osd, 0)
             self._osd = None if order is None else search.decoder(linear, order)
-        self._checks = as_rows(self._graph.checks)
-        self._largest_degree = int(np.diff(self._checks.starts).max(initial=0))
+        starts, ends = self._graph.checks.indptr.astype(np.uint32), np.zeros(edges, np.uint16)
+        ends[starts[starts > 0] - 1] = 0xFFFF
+        self._checks = kernel.Graph(starts, self._graph.checks.indices.astype(np.uint32), ends)
+        self._largest_degree = int(np.diff(starts).max(initial=0))
 
     def decide(self, llrs: Floats) -> Decisions:
         # A chunk has a few frames for each lane even if they are long, unless they are very slow.
@@ -91,7 +93,7 @@ class BeliefPropagation:
             nodes = nodes.clip(-_LARGEST_INPUT, _LARGEST_INPUT)
         count, size = nodes.shape
         flooded = 0 if settings.is_layered else size
-        rows = (size, len(self._checks.places), 3 * self._largest_degree, flooded, flooded, 1)
+        rows = (size, len(self._checks.nodes), 3 * self._largest_degree, flooded, flooded, 1)
         room = kernel.Room(*(workspace(_FLOAT32, each) for each in rows))
         outcome = kernel.Outcome(
             np.empty((count, size), np.uint8),
@@ -122,7 +124,7 @@ def _settings(
 
 @register_decoder(
     "bp",
-    code=[EVERY, "ldpc", "nr-ldpc"],
+    code=[EVERY, *nr_ldpc.LDPC_NAMES],
     exact=False,
     input="llr",
     design=BeliefPropagation,

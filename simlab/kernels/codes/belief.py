@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simlab.base.arrays import Bits, Floats, Integers, Mask
-from simlab.kernels.codes.sparse_encoding import Rows
-from simlab.kernels.compiling import kernel, stage
+from simlab.kernels.compiling import kernel, stage, wide
 from simlab.kernels.simd.floats import exp, log_of_ratio, times_sign
 from simlab.kernels.simd.lanes import (
     Lanes,
@@ -30,6 +29,14 @@ from simlab.kernels.simd.loops import use_whole_registers
 # LLR that a channel gives, so it makes no error floor.
 LARGEST = 1e32
 _U32 = np.uint32
+
+
+class Graph(NamedTuple):
+    """Check c has the edges from `starts[c]` to `starts[c + 1]`. All three arrays are unsigned."""
+
+    starts: Integers
+    nodes: Integers
+    ends: Integers  # This has all 16 bits set for a check's last edge, and none for any other.
 
 
 class Settings(NamedTuple):
@@ -63,15 +70,15 @@ class Outcome(NamedTuple):
 
 @stage
 def _gather(
-    nodes: Integers, totals: Tile, replies: Tile, is_fresh: Lanes, given: Tile
+    graph: Graph, check: int, totals: Tile, replies: Tile, is_fresh: Lanes, given: Tile
 ) -> tuple[Lanes, Lanes, Lanes]:
     """Fill `given` with what the nodes tell one check.
 
     Return the least magnitude, the next least, and lanes whose sign is the product of all signs.
     """
     least = second = sign = filled(totals, LARGEST)
-    for j in range(len(nodes)):
-        value = given[j] = totals[_U32(nodes[j])] - where(is_fresh, 0, replies[j])
+    for j, edge in enumerate(range(graph.starts[check], graph.starts[check + 1])):
+        value = given[j] = totals[graph.nodes[edge]] - where(is_fresh, 0, replies[edge])
         size, sign = abs(value), times_sign(sign, value)
         least, second = minimum(size, least), minimum(maximum(size, least), second)
     return least, second, sign
@@ -79,33 +86,29 @@ def _gather(
 
 @stage
 def _send(node: int, given: Lanes, reply: Lanes, is_layered: bool, target: Tile) -> None:
-    target[_U32(node)] = (given if is_layered else target[_U32(node)]) + reply
+    target[node] = (given if is_layered else target[node]) + reply
 
 
 @stage
 def _min_sum(
-    checks: Rows, settings: Settings, is_fresh: Lanes, totals: Tile, target: Tile, room: Room
+    graph: Graph, settings: Settings, is_fresh: Lanes, totals: Tile, target: Tile, room: Room
 ) -> None:
     """Make one iteration. `target` is `totals` if it is layered, and otherwise gathers new sums."""
-    given = as_tile(room.given)
-    for check in range(len(checks.starts) - 1):
-        start = checks.starts[check]
-        nodes, replies = (
-            checks.places[start : checks.starts[check + 1]],
-            as_tile(room.replies)[start:],
-        )
-        least, second, sign = _gather(nodes, totals, replies, is_fresh, given)
-        usual = times_sign(maximum(least - settings.offset, 0) * settings.factor, sign)
-        to_least = times_sign(maximum(second - settings.offset, 0) * settings.factor, sign)
-        for j in range(len(nodes)):
+    given, replies = as_tile(room.given), as_tile(room.replies)
+    factor, offset = filled(totals, settings.factor), settings.offset * settings.factor
+    for check in range(len(graph.starts) - 1):
+        least, second, sign = _gather(graph, check, totals, replies, is_fresh, given)
+        usual, to_least = maximum(least * factor - offset, 0), maximum(second * factor - offset, 0)
+        usual, to_least = times_sign(usual, sign), times_sign(to_least, sign)
+        for j, edge in enumerate(range(graph.starts[check], graph.starts[check + 1])):
             value = given[j]
-            reply = replies[j] = times_sign(where(abs(value) == least, to_least, usual), value)
-            _send(nodes[j], value, reply, settings.is_layered, target)
+            reply = replies[edge] = times_sign(where(abs(value) == least, to_least, usual), value)
+            _send(graph.nodes[edge], value, reply, settings.is_layered, target)
 
 
 @stage
 def _sum_product(
-    checks: Rows, settings: Settings, is_fresh: Lanes, totals: Tile, target: Tile, room: Room
+    graph: Graph, settings: Settings, is_fresh: Lanes, totals: Tile, target: Tile, room: Room
 ) -> None:
     """Do the same by the exact rule, in a form that is accurate at any magnitude.
 
@@ -116,56 +119,51 @@ def _sum_product(
     distance it stays above 16, and e^−16 is lost in the rounding of float32.
     """
     given, one = as_tile(room.given), filled(totals, 1)
-    for check in range(len(checks.starts) - 1):
-        start = checks.starts[check]
-        nodes, replies = (
-            checks.places[start : checks.starts[check + 1]],
-            as_tile(room.replies)[start:],
-        )
-        evens, odds = given[len(nodes) :], given[2 * len(nodes) :]
-        least, second, sign = _gather(nodes, totals, replies, is_fresh, given)
-        low = minimum(least, 9)
+    evens, odds = given[len(room.given) // 3 :], given[len(room.given) // 3 * 2 :]
+    for check in range(len(graph.starts) - 1):
+        least, second, sign = _gather(graph, check, totals, as_tile(room.replies), is_fresh, given)
+        start, degree = graph.starts[check], wide(graph.starts[check + 1] - graph.starts[check])
+        replies, low = as_tile(room.replies)[start:], minimum(least, 9)
         high = minimum(second - least + low, 25)
-        even, odd = one, one * 0
-        for j in range(len(nodes)):  # Until the last loop, `replies` holds each q.
+        for j in range(degree):  # Until the next loop but one, `replies` holds each q.
             size = abs(given[j])
             # Stopping at 42 keeps a product of two q clear of subnormal numbers, which are slow.
-            q = replies[j] = exp(-where(size == least, low, minimum(size - second + high, 42)))
+            replies[j] = exp(-where(size == least, low, minimum(size - second + high, 42)))
+        even, odd = one, one * 0
+        for j in range(degree):
             evens[j], odds[j] = even, odd
-            even, odd = even + odd * q, odd + even * q
+            even, odd = even + odd * replies[j], odd + even * replies[j]
             if j & 31 == 31:  # The sums can double with each input.
                 even, odd = one, odd / even
         even, odd = one, one * 0
-        for j in range(len(nodes) - 1, -1, -1):
-            value, q = given[j], replies[j]
-            others = maximum(evens[j] * odd + odds[j] * even, 1e-30)
-            size = log_of_ratio(evens[j] * even + odds[j] * odd, others)
+        for j in range(degree - 1, -1, -1):
+            evens[j], odds[j] = evens[j] * even + odds[j] * odd, evens[j] * odd + odds[j] * even
+            even, odd = even + odd * replies[j], odd + even * replies[j]
+            if j & 31 == 0 < j:
+                even, odd = one, odd / even
+        for j in range(degree):
+            value, size = given[j], log_of_ratio(evens[j], maximum(odds[j], 1e-30))
             size += where(abs(value) == least, second - high, least - low)
             reply = replies[j] = times_sign(times_sign(maximum(size, 0), sign), value)
-            _send(nodes[j], value, reply, settings.is_layered, target)
-            even, odd = even + odd * q, odd + even * q
-            if j & 31 == 0:
-                even, odd = one, odd / even
+            _send(graph.nodes[start + _U32(j)], value, reply, settings.is_layered, target)
 
 
 @stage
-def _unsolved_lanes(checks: Rows, totals: Tile, signs: Integers, busy: int) -> int:
+def _unsolved_lanes(graph: Graph, totals: Tile, signs: Integers) -> int:
     """Return a bit for each lane in which a check fails or a node is still erased.
 
-    Bit i of `signs[v]` becomes the decision of lane i for node v.
+    Bit i of `signs[v]` becomes the decision of lane i for node v. The parity runs on from one check
+    to the next, since it is 0 at the end of each until the first that fails.
     """
-    least = filled(totals, 1)
+    erased = parity = 0
     for node in range(len(signs)):
-        signs[node], least = as_bits(totals[node] < 0), minimum(abs(totals[node]), least)
-    unsolved = np.int64(as_bits(least == 0))
-    for check in range(len(checks.starts) - 1):
-        parity = 0
-        for edge in range(checks.starts[check], checks.starts[check + 1]):
-            parity ^= signs[_U32(checks.places[_U32(edge)])]
-        unsolved |= parity
-        if unsolved & busy == busy:
-            break
-    return int(unsolved)
+        signs[node] = as_bits(totals[node] < 0)
+        erased |= as_bits(totals[node] == 0)
+    unsolved = erased
+    for edge in range(len(graph.nodes)):
+        parity ^= signs[graph.nodes[edge]]
+        unsolved |= parity & graph.ends[edge]
+    return unsolved
 
 
 @stage
@@ -175,7 +173,7 @@ def _load(llrs: Floats, lane: int, totals: Floats) -> None:
 
 
 @kernel
-def decode(llrs: Floats, checks: Rows, settings: Settings, room: Room, outcome: Outcome) -> None:
+def decode(llrs: Floats, graph: Graph, settings: Settings, room: Room, outcome: Outcome) -> None:
     """Decode rows of float32 LLRs, which have a column for each node and are below `LARGEST`."""
     use_whole_registers()
     size, ages = llrs.shape[1], room.ages[0]
@@ -196,12 +194,12 @@ def decode(llrs: Floats, checks: Rows, settings: Settings, room: Room, outcome: 
         for node in range(len(room.sums)):
             sums[node] = as_tile(room.channel)[node]
         if settings.is_sum_product:
-            _sum_product(checks, settings, is_fresh, totals, target, room)
+            _sum_product(graph, settings, is_fresh, totals, target, room)
         else:
-            _min_sum(checks, settings, is_fresh, totals, target, room)
+            _min_sum(graph, settings, is_fresh, totals, target, room)
         for node in range(len(room.sums)):
             totals[node] = sums[node]
-        unsolved = _unsolved_lanes(checks, totals, signs, busy)
+        unsolved = _unsolved_lanes(graph, totals, signs)
         for lane in range(len(ages)):
             if not busy >> lane & 1:
                 continue
