@@ -19,6 +19,7 @@ from simlab.formats import (
     alist,
     archives,
     brackets,
+    json_objects,
     matlab,
     npy,
     octave,
@@ -38,7 +39,7 @@ from simlab.formats.requests import TEXT_FORMATS, Request, Use
 
 _MAX_TEXT = 64 << 20  # Only vectors, which are read a few at a time, may be longer.
 _TABLES = ("table", "iq", "triplets", "xlsx")
-_WITH_VARIABLES = ("mat", "npz", "xlsx", "octave", "brackets", "safetensors")
+_WITH_VARIABLES = ("mat", "npz", "xlsx", "octave", "brackets", "json", "safetensors")
 
 
 @contextmanager
@@ -109,6 +110,8 @@ def _text_array(kind: str, lines: list[Line], request: Request, use: Use) -> NDA
             )
         case "octave":
             return octave.read(lines, request)
+        case "json":
+            return json_objects.read(lines, request)
         case "sized":
             return sized.read(lines, request, use)
         case _:

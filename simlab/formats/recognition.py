@@ -7,6 +7,7 @@ from simlab.formats import (
     alist,
     archives,
     brackets,
+    json_objects,
     matlab,
     npy,
     octave,
@@ -68,6 +69,8 @@ def text_format(lines: list[Line], request: Request, use: Use) -> str:
         return "mtx"
     if octave.recognises(lines):
         return "octave"
+    if json_objects.recognises(lines):
+        return "json"
     suffix = request.path.suffix.lower()
     if suffix == ".hex" and use.bits and use.width:
         return "hex"

@@ -18,6 +18,7 @@ TEXT_FORMATS = (
     "table",
     "iq",
     "brackets",
+    "json",
     "octave",
     "sized",
     "alist",

@@ -13,6 +13,7 @@ def octave(name, kind, keys, body):
 SIDES = {"rows": 3, "columns": 3}
 BASES = {
     "mathematica": "Out[3]= {{2, 0, -1}, {1, 3, 0}, \n  {0, 5.`16*^-1, 4}}",
+    "json": '{"name": "B", "size": 3,\n "basis": [[2, 0, -1], [1, 3, 0], [0, 0.5, 4]]}',
     "gap": "B := [ [ 2, 0, -1 ], [ 1, 3, 0 ], \n  [ 0, 1/2, 4 ] ];;",
     "sage": "Free module of degree 3 and rank 3 over Integer Ring\nUser basis matrix:\n"
     "[  2   0  -1]\n[  1   3   0]\n[  0 1/2   4]",
