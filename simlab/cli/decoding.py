@@ -124,7 +124,7 @@ def _of_code(
 ) -> list[_Array]:
     """Return the columns for some rows of a binary code, and add to the counts of its words."""
     core, encoder = core_of(code), core_of(code).encoder
-    columns: list[_Array] = [core.posterior(x)] if write == "llrs" else []
+    columns: list[_Array] = [code.soft_decode(x)] if write == "llrs" else []
     if columns and not (options.distance or options.details):
         return columns
     decisions = core.decisions(x)

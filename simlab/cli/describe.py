@@ -70,7 +70,8 @@ def _details(listing: records.Listing, built: Codebook | Lattice | None) -> str:
         defaults = ((m, written_out(fields.field(m).polynomial)) for m in range(2, 13))
         facts |= {f"default polynomial at length {2**m - 1}": text for m, text in defaults}
     decoders = []
-    for decoder in registry.decoders_for(entry.kind, listing).values():
+    known = core_of(built).decoders if built else registry.decoders_for(entry.kind, listing)
+    for decoder in known.values():
         exact = "exact" if decoder.exact else "not exact"
         decoders.append([decoder.name, exact, _summary(decoder.function)])
         if taken := decoder.parameters.descriptions:

@@ -2,12 +2,14 @@
 
 import warnings
 from abc import abstractmethod
+from functools import cached_property
 from typing import Any, ClassVar, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 
-from simlab.base.arrays import Bits, Floats, bit_vectors, read_only, real_array, real_vectors
+from simlab.base.arrays import Bits, Floats, bit_vectors, real_array, real_vectors
 from simlab.codes import gf2, soft_values
 from simlab.codes.codebook import Codebook
 from simlab.codes.cores import BinaryCore
@@ -16,6 +18,13 @@ from simlab.codes.limits import MAX_LENGTH
 from simlab.errors import InputWarning, choice, whole_number
 from simlab.kernels.peak import peak as find_peak
 from simlab.plugins.decodable import Core, core_of
+
+
+class _Replaceable(cached_property[csr_array]):
+    """A property that an object may replace with an attribute, and that stores nothing itself."""
+
+    def __get__(self, instance: Any, owner: Any = None) -> Any:
+        return self if instance is None else self.func(instance)
 
 
 class BinaryCode(Codebook):
@@ -81,6 +90,22 @@ class BinaryCode(Codebook):
         """
         return self._size.bit_length() - 1
 
+    @_Replaceable
+    def checks(self) -> csr_array:
+        """The parity checks as a read-only sparse matrix of SciPy's, with n columns.
+
+        A code that was built from parity checks has every row that was given, in the same order.
+        For any other linear code, they are found from the encoder, and are dense. A subclass may
+        set its own.
+
+        >>> import simlab
+        >>> simlab.code("linear", parity_check=["110", "011", "101"]).checks.toarray()
+        array([[1, 1, 0],
+               [0, 1, 1],
+               [1, 0, 1]], dtype=uint8)
+        """
+        return self._core.checks
+
     @abstractmethod
     def encode(self, messages: ArrayLike) -> Bits:
         """Encode messages into codewords.
@@ -88,7 +113,7 @@ class BinaryCode(Codebook):
         Parameters
         ----------
         messages : array_like of 0 and 1, shape (..., k)
-            The message bits. A simulation passes a read-only matrix of uint8.
+            The message bits. A simulation passes a matrix of uint8, from several threads at once.
 
         Returns
         -------
@@ -108,7 +133,7 @@ class BinaryCode(Codebook):
         """
 
     def draw(self, count: int, random: np.random.Generator) -> Floats:
-        words = self.encode(read_only(gf2.random_bits(count, self.dimension, random)))
+        words = self.encode(gf2.random_bits(count, self.dimension, random))
         return gf2.signs(bit_vectors(f"what {type(self).__name__}.encode returns", words))
 
     def closest(
@@ -272,6 +297,8 @@ def _signed(
     if values is not None or full_scale is not None:
         array = soft_values.as_signed(array, values or "signed", full_scale)
         message = soft_values.lack_of_llrs(core_of(code).decoding, values)
+    elif core_of(code).overrides("closest"):  # That method has its own conventions.
+        return array
     elif (doubt := soft_values.doubt(array)) and np.isfinite(array).all():
         message = (
             f"the received values {doubt}, but are decoded as signed, where a positive value "

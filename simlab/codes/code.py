@@ -4,17 +4,15 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.sparse import csr_array
 
 from simlab.base.arrays import Bits, bit_vectors
-from simlab.codes import gf2
 from simlab.codes.binary_code import BinaryCode
 from simlab.codes.cores import LinearCore
 from simlab.codes.encoders import Encoder, MatrixEncoder
 from simlab.codes.limits import check_length
 from simlab.codes.structure import Structure
 from simlab.errors import InputError
-from simlab.formats.matrices import Matrix, as_matrix, as_sparse_bits, files_named
+from simlab.formats.matrices import Matrix, as_matrix, files_named
 from simlab.plugins.decodable import core_of
 
 
@@ -87,21 +85,6 @@ class Code(BinaryCode):
         return self._core.parity_check
 
     @cached_property
-    def checks(self) -> csr_array:
-        """The parity checks as a read-only sparse matrix of SciPy's, with n columns.
-
-        A code that was built from parity checks has every row that was given, in the same order.
-        For any other code, these are the rows of `parity_check`.
-
-        >>> import simlab
-        >>> simlab.code("linear", parity_check=["110", "011", "101"]).checks.toarray()
-        array([[1, 1, 0],
-               [0, 1, 1],
-               [1, 0, 1]], dtype=uint8)
-        """
-        return self._core.checks
-
-    @cached_property
     def message_positions(self) -> NDArray[np.intp] | None:
         """The place in a codeword of each message bit, or None if the encoder is not systematic.
 
@@ -149,21 +132,12 @@ def built_code(encoder: Encoder | Bits, structure: Structure | None = None) -> C
 
 
 def as_code(code: BinaryCode) -> Code:
-    """Return the `Code` that has the same encoder, or raise an InputError if that is not linear.
-
-    It has the `checks` of a user's class that has given itself such an attribute.
-    """
+    """Return the `Code` that has the same encoder, or raise an InputError if that is not linear."""
     if isinstance(code, Code):
         return code
     if not (encoder := core_of(code).encoder).is_linear:
         raise InputError(f"{code.name} is not linear, so it needs a decoder of its own")
-    checks = getattr(code, "checks", None)
-    if checks is not None:
-        checks = as_sparse_bits("checks", checks)
-        messages = gf2.random_bits(32, code.dimension, np.random.Generator(np.random.SFC64(0)))
-        if checks.shape[1] != code.length or (checks @ encoder(messages).T & 1).any():
-            raise InputError(f"the codewords of {code.name} do not satisfy its checks")
-    return built_code(encoder, Structure(checks=checks))
+    return built_code(encoder, core_of(code).structure)
 
 
 def bit_matrix(name: str, values: Matrix) -> Bits:

@@ -3,18 +3,19 @@
 The sections are those of Conway and Sloane (1986). Each is exact if its parts' decoders are.
 """
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy.sparse import block_diag, csr_array
 
-from simlab.base.arrays import Bits, Floats, side_by_side
+from simlab.base.arrays import Bits, Floats, Integers, side_by_side
 from simlab.codes import gf2
 from simlab.codes.code import Code, bit_matrix, built_code
 from simlab.codes.cores import BinaryCore
 from simlab.codes.decoded import Decisions, decided_in_chunks
-from simlab.codes.encoders import FunctionEncoder
+from simlab.codes.encoders import BitMap, FunctionEncoder
 from simlab.codes.limits import MAX_LENGTH, check_coset_count
 from simlab.codes.parts import decoded_part, decoded_parts, through
 from simlab.codes.structure import Structure
@@ -31,15 +32,12 @@ def direct_sum(parts: list[object]) -> Code:
     encoders = [core.encoder for core in cores]
     ends = np.cumsum([[each.length, each.dimension] for each in encoders], axis=0)
 
-    def encode(messages: Bits) -> Bits:
-        pieces = np.hsplit(messages, ends[:-1, 1])
-        return np.hstack([each(piece) for each, piece in zip(encoders, pieces, strict=True)])
-
-    def unencode(words: Bits) -> Bits:
-        pairs = zip(encoders, np.hsplit(words, ends[:-1, 0]), strict=True)
-        return np.hstack([each.messages_of(piece) for each, piece in pairs])
-
-    encoder = FunctionEncoder(int(ends[-1, 0]), int(ends[-1, 1]), encode, unencode)
+    encoder = FunctionEncoder(
+        int(ends[-1, 0]),
+        int(ends[-1, 1]),
+        partial(_in_columns, encoders, ends[:-1, 1]),
+        partial(_in_columns, [each.messages_of for each in encoders], ends[:-1, 0]),
+    )
     soft = partial(side_by_side, [(core.posterior, core.width) for core in cores])
     has_checks = any(core.structure.checks is not None for core in cores)
     structure = Structure(
@@ -48,6 +46,11 @@ def direct_sum(parts: list[object]) -> Code:
         parts_cost=sum(core.cost_per_block for core in cores),
     )
     return built_code(encoder, structure)
+
+
+def _in_columns(functions: Sequence[BitMap], cuts: Integers, bits: Bits) -> Bits:
+    pieces = zip(functions, np.hsplit(bits, cuts), strict=True)
+    return np.hstack([function(piece) for function, piece in pieces])
 
 
 def _are_alike(cores: list[BinaryCore]) -> bool:
@@ -73,7 +76,13 @@ def _each_by_its_own(cores: list[BinaryCore], are_alike: bool, rows: Floats) -> 
         return joined(said).max(axis=1) if said else None
 
     if all(core.decoding.exact for core in cores):
-        return Decisions(joined([d.points(core.encoder, rows) for core, d in each]))
+        return Decisions(
+            joined([d.points(core.encoder, rows) for core, d in each]),
+            None,
+            None,
+            most("failed"),
+            most("iterations"),
+        )
     return Decisions(
         words=joined([d.codewords(core.encoder) for core, d in each]),
         message_bits=joined([d.messages(core.encoder) for core, d in each]),
@@ -106,7 +115,10 @@ def supercode(subcode: object, glue: Matrix) -> Code:
         # that sum has no negative terms to cancel.
         best = np.maximum(-y * u, 0).sum(axis=2).argmin(axis=1)
         failed = None if found.failed is None else found.failed.reshape(len(x), -1)[blocks, best]
-        return Decisions(signs[best] * u[blocks, best], failed=failed)
+        turns = (
+            None if found.iterations is None else found.iterations.reshape(len(x), -1).max(axis=1)
+        )
+        return Decisions(signs[best] * u[blocks, best], None, None, failed, turns)
 
     chunked = partial(decided_in_chunks, decide, values_per_row=8 * representatives.size)
     cost = len(representatives) * inner.cost_per_block
@@ -133,7 +145,9 @@ def repeated(parent: object, times: int) -> Code:
     )
     decoder = through(
         [short],
-        lambda x: short.decide(sums(x)).at_places(places, inner),
+        lambda x: short.decide(sums(x)).at_places(
+            places, inner, are_codewords=short.decoding.exact
+        ),
         lambda x: short.posterior(sums(x)).take(places, axis=1),
     )
     return built_code(encoder, Structure(decoder=decoder, parts_cost=short.cost_per_block))

@@ -19,6 +19,7 @@ from simlab.codes.own_methods import OWN
 from simlab.codes.structure import OwnDecoder, Structure
 from simlab.codes.trellis import Trellis
 from simlab.errors import InputError
+from simlab.formats.matrices import as_sparse_bits
 from simlab.kernels.peak import peak as find_peak
 from simlab.plugins.decodable import DecoderSpec, Decoding
 from simlab.plugins.records import EVERY, Decoder, Listing
@@ -28,12 +29,23 @@ class BinaryCore(CodebookCore):
     """What a simulation needs of any binary code: its encoder, and its decoder's decisions."""
 
     has_general_decoders = True
-    structure = Structure()
 
     @cached_property
     def encoder(self) -> Encoder:
         code = self.owner
         return UsersEncoder(code.length, code.dimension, code.encode, type(code).__name__)
+
+    @cached_property
+    def structure(self) -> Structure:
+        """A user's class has none, unless it has given itself `checks`."""
+        code = self.owner
+        if not (self.overrides("checks") or "checks" in vars(code)):
+            return Structure()
+        checks = as_sparse_bits("checks", code.checks)
+        messages = gf2.random_bits(32, code.dimension, np.random.Generator(np.random.SFC64(0)))
+        if checks.shape[1] != code.length or (checks @ self.encoder(messages).T & 1).any():
+            raise InputError(f"the codewords of {code.name} do not satisfy its checks")
+        return Structure(checks=checks)
 
     @property
     def has_equal_energies(self) -> bool:
@@ -63,6 +75,7 @@ class BinaryCore(CodebookCore):
             self.warn_if_overridden("decode", f'the decoder "{self.decoding}" is used')
 
     def prepare(self, spec: DecoderSpec) -> Decoding:
+        _ = self.encoder, self.structure  # A fault in either of a user's own is named at once.
         decoding = super().prepare(spec)
         if isinstance(own := decoding.design, OwnDecoder):
             claims = {"why_inexact": own.why_inexact, "takes_llrs": own.takes_llrs}
@@ -185,7 +198,7 @@ class BinaryCore(CodebookCore):
     def parity_check(self) -> Bits:
         if (given := self.structure.checks) is None:
             return read_only(self.encoder.parity_check())
-        check_dense("parity_check, unlike checks,", *given.shape)
+        check_dense("the parity checks with their zeros", *given.shape)
         rows = given.toarray()
         return read_only(rows[gf2.echelon(rows.T)[1]])  # These rows are independent.
 
@@ -210,6 +223,7 @@ class LinearCore(BinaryCore):
     """The same for a `Code`, whose encoder and decoder are simlab's even in a user's subclass."""
 
     general_name = "linear"
+    structure = Structure()
 
     @property
     def has_own_methods(self) -> bool:

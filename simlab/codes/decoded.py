@@ -84,6 +84,8 @@ class Decisions:
                 ("messages", answer.messages, encoder.dimension),
             ]
         )
+        if rows > 1 and answer.failed is not None and not np.ndim(answer.failed):
+            raise InputError("failed is one value for the whole batch; give one for each block")
         failed = _counts("failed", answer.failed, rows, "true or false", 1)
         iterations = _counts("iterations", answer.iterations, rows, "a whole number", 2**31 - 1)
         return cls(None, words, messages, None if failed is None else failed > 0, iterations)
@@ -106,10 +108,9 @@ class Decisions:
             return np.ascontiguousarray(self.signs, like.dtype)
         return np.subtract(1, 2 * self.codewords(encoder), dtype=like.dtype)
 
-    def at_places(self, places: Integers, encoder: Encoder) -> Self:
+    def at_places(self, places: Integers, encoder: Encoder, *, are_codewords: bool) -> Self:
         """Return the same decisions for a code that sends the bits of `encoder` at these places."""
-        is_plain = self.failed is None and self.message_bits is None
-        if self.signs is not None and is_plain and encoder.length <= SHORT_LENGTH:
+        if self.signs is not None and are_codewords and encoder.length <= SHORT_LENGTH:
             return replace(self, signs=self.signs.take(places, axis=1))
         words = self.codewords(encoder).take(places, axis=1)
         return replace(self, signs=None, words=words, message_bits=self.messages(encoder))

@@ -19,7 +19,7 @@ from simlab.errors import InputError
 from simlab.kernels.codes.binary import Words, packed
 
 BitMap = Callable[[Bits], Bits]  # Such a function takes each row of bits to another.
-# Two different functions of a message agree on so many random ones with a chance near 2^−128.
+# Two different linear functions agree on so many random messages with a chance of 2^−128.
 _PROBES = 128
 _TABLE_ENTRIES = 1 << 18  # Up to this size, look-up tables of the generator are the quickest way.
 
@@ -28,6 +28,7 @@ class Encoder(ABC):
     """A one-to-one map from rows of `dimension` message bits to rows of `length` bits."""
 
     is_linear = True
+    _probe_count = _PROBES
 
     def __init__(self, length: int, dimension: int) -> None:
         check_length(length)
@@ -38,7 +39,7 @@ class Encoder(ABC):
 
     def packed(self, messages: Words) -> Words:
         """Encode messages that are packed 64 bits to a word. Their spare bits are ignored."""
-        if self.is_linear and self.length * self.dimension <= _TABLE_ENTRIES:
+        if self.length * self.dimension <= _TABLE_ENTRIES:
             return self._by_tables.packed(messages)
         return packed(self(gf2.unpacked(messages, self.dimension)))
 
@@ -53,7 +54,8 @@ class Encoder(ABC):
         """The first place that copies each message bit, or None if some bit has no such place."""
         messages, words = self._probes
         columns = [
-            np.packbits(bits, axis=0).T.copy().view("V16")[:, 0] for bits in (words, messages)
+            np.packbits(bits, axis=0).T.copy().view(f"V{len(bits) // 8}")[:, 0]
+            for bits in (words, messages)
         ]
         seen, first = np.unique(columns[0], return_index=True)
         places = np.searchsorted(seen, columns[1]).clip(max=len(seen) - 1)
@@ -111,7 +113,8 @@ class Encoder(ABC):
     @property
     def _probes(self) -> tuple[Bits, Bits]:
         """Some random messages, which are the same every time, and their codewords."""
-        messages = gf2.random_bits(_PROBES, self.dimension, np.random.Generator(np.random.SFC64(0)))
+        random = np.random.Generator(np.random.SFC64(0))
+        messages = gf2.random_bits(self._probe_count, self.dimension, random)
         return messages, self(messages)
 
 
@@ -182,6 +185,8 @@ class UsersEncoder(Encoder):
     def __init__(self, length: int, dimension: int, encode: BitMap, name: str) -> None:
         super().__init__(length, dimension)
         self._encode, self._name = encode, name
+        # An encoder may be linear or systematic for all but a few messages, so many are tried.
+        self._probe_count = _PROBES * min(max((1 << 15) // length, 1), 1 << 9)
         messages, words = self._probes
         sums = self(messages ^ np.roll(messages, 1, axis=0))
         self.is_linear = np.array_equal(sums, words ^ np.roll(words, 1, axis=0))
@@ -191,11 +196,15 @@ class UsersEncoder(Encoder):
     def __call__(self, messages: Bits) -> Bits:
         if not len(messages):
             return np.empty((0, self.length), np.uint8)
-        what = f"what {self._name}.encode returns"
-        words = gf2.checked_rows(
-            what, self._encode(read_only(messages)), len(messages), self.length
-        )
-        return words.copy()
+        words = self._encode(np.array(messages))  # It may work on this copy in place.
+        try:
+            return gf2.checked_rows("codewords", words, len(messages), self.length).copy()
+        except InputError as error:
+            raise InputError(f"in what {self._name}.encode returns, {error}") from None
+
+    def packed(self, messages: Words) -> Words:
+        """Always call the user's function, so that what is sent does not rest on any test."""
+        return packed(self(gf2.unpacked(messages, self.dimension)))
 
     def _unencode(self, words: Bits) -> Bits:
         try:

@@ -1,12 +1,14 @@
 """Codes that are made from another's encoder, and are decoded as codes in their own right."""
 
+from functools import partial
+
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from simlab.base.arrays import Bits, Floats, Integers, Mask
 from simlab.codes import gf2
 from simlab.codes.code import Code, built_code
-from simlab.codes.encoders import FunctionEncoder
+from simlab.codes.encoders import Encoder, FunctionEncoder
 from simlab.codes.parts import encoded_part
 from simlab.codes.structure import Corrector, Structure
 from simlab.errors import InputError, whole_number
@@ -27,13 +29,17 @@ def extended(parent: object) -> Code:
         facts=_facts_of(inner),
     )
     plain = core_of(whole).encoder
-    encoder = FunctionEncoder(
-        whole.length + 1,
-        whole.dimension,
-        lambda messages: gf2.with_parity(plain(messages)),
-        lambda words: plain.messages_of(words[:, :-1]),
-    )
+    encode, unencode = partial(_encode_extended, plain), partial(_unencode_extended, plain)
+    encoder = FunctionEncoder(whole.length + 1, whole.dimension, encode, unencode)
     return built_code(encoder, structure)
+
+
+def _encode_extended(plain: Encoder, messages: Bits) -> Bits:
+    return gf2.with_parity(plain(messages))
+
+
+def _unencode_extended(plain: Encoder, words: Bits) -> Bits:
+    return plain.messages_of(words[:, :-1])
 
 
 def _with_parity(corrector: Corrector) -> Corrector:
@@ -70,12 +76,13 @@ def shortened(parent: object, by: int) -> Code:
         trellis_order=None if order is None else np.searchsorted(kept, order[np.isin(order, kept)]),
         facts=_facts_of(inner),
     )
-    plain = core_of(whole).encoder
-
-    def encode(messages: Bits) -> Bits:
-        return plain(np.pad(messages, ((0, 0), (by, 0)))).take(kept, axis=1)
-
+    encode = partial(_encode_shortened, core_of(whole).encoder, kept)
     return built_code(FunctionEncoder(len(kept), whole.dimension - by, encode), structure)
+
+
+def _encode_shortened(plain: Encoder, kept: Integers, messages: Bits) -> Bits:
+    zeros = plain.dimension - messages.shape[1]
+    return plain(np.pad(messages, ((0, 0), (zeros, 0)))).take(kept, axis=1)
 
 
 def _with_zeros(corrector: Corrector, kept: Integers, gone: Integers) -> Corrector:

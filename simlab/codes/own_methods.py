@@ -13,16 +13,20 @@ _is_running: ContextVar[tuple[int, ...]] = ContextVar("is_running", default=())
 
 
 def _call(code: Any, llrs: Floats) -> Any:
+    """The class's own method."""
     if id(code) in _is_running.get():
         raise InputError(
-            f"{type(code).__name__} is decoded by its own method, which cannot call the inherited "
-            'one; call that of self.with_decoder("fast") with simlab.BinaryCode.decode'
+            f"the decode or closest of {type(code).__name__} is its decoder, so the inherited "
+            "method would only call it again; to use a general decoder, register yours with "
+            'simlab.register_decoder, and call code.with_decoder("fast").decode there'
         )
     token = _is_running.set((*_is_running.get(), id(code)))
     try:
         if not core_of(code).overrides("decode"):
             return code.closest(llrs)
         answer = code.decode(llrs)
+        if isinstance(answer, tuple):
+            raise InputError("decode returns a tuple; return the messages, or a simlab.Decoded")
         return answer if isinstance(answer, Decoded) else Decoded(messages=answer)
     finally:
         _is_running.reset(token)

@@ -31,7 +31,10 @@ def encoded_part(key: str, value: object) -> Code:
     """Build a linear code that gives only its encoder, and so needs no decoder that will run."""
     code = building.matrix_part(BinaryCode, key, value)  # type: ignore[type-abstract]
     with blamed_on(key):
-        return as_code(code)
+        core_of(code).encoder.check_linear()
+    if core_of(code).has_own_methods:
+        core_of(code).warn_if_overridden("decode", "the new code is decoded as a whole")
+    return as_code(code)
 
 
 def through(parts: Sequence[BinaryCore], decide: Decide, soft: Closest | None = None) -> OwnDecoder:

@@ -13,11 +13,10 @@ from simlab.codes.decoded import Decisions, decided_in_chunks
 from simlab.codes.encoders import Encoder, FunctionEncoder
 from simlab.codes.limits import SHORT_LENGTH
 from simlab.codes.parts import decoded_part, through
+from simlab.codes.soft_values import CERTAIN_LLR
 from simlab.codes.structure import OwnDecoder, Structure
 from simlab.errors import InputError, doubting, whole_number
 from simlab.plugins.registering import register_code
-
-_SURE_LLR = 1e3
 
 
 @register_code("punctured")
@@ -33,7 +32,7 @@ def punctured(parent: object, positions: list[int] | int) -> Code:
         return values
 
     def unencode(words: Bits) -> Bits:
-        return whole.decide(padded(_SURE_LLR * gf2.signs(words))).messages(inner)
+        return whole.decide(padded(CERTAIN_LLR * gf2.signs(words))).messages(inner)
 
     encoder = FunctionEncoder(
         len(kept), inner.dimension, lambda messages: inner(messages).take(kept, axis=1), unencode
@@ -44,7 +43,7 @@ def punctured(parent: object, positions: list[int] | int) -> Code:
         return built_code(encoder, Structure(decoder=OwnDecoder.of(arrangement.closest)))
 
     def decide(x: Floats) -> Decisions:
-        return whole.decide(padded(x)).at_places(kept, inner)
+        return whole.decide(padded(x)).at_places(kept, inner, are_codewords=whole.decoding.exact)
 
     decoder = through(
         [whole],

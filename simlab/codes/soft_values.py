@@ -12,6 +12,8 @@ from simlab.errors import InputError, InputWarning, choice
 from simlab.plugins.decodable import Decoding
 
 CONVENTIONS = ("signed", "inverted", "bits", "unsigned")
+# A decoder takes only finite values, so this stands for an LLR of infinity. Its odds are 1e434.
+CERTAIN_LLR = 1000.0
 # So many whole numbers, with no negative one among them, are unlikely to be signed values.
 _CONVINCING_COUNT = 12
 _Array = NDArray[Any]

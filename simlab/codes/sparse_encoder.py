@@ -58,11 +58,15 @@ def _solved(checks: csr_array, sent: Integers) -> Solution:
         raise InputError(
             f"{gap:,} of these checks solve for no bit of their own, past the limit of "
             f"{_MOST_GAP:,}; the matrix is too dense, or has too many redundant rows"
+            + (", or it needs transpose: true" if count > size else "")
         )
     steps, leftover, free = _split(checks, order, targets)
     pivots, mending = _dense_part(leftover, steps, targets, free[::-1].copy())
     if not len(message_places := np.setdiff1d(free, pivots)):
-        raise InputError("parity_check has full rank, so 0 is the only codeword")
+        raise InputError(
+            "parity_check has full rank, so 0 is the only codeword"
+            + "; does it need transpose: true?" * (count > size)
+        )
     places = sent.astype(np.int32)
     return Solution(
         message_places, steps, targets, as_rows(leftover), pivots, mending, places, size

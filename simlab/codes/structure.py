@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple, Self
 
 from scipy.sparse import csr_array
@@ -33,7 +34,11 @@ class OwnDecoder:
     @classmethod
     def of(cls, closest: Closest) -> Self:
         """Describe an exact decoder that returns words as ±1."""
-        return cls(lambda rows: Decisions(closest(rows)))
+        return cls(partial(_as_decisions, closest))
+
+
+def _as_decisions(closest: Closest, rows: Floats) -> Decisions:
+    return Decisions(closest(rows))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

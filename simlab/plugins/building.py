@@ -13,7 +13,7 @@ from simlab.formats import cells
 from simlab.formats.matrices import paths_recorded
 from simlab.plugins import part_decoders, registry
 from simlab.plugins.decodable import Choice, Core, Decodable, core_of, kind_of
-from simlab.plugins.plain_data import plain
+from simlab.plugins.plain_data import as_passed, plain, stored_parameters
 from simlab.plugins.records import Listing
 
 _Built = TypeVar("_Built", bound=Decodable)
@@ -71,6 +71,10 @@ def build(
     built: Any
     if isinstance(subject, str):
         built = _from_registry(registry.find(kind, subject), parameters)
+    elif isinstance(subject, type) and issubclass(subject, Decodable):
+        raise InputError(f"{subject.__name__} is a class; call it, to make a {kind}", key=kind)
+    elif isinstance(subject, Decodable) and "_core" not in vars(subject):
+        raise InputError(f"{type(subject).__name__}.__init__ must call super().__init__", key=kind)
     elif isinstance(subject, Decodable) and not parameters:
         built = subject
     elif isinstance(subject, Decodable):
@@ -160,16 +164,15 @@ def _from_registry(listing: Listing, parameters: dict[str, Any]) -> Any:
     token = _making.set(making := _Making())
     try:
         with paths_recorded() as files:
-            built = entry.function(*([listing.number] if entry.numbered else []), **parameters)
+            built = entry.function(
+                *([listing.number] if entry.numbered else []), **as_passed(entry, parameters)
+            )
     finally:
         _making.reset(token)
     if not isinstance(built, Decodable) or core_of(built).kind != entry.kind:
         message = f'"{entry.name}" must return a {entry.kind.title()}, not {type(built).__name__}'
         raise InputError(message, key=entry.kind)
-    # With its name beside them, `plain` knows the matrices of a built-in code.
-    named = {"code": entry.name} if entry.built_in and entry.kind == "code" else {}
-    stored = plain(named | parameters, files)
-    core = core_of(built).registered_as(listing, {key: stored[str(key)] for key in parameters})
+    core = core_of(built).registered_as(listing, stored_parameters(entry, parameters, files))
     core.choices = tuple(making.choices)
     if not entry.built_in:
         core.choices = part_decoders.chosen_by_plugin(core_of(built), core)

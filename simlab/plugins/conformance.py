@@ -16,7 +16,7 @@ from simlab.plugins.decodable import Core, Decodable, core_of
 QUICK_ROWS = 61  # This is no multiple of the kernels' lanes, so a ragged end is tried too.
 _FULL_ROWS = 1000
 _PROBED_VALUES = 8000
-_MOST_VALUES = 1 << 22  # A long code is tried on fewer rows.
+_LONG = 4096  # A code that is longer than this is tried on fewer rows.
 
 
 def check_decoder(subject: Decodable, *, quick: bool = False) -> None:
@@ -33,7 +33,8 @@ def check_decoder(subject: Decodable, *, quick: bool = False) -> None:
     subject : Code, Codebook or Lattice
         The object whose decoder is tested.
     quick : bool, optional
-        Try 61 vectors in place of 1,000. This form runs before a plugin is simulated.
+        Try 61 noisy vectors in place of 1,000, or fewer of a long code. This form runs before a
+        plugin is simulated.
 
     Raises
     ------
@@ -48,10 +49,11 @@ def check_decoder(subject: Decodable, *, quick: bool = False) -> None:
     """
     if not isinstance(subject, Decodable):
         raise InputError(f"expected a code or a lattice, not {subject!r:.60}")
+    name = subject.decoder  # Any fault of the encoder shows here, and is not blamed on the decoder.
     try:
         _check(core_of(subject), QUICK_ROWS if quick else _FULL_ROWS)
     except InputError as error:
-        message = f'decoder "{subject.decoder}" of {subject.name} {error}'
+        message = f'decoder "{name}" of {subject.name} {error}'
         raise InputError(message, key="decoder") from error.__cause__
 
 
@@ -78,7 +80,8 @@ def summed_up(values: Floats) -> list[float]:
 
 def _sample(core: Core, count: int) -> tuple[Floats, Floats, Floats, float]:
     """Return points, the same with weak to strong noise, each row's σ, and the scale of those."""
-    random, count = np.random.default_rng(0), min(count, _MOST_VALUES // core.width)
+    random = np.random.default_rng(0)
+    count = max(3, count * 1024 // core.width) if core.width > _LONG else count
     sent, unit = core.sample_points(count, random)
     sigma = random.uniform(0.1, 1.5, (count, 1)) * unit
     return sent, sent + sigma * random.standard_normal(sent.shape), sigma, unit

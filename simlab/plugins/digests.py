@@ -17,13 +17,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
+from typing import Any
 
 import numpy as np
 
 from simlab.base.sparse_bits import is_sparse
 from simlab.errors import InputError
 from simlab.plugins.decodable import Decodable, core_of
-from simlab.plugins.plain_data import plain
+from simlab.plugins.plain_data import dense_spellings, plain
 from simlab.plugins.records import Plugin
 
 _LIBRARY_FOLDERS = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
@@ -60,13 +61,17 @@ def state_digest(subject: Decodable) -> str | None:
     core, walk = core_of(subject), _Walk(type(subject).__module__.partition(".")[0], whole=True)
     for name, value in _attributes(subject):
         is_cached = core.built_in_method(name) is not None and not core.overrides(name)
-        if name == "checks":  # This became a member of Code later, and may be the user's own.
-            is_cached = value is vars(core).get(name)
-            value = plain(value) if is_sparse(value) and not is_cached else value
+        if name == "checks":  # simlab caches nothing under this name, so it is the user's own.
+            is_cached, value = False, _sparse_parts(value) if is_sparse(value) else value
         if name not in _SIMLABS_ATTRIBUTES and not is_cached:
             walk.visit("", (name, value))
     found = b"".join(hashlib.sha256(contents).digest() for _, contents in walk.found)
     return hashlib.sha256(found).hexdigest() if found else None
+
+
+def _sparse_parts(matrix: Any) -> tuple[object, ...]:
+    rows = matrix.tocsr()
+    return rows.shape, rows.indptr, rows.indices, rows.data
 
 
 def _file_contents(module_name: str) -> bytes:
@@ -187,7 +192,8 @@ def _plain_bytes(value: object) -> bytes | None:
         return f"{value.dtype}{value.shape}".encode() + value.tobytes()
     if isinstance(value, Decodable) and type(value).__module__.startswith("simlab."):
         with suppress(InputError):
-            return json.dumps(plain(value)).encode()
+            recipe = plain(value)  # A digest must stay what it was in release 0.2.0.
+            return json.dumps(next(dense_spellings(recipe), recipe)).encode()
     return None
 
 

@@ -1,5 +1,7 @@
 """The parameters of a code or lattice as JSON data, which needs no other file."""
 
+import itertools
+import operator
 from collections.abc import Iterator, Mapping
 from os import PathLike
 from types import MappingProxyType
@@ -10,14 +12,16 @@ import numpy as np
 from simlab.base import sparse_bits
 from simlab.base.prefixed import Prefixed
 from simlab.base.sparse_bits import is_sparse
+from simlab.errors import InputError
 from simlab.formats.contents import MOST_VALUES
 from simlab.formats.matrices import Found, as_sparse_bits, is_listed, places_of
 from simlab.plugins import registry
 from simlab.plugins.decodable import Decodable, core_of
+from simlab.plugins.records import Entry
 
 _MATRIX_KEYS = ("generator", "parity_check")
 _FEWEST_ENTRIES = 1 << 12  # A smaller matrix is easier to read with its zeros.
-_RELEASED_LENGTH = 4096  # Release 0.2.0 built no longer code.
+_RELEASED_LENGTH = _MOST_MATRICES = 4096  # Release 0.2.0 built no longer code, nor more parts.
 
 
 def plain(value: object, files: Mapping[str, Found] = MappingProxyType({})) -> Any:
@@ -51,25 +55,64 @@ def plain(value: object, files: Mapping[str, Found] = MappingProxyType({})) -> A
     return value if isinstance(value, str | int | float | None) else repr(value)
 
 
+def stored_parameters(
+    entry: Entry, given: Mapping[str, Any], files: Mapping[str, Found]
+) -> dict[str, Any]:
+    """Return the parameters with which an entry was called, as plain data."""
+    if entry.kind != "code":
+        return dict(plain(given, files))
+    if entry.built_in:  # With its name beside them, `plain` knows which are matrices.
+        stored = plain({"code": entry.name, **given}, files)
+        return {key: stored[key] for key in given}
+    contents = {key: _contents(value, files) for key, value in given.items()}
+    return {
+        key: (is_sparse(value) and _listed(value)) or plain(value, files)
+        for key, value in contents.items()
+    }
+
+
+def as_passed(entry: Entry, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return parameters as an entry's function takes them. A plugin gets a matrix's zeros back."""
+
+    def matrix(value: Any) -> Any:
+        ones = as_sparse_bits("matrix", value)
+        return ones.toarray().tolist() if np.prod(ones.shape, dtype=float) <= MOST_VALUES else ones
+
+    return {
+        key: matrix(value) if _is_stored_matrix(value) and not entry.built_in else value
+        for key, value in given.items()
+    }
+
+
 def dense_spellings(recipe: dict[str, Any]) -> Iterator[dict[str, Any]]:
     """Yield the forms that a recipe with listed matrices could have had in release 0.2.0.
 
     That release stored every entry, in whichever type the user's file had given it.
     """
 
-    def spelled(value: Any, kind: type) -> Any:
-        if is_listed(value) and value["columns"] <= _RELEASED_LENGTH:
+    def spelled(value: Any, kinds: Iterator[type]) -> Any:
+        if _is_stored_matrix(value) and value["columns"] <= _RELEASED_LENGTH:
             matrix = sparse_bits.from_lists(value["ones"], value["columns"])
-            return matrix.toarray().astype(kind).tolist()
+            return matrix.toarray().astype(next(kinds)).tolist()
         if isinstance(value, dict):
-            return {key: spelled(item, kind) for key, item in value.items()}
+            return {key: spelled(item, kinds) for key, item in value.items()}
         is_nested = isinstance(value, list) and any(isinstance(item, dict) for item in value)
-        return [spelled(item, kind) for item in value] if is_nested else value
+        return [spelled(item, kinds) for item in value] if is_nested else value
 
-    for kind in (int, float, bool):
-        if (other := spelled(recipe, kind)) == recipe:
-            return
-        yield other
+    # The first matrix has one type, and all the others have one type.
+    for first, rest in itertools.product((int, float, bool), repeat=2):
+        kinds = iter([first, *[rest] * _MOST_MATRICES])
+        other, used = spelled(recipe, kinds), 1 + _MOST_MATRICES - operator.length_hint(kinds)
+        if used > 1 or (used and rest is int):
+            yield other
+
+
+def _is_stored_matrix(value: object) -> bool:
+    return (
+        isinstance(value, dict)
+        and set(value) == {"columns", "ones"}
+        and isinstance(value["ones"], list)
+    )
 
 
 def _contents(value: object, files: Mapping[str, Found]) -> object:
@@ -86,13 +129,15 @@ def _listed(value: Any) -> dict[str, Any] | None:
     """Return the places of a large matrix's ones, if that is the shorter way to give it."""
     if is_listed(value) and "punctured" in value:
         return None
-    if isinstance(value, list | tuple) and value and all(_are_numbers(row) for row in value):
-        value = np.array(value)
-    if not (is_listed(value) or is_sparse(value) or isinstance(value, np.ndarray)):
+    is_nested = isinstance(value, list | tuple) and all(_are_numbers(row) for row in value)
+    if not (is_nested or is_listed(value) or is_sparse(value) or isinstance(value, np.ndarray)):
         return None
-    if isinstance(value, np.ndarray) and (value.ndim != 2 or value.dtype.kind not in "biuf"):
+    if isinstance(value, np.ndarray) and value.dtype.kind not in "biuf":
         return None
-    matrix = as_sparse_bits("matrix", value)
+    try:
+        matrix = as_sparse_bits("matrix", np.array(value) if is_nested else value)
+    except (InputError, ValueError):  # Building the code will say what is wrong with it.
+        return None
     entries = matrix.shape[0] * matrix.shape[1]
     is_shorter = entries >= max(_FEWEST_ENTRIES, 4 * matrix.nnz)
     return places_of(matrix) if is_shorter or entries > MOST_VALUES else None

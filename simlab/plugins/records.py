@@ -137,8 +137,12 @@ class Decoder(_Registered):
 
     @cached_property
     def parameters(self) -> Parameters:
-        """The keys that its design takes after the target, or its function after the rows."""
-        return Parameters.of(self.design, 1) | Parameters.of(self.function, 2)
+        """The keys that its design takes after the target, or its functions after the rows."""
+        return (
+            Parameters.of(self.design, 1)
+            | Parameters.of(self.function, 2)
+            | Parameters.of(self.soft, 2)
+        )
 
 
 Plugin = Entry | Decoder | Component

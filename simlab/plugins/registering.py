@@ -142,7 +142,7 @@ def register_decoder(
         scale depends on the link. With "llr" they are true LLRs, log(p0/p1), on every link.
     soft : callable, optional
         For a binary code, `soft(target, llrs, **parameters)` returns each bit's a-posteriori LLR.
-        `soft_decode` then calls it, and so does a construction that iterates between its parts.
+        `soft_decode` then calls it, and so does a construction that needs soft output from a part.
 
     Returns
     -------

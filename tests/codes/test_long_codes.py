@@ -1,6 +1,7 @@
 """Codes that are given by their encoders, at lengths where no dense matrix would fit."""
 
 import json
+import pickle
 import shutil
 import tracemalloc
 from pathlib import Path
@@ -79,7 +80,7 @@ def test_a_class_may_bring_its_own_decoder_and_need_not_be_linear():
 @pytest.mark.parametrize(
     ("encode", "message"),
     [
-        (lambda m: np.tile(m, 2), r"has shape \(128, 20\), not \(128, 30\)"),
+        (lambda m: np.tile(m, 2), r"has shape \(\d+, 20\), not \(\d+, 30\)"),
         (lambda m: 1 - 2.0 * np.tile(m, 3), "must hold only 0 and 1"),
         (lambda m: np.tile(m[:, :1], 30), "different messages the same codeword"),
     ],
@@ -225,3 +226,54 @@ def test_work_that_was_stored_under_a_dense_matrix_carries_on():
     assert np.isnan(resumed.table["failures"][2])
     assert fresh.table["failures"][2] > 0
     assert "run it again with --fresh" in str(resumed)
+
+
+def test_a_plugins_sparse_matrix_is_stored_sparsely_and_comes_back_whole():
+    @simlab.register_code("mine")
+    def mine(h, ones=1):
+        return simlab.code("ldpc", parity_check=h if sparse.issparse(h) else np.array(h))
+
+    result = simulate([{"code": "mine", "h": random_checks(300, 600), "ones": 5}], ebn0_db=1)
+    assert Path("out/run.json").stat().st_size < 20_000
+    wider = result.experiment | {"sweep": {"ebn0_db": [1, 2]}}
+    again = simlab.run(wider, "out", formats=[], quiet=True)
+    assert again.table["seconds"][0] == result.table["seconds"][0]
+
+
+def test_a_class_has_its_own_checks_or_else_dense_ones():
+    assert Thrice(2).checks.shape == (4, 6)
+    code = Thrice(9000)
+    code.checks = sparse.eye_array(18_000, 27_000) + sparse.eye_array(18_000, 27_000, k=9000)
+    (row,) = simulate(
+        [{"code": code, "decoder": "bp"}], ebn0_db=3, stop=blocks(9)
+    ).table.itertuples()
+    assert_ber(row, 9000, 0.02288)
+    wrong = Thrice(2)
+    wrong.checks = np.eye(6)
+    with pytest.raises(simlab.InputError, match="do not satisfy its checks"):
+        simulate([{"code": wrong}], ebn0_db=3)
+
+
+def test_an_encoder_that_is_nearly_linear_is_not_taken_as_linear():
+    class Nearly(simlab.BinaryCode):
+        def encode(self, messages):
+            return np.column_stack([messages, (messages.sum(1) + messages[:, :12].all(1)) % 2])
+
+    with pytest.raises(simlab.InputError, match="not linear"):
+        Nearly(15, 14).with_decoder("fast")
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"code": "reed-muller", "m": 3},
+        {"code": "qr", "length": 24},
+        {"code": "extended", "parent": "golay23"},
+        {"code": "shortened", "parent": "golay24", "by": 2},
+        {"code": "direct-sum", "parts": ["golay24", "golay23"]},
+    ],
+)
+def test_a_code_can_still_be_pickled(keys):
+    code = simlab.code(keys.pop("code"), **keys)
+    x = np.random.default_rng(0).standard_normal((9, code.length))
+    assert np.array_equal(pickle.loads(pickle.dumps(code)).decode(x), code.decode(x))

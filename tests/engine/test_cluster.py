@@ -15,10 +15,8 @@ import simlab
 from simlab.experiments import runner
 from simlab.plugins import registry
 
-pytestmark = [
-    pytest.mark.long,
-    pytest.mark.filterwarnings("ignore"),
-]  # Dask's, as its connections are cut
+# Dask warns as its connections are cut.
+pytestmark = [pytest.mark.long, pytest.mark.filterwarnings("ignore")]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 

@@ -1,5 +1,6 @@
 """Decoders that take LLRs, flag failures, count iterations or give soft output."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -127,7 +128,8 @@ def test_the_command_adds_failures_and_iterations():
         (lambda bits: {"codewords": ~bits}, "opposite sign convention"),
         (lambda bits: {"messages": bits}, r"messages has shape \(1000, 7\)"),
         (lambda bits: {"codewords": bits, "messages": bits[:, 3:]}, "not those of its codewords"),
-        (lambda bits: {"codewords": bits, "failed": True}, "flags a word that is received without"),
+        (lambda bits: {"codewords": bits, "failed": bits.any(axis=1)}, "flags a word that is"),
+        (lambda bits: {"codewords": bits, "failed": False}, "one value for the whole batch"),
         (lambda bits: {"codewords": bits, "failed": bits}, "failed has shape"),
         (lambda bits: {"codewords": bits, "iterations": -1}, "iterations must be a whole number"),
         (lambda bits: {"codewords": bits, "iterations": 1.5}, "iterations must be a whole number"),
@@ -162,6 +164,30 @@ def test_a_decoder_that_needs_llrs_but_does_not_ask_is_questioned():
         simlab.check_decoder(simlab.code("golay24", decoder="silent"))
     with pytest.warns(simlab.InputWarning, match="needs LLRs, but bits values"):
         asks.decode(np.zeros(24), values="bits")
+
+
+def test_a_decoder_that_cannot_take_large_values_is_not_troubled_by_that_question():
+    @simlab.register_decoder("table", code="hamming", exact=False)
+    def by_table(_, rows):
+        return np.sign(np.linspace(-20, 20, 400))[np.rint(rows * 10 + 200).astype(int)]
+
+    simlab.check_decoder(simlab.code("hamming", m=3, decoder="table"))
+
+
+def test_a_parts_decisions_count_alike_in_either_form():
+    def soft(code, x):
+        return code.soft_decode(x, method="exact")
+
+    register = partial(simlab.register_decoder, code="*", exact=False, input="llr")
+    register("signs")(lambda code, x: np.where(soft(code, x) < 0, -1, 1))
+    register("bits")(lambda code, x: simlab.Decoded(codewords=soft(code, x) < 0))
+    parents = [{"code": "hamming", "m": 4, "decoder": name} for name in ("signs", "bits")]
+    schemes = [
+        {"code": "punctured", "parent": p, "positions": [0, 1], "label": p["decoder"]}
+        for p in parents
+    ]
+    one, other = simulate(schemes, ebn0_db=3, stop=blocks(999)).table["bit_errors"]
+    assert one == other
 
 
 def register_soft(soft):

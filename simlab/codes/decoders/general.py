@@ -11,6 +11,7 @@ from simlab.codes.decoded import Decisions
 from simlab.codes.decoders import direct, search
 from simlab.codes.structure import OwnDecoder
 from simlab.errors import InputError, whole_number
+from simlab.formats.contents import MOST_VALUES
 from simlab.plugins.decodable import core_of
 from simlab.plugins.records import EVERY
 from simlab.plugins.registering import register_decoder
@@ -42,9 +43,17 @@ def cheapest(code: Code) -> Closest:
         return min(options, key=lambda option: option[0])[1]()
     raise InputError(
         f"this ({code.length}, {code.dimension}) code is too large to decode exactly: "
-        f"{direct.LIMIT}; {search.LIMIT}; and {refusal}. "
-        f"Use the decoder {'bp, ' * core_of(code).has_sparse_checks}osd, chase or bounded"
+        f"{direct.LIMIT}; {search.LIMIT}; and {refusal}. " + _advice(code)
     )
+
+
+def _advice(code: Code) -> str:
+    """Name the inexact decoders that can take a code which is too large for the exact ones."""
+    core, n = core_of(code), code.length
+    names = ["bp"] * core.has_sparse_checks + ["osd"] * (n * n <= MOST_VALUES)
+    names += ["chase", "bounded"] * bool(core.structure.corrector)
+    built_in = f"Use the decoder {' or '.join(names)}, or register" if names else "Register"
+    return f"{built_in} a decoder of your own"
 
 
 @register_decoder("fast", code=EVERY, exact=True, design=own_or_cheapest, cost=cost_of_fast)

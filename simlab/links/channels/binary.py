@@ -5,13 +5,11 @@ import math
 from scipy.special import entr
 
 from simlab.base.arrays import Floats
+from simlab.codes.soft_values import CERTAIN_LLR
 from simlab.kernels.links.channels import strike
 from simlab.links.channels.channel import BinaryChannel, Streams
 from simlab.links.channels.observation import Observation
 from simlab.plugins.component_decorators import register_channel
-
-# A decoder takes only finite values, so this stands for an LLR of infinity. Its odds are 1e434.
-_CERTAIN = 1000.0
 
 
 @register_channel("bsc")
@@ -29,7 +27,7 @@ class Bsc(BinaryChannel):
         return probability
 
     def llr(self, probability: float) -> float:
-        return math.log1p(-probability) - math.log(probability) if probability else _CERTAIN
+        return math.log1p(-probability) - math.log(probability) if probability else CERTAIN_LLR
 
     def capacity(self, probability: float) -> float:
         return 1 - float(entr(probability) + entr(1 - probability)) / math.log(2)
@@ -51,7 +49,7 @@ class Bec(BinaryChannel):
         return probability / 2
 
     def llr(self, probability: float) -> float:
-        return _CERTAIN
+        return CERTAIN_LLR
 
     def capacity(self, probability: float) -> float:
         return 1 - probability
