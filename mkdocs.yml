@@ -42,6 +42,7 @@ nav:
       - docs/figures.md
       - docs/qam-and-lattices.md
       - docs/bch-codes.md
+      - docs/ldpc.md
       - docs/links.md
       - docs/gains.md
       - docs/radios.md

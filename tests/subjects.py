@@ -54,6 +54,8 @@ EXAMPLES = {
             # A redundant check, a place that is always 0, and one that nothing checks.
             ("linear", {"parity_check": ["1101000", "0110100", "1011100", "0000010"]}),
         ],
+        "ldpc": [("ldpc", {"base": [[0, 1, 2, -1], [1, -1, 0, 0]], "lifting": 4})],
+        "nr-ldpc": [("nr-ldpc", {"dimension": 9, "length": 30})],
         "direct-sum": [("direct-sum", {"parts": [_HAMMING, "uncoded", _EVEN]})],
         "supercode": [("supercode", {"subcode": _HAMMING, "glue": ["1000000", "0000011"]})],
         "punctured": [("punctured", {"parent": "golay24", "positions": [0, 9, -1]})],

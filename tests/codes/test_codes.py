@@ -38,7 +38,11 @@ def test_a_code_agrees_with_its_generator(subject):
     assert code.parity_check.shape == (code.length - code.dimension, code.length)
     assert not (words.astype(int) @ code.parity_check.T % 2).any()
     assert code.weight_distribution == Counter(all_codewords(code.generator).sum(axis=1).tolist())
-    if "generator" not in subject.parameters and subject.name not in ("punctured", "convolutional"):
+    if "generator" not in subject.parameters and subject.name not in (
+        "punctured",
+        "convolutional",
+        "nr-ldpc",
+    ):
         assert np.array_equal(words[..., code.message_positions], messages)
 
 

@@ -36,6 +36,18 @@ PARAMETERS = [
     ),
     ("code", "linear", {"generator": [[[1, 1]], [[1, 0]]]}),
     ("code", "linear", {"parity_check": [[[1, 1]], [[1, 0]]]}),
+    ("code", "ldpc", {"parity_check": [[[1, 1]], [[1, 0]]]}),
+    ("code", "ldpc", {"base": [[[0, 1]], [[0, 0]]], "lifting": [2, 3]}),
+    (
+        "code",
+        "nr-ldpc",
+        {
+            "dimension": [20, 21],
+            "length": [200, 201],
+            "base_graph": [None, 1],
+            "redundancy_version": [None, 1],
+        },
+    ),
     ("code", "permutation", {"initial": [[1, 2], [1, 3]], "signs": [None, "all"]}),
     *(("code", n, {"length": [4, 6]}) for n in ("uncoded", "repetition", "even-weight", "d2n")),
     ("code", "direct-sum", {"parts": [[HAMMING], [EVEN]]}),
@@ -82,6 +94,21 @@ SETTINGS = [
     (ERRORS, "schemes[0].for_each", "{code: [golay23, golay24]}"),
     (ERRORS | {"schemes": [GOLAY | {"decoder": "osd"}]}, "schemes[0].decoder.order", "0"),
     (ERRORS | {"schemes": [GOLAY | {"decoder": "chase"}]}, "schemes[0].decoder.flips", "1"),
+    *(
+        (
+            ERRORS | {"schemes": [GOLAY | {"decoder": {"name": "bp", "rule": "min-sum"}}]},
+            f"schemes[0].decoder.{key}",
+            value,
+        )
+        for key, value in [
+            ("iterations", "1"),
+            ("schedule", "flooding"),
+            ("rule", "sum-product"),
+            ("factor", "0.5"),
+            ("offset", "1"),
+            ("osd", "1"),
+        ]
+    ),
     (FADING, "channel.coherence", "6"),
     (ERRORS | {"channel": {"name": "rician", "k_factor_db": 0}}, "channel.k_factor_db", "9"),
     (ERRORS | {"channel": {"name": "rician", "k_factor_db": 0}}, "channel.coherence", "9"),

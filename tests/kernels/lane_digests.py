@@ -25,6 +25,9 @@ def digests():
         lattice = simlab.lattice(name)
         functions[name] = lattice.closest, lattice.dimension
     functions["max-log"] = lambda x: golay.soft_decode(x, method="max-log"), 24
+    for rule in ("sum-product", "min-sum"):
+        ldpc = simlab.code("nr-ldpc", dimension=20, length=60, decoder={"name": "bp", "rule": rule})
+        functions[rule], functions[f"soft {rule}"] = (ldpc.closest, 60), (ldpc.soft_decode, 60)
     functions["noise"] = lambda x: add_noise(x, 0.3, np.random.default_rng(0)), 24
 
     found = {}

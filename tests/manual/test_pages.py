@@ -25,6 +25,7 @@ def test_the_api_reference_lists_every_public_name():
 def test_a_pages_experiments_are_valid_and_its_links_lead_somewhere(page):
     text = page.read_text("utf-8")
     Path("mine.txt").write_text("1 0\n0 2")
+    Path("mine.alist").write_text("3 2\n2 2\n1\n1 2\n2")
     for block in re.findall(r"```yaml\n(.*?)```", text, re.DOTALL):
         Path("example.yaml").write_text(block, "utf-8")
         assert make_plan(document.read("example.yaml")).schemes

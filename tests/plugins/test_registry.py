@@ -103,7 +103,9 @@ def test_decoders_do_not_depend_on_the_order_of_imports(first):
     theirs = ast.literal_eval(subprocess.check_output([sys.executable, "-c", program], text=True))
     assert theirs == [simlab.decoders(name) for name in names]
     assert {n: d[0] for n, d in zip(names, theirs, strict=True) if d[0] != "fast"} == {
-        "custom": "sphere"
+        "custom": "sphere",
+        "ldpc": "bp",
+        "nr-ldpc": "bp",
     }
 
 
