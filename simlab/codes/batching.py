@@ -63,6 +63,11 @@ def cost_by_size(code: "BinaryCode") -> int:
     return max(n, 1 << min(k, n - k) >> 8)
 
 
+def cost_by_length(code: "BinaryCode") -> int:
+    """Return the cost of a decoder whose work grows about as the length does."""
+    return code.length
+
+
 def cost_of_search(code: "BinaryCode") -> int:
     """Return the cost of a decoder whose work does not grow with the number of codewords."""
     is_slow = min(code.dimension, code.length - code.dimension) > 40

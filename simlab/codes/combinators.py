@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.sparse import block_diag, csr_array
 
 from simlab.base.arrays import Bits, Floats, Integers, side_by_side
 from simlab.codes import gf2
@@ -16,6 +15,7 @@ from simlab.codes.code import Code, bit_matrix, built_code
 from simlab.codes.cores import BinaryCore
 from simlab.codes.decoded import Decisions, decided_in_chunks
 from simlab.codes.encoders import BitMap, FunctionEncoder
+from simlab.codes.graphs import TannerGraph
 from simlab.codes.limits import MAX_LENGTH, check_coset_count
 from simlab.codes.parts import decoded_part, decoded_parts, through
 from simlab.codes.structure import Structure
@@ -39,10 +39,10 @@ def direct_sum(parts: list[object]) -> Code:
         partial(_in_columns, [each.messages_of for each in encoders], ends[:-1, 0]),
     )
     soft = partial(side_by_side, [(core.posterior, core.width) for core in cores])
-    has_checks = any(core.structure.checks is not None for core in cores)
+    has_checks = any(core.has_sparse_checks for core in cores)
     structure = Structure(
         decoder=through(cores, partial(_each_by_its_own, cores, _are_alike(cores)), soft),
-        checks=csr_array(block_diag([core.checks for core in cores])) if has_checks else None,
+        graph=TannerGraph.side_by_side([core.graph for core in cores]) if has_checks else None,
         parts_cost=sum(core.cost_per_block for core in cores),
     )
     return built_code(encoder, structure)
@@ -150,4 +150,7 @@ def repeated(parent: object, times: int) -> Code:
         ),
         lambda x: short.posterior(sums(x)).take(places, axis=1),
     )
-    return built_code(encoder, Structure(decoder=decoder, parts_cost=short.cost_per_block))
+    graph = short.graph.at_places(places) if short.has_sparse_checks else None
+    return built_code(
+        encoder, Structure(decoder=decoder, graph=graph, parts_cost=short.cost_per_block)
+    )

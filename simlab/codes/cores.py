@@ -1,5 +1,6 @@
 """The internal interfaces of a `BinaryCode` and of a `Code`."""
 
+import warnings
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
@@ -18,7 +19,7 @@ from simlab.codes.limits import check_dense
 from simlab.codes.own_methods import OWN
 from simlab.codes.structure import OwnDecoder, Structure
 from simlab.codes.trellis import Trellis
-from simlab.errors import InputError
+from simlab.errors import InputError, InputWarning
 from simlab.formats.matrices import as_sparse_bits
 from simlab.kernels.peak import peak as find_peak
 from simlab.plugins.decodable import DecoderSpec, Decoding
@@ -45,7 +46,7 @@ class BinaryCore(CodebookCore):
         messages = gf2.random_bits(32, code.dimension, np.random.Generator(np.random.SFC64(0)))
         if checks.shape[1] != code.length or (checks @ self.encoder(messages).T & 1).any():
             raise InputError(f"the codewords of {code.name} do not satisfy its checks")
-        return Structure(checks=checks)
+        return Structure(graph=TannerGraph(checks))
 
     @property
     def has_equal_energies(self) -> bool:
@@ -69,6 +70,12 @@ class BinaryCore(CodebookCore):
         """No entry builds a user's class unless it is registered, so its own name must serve."""
         return super().recipe() | ({} if self.listing else {"code": type(self.owner).__name__})
 
+    def warn_if_hopeless(self) -> None:
+        """Pass on any doubt that a built-in decoder's design has about simulating this code."""
+        design = self.decoding.design if self.decoding.decoder.built_in else None
+        if design is not self.owner and (doubt := getattr(design, "doubt", lambda: None)()):
+            warnings.warn(f"{self.owner.name}: {doubt}", InputWarning, stacklevel=2)
+
     def warn_of_unused_methods(self) -> None:
         """Say which of a subclass's methods a simulation does not call."""
         if self.decoding.decoder is not OWN and not self.overrides("closest"):
@@ -91,7 +98,7 @@ class BinaryCore(CodebookCore):
 
     def registered_as(self, listing: Listing, parameters: dict[str, Any]) -> Self:
         twin = super().registered_as(listing, parameters)
-        if self.listing and self.has_decoder and self.decoding.exact:
+        if self.listing and self.has_decoder and (self.decoding.exact or self.decoding.is_special):
             # One entry has returned what another built, and that one's decoder still serves.
             twin.structure = replace(self.structure, decoder=self.as_part())
         return twin
@@ -177,26 +184,32 @@ class BinaryCore(CodebookCore):
 
     @cached_property
     def checks(self) -> csr_array:
-        given = self.structure.checks
+        given = self._given_checks
         checks = csr_array(self.parity_check) if given is None else given.copy()
         for array in (checks.data, checks.indices, checks.indptr):
             array.flags.writeable = False
         return checks
 
     @property
+    def _given_checks(self) -> csr_array | None:
+        graph = self.structure.graph
+        return graph.checks if graph and graph.sent is None else None
+
+    @property
     def has_sparse_checks(self) -> bool:
         """Whether its construction gave it checks, which may suit belief propagation."""
-        return self.structure.graph is not None or self.structure.checks is not None
+        return self.structure.graph is not None
 
     @property
     def graph(self) -> TannerGraph:
-        return self.structure.graph or TannerGraph(
-            self.checks, None, self.encoder.message_positions
-        )
+        """The graph of those checks, or else of dense ones."""
+        graph = self.structure.graph or TannerGraph(self.checks)
+        is_plain = graph.sent is None
+        return replace(graph, message_nodes=self.encoder.message_positions) if is_plain else graph
 
     @cached_property
     def parity_check(self) -> Bits:
-        if (given := self.structure.checks) is None:
+        if (given := self._given_checks) is None:
             return read_only(self.encoder.parity_check())
         check_dense("the parity checks with their zeros", *given.shape)
         rows = given.toarray()

@@ -1,6 +1,7 @@
 """Low-density parity-check codes, from any sparse matrix or from a base matrix."""
 
 import warnings
+from os import PathLike
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -22,8 +23,10 @@ def ldpc(
     parity_check: Matrix | None = None, base: Matrix | None = None, lifting: int | None = None
 ) -> Code:
     """An LDPC code, from its parity checks, or a base matrix of shifts and its lifting size."""
-    if (parity_check is None) == (base is None) or (base is None) != (lifting is None):
+    if (parity_check is None) == (base is None):
         raise InputError("ldpc needs either parity_check, or base and lifting", key="code")
+    if (base is None) != (lifting is None):
+        raise InputError("base goes with lifting, which is the size of its blocks", key="code")
     if base is not None:
         with blamed_on("base"):
             return graph_code(_lifted(base, whole_number("lifting", lifting, 1, MAX_LENGTH)))
@@ -47,14 +50,18 @@ def graph_code(
     facts += (
         ("checks", f"{checks.shape[0]:,} on {checks.shape[1]:,} bits, with {checks.nnz:,} ones"),
     )
-    if sent is None:
-        return built_code(encoder, Structure(checks=checks, facts=facts))
     graph = TannerGraph(checks, sent, encoder.solution.message_places)
     return built_code(encoder, Structure(graph=graph, facts=facts))
 
 
 def _lifted(base: Matrix, size: int) -> csr_array:
-    shifts = as_matrix("base", base)
+    if isinstance(base, str | PathLike) and str(base).lower().endswith(".qc"):
+        raise InputError("a .qc file has its own lifting size; give it as parity_check")
+    try:
+        shifts = as_matrix("base", base)
+    except InputError as error:
+        is_gap = "not a number" in str(error) or "is empty" in str(error)
+        raise InputError(f"{error}{'; a block of zeros is written as -1' * is_gap}") from None
     if (wrong := ~((shifts >= -1) & (shifts < 2**31) & (shifts == np.rint(shifts)))).any():
         raise InputError(
             f"base must hold shifts, which are whole numbers, or −1 for a block of zeros, but it "

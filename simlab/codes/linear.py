@@ -2,6 +2,7 @@
 
 from simlab.codes import gf2
 from simlab.codes.code import Code, built_code
+from simlab.codes.graphs import TannerGraph
 from simlab.codes.limits import SHORT_LENGTH
 from simlab.codes.sparse_encoder import SparseEncoder
 from simlab.codes.structure import Structure
@@ -17,7 +18,7 @@ def linear(generator: Matrix | None = None, parity_check: Matrix | None = None) 
         return Code(generator)
     if generator is not None or parity_check is None:
         raise InputError("linear needs exactly one of generator and parity_check", key="code")
-    structure = Structure(checks=(checks := as_sparse_bits("parity_check", parity_check)))
+    structure = Structure(graph=TannerGraph(checks := as_sparse_bits("parity_check", parity_check)))
     with blamed_on("parity_check"):
         if checks.shape[1] > SHORT_LENGTH:
             return built_code(SparseEncoder(checks), structure)

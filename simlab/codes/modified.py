@@ -3,7 +3,6 @@
 from functools import partial
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
 
 from simlab.base.arrays import Bits, Floats, Integers, Mask
 from simlab.codes import gf2
@@ -24,7 +23,7 @@ def extended(parent: object) -> Code:
     order = inner.trellis_order
     structure = Structure(
         corrector=inner.corrector and _with_parity(inner.corrector),
-        checks=None if inner.checks is None else _with_parity_check(inner.checks),
+        graph=inner.graph and core_of(whole).graph.with_parity(),
         trellis_order=None if order is None else np.append(whole.length, order),
         facts=_facts_of(inner),
     )
@@ -50,12 +49,6 @@ def _with_parity(corrector: Corrector) -> Corrector:
     return Corrector(corrector.distance + corrector.distance % 2, correct)
 
 
-def _with_parity_check(checks: csr_array) -> csr_array:
-    rows, n = checks.shape
-    widened = csr_array((checks.data, checks.indices, checks.indptr), (rows, n + 1))
-    return csr_array(vstack([widened, csr_array(np.ones((1, n + 1), np.uint8))]))
-
-
 def _facts_of(parent: Structure) -> tuple[tuple[str, str], ...]:
     return tuple((f"the parent's {name}", value) for name, value in parent.facts)
 
@@ -69,10 +62,10 @@ def shortened(parent: object, by: int) -> Code:
         message = f"{whole.name} is not systematic, so it has no message bits to leave out"
         raise InputError(message, key="parent")
     kept = np.delete(np.arange(whole.length), gone := whole.message_positions[:by])
-    order = inner.trellis_order
+    order, graph = inner.trellis_order, inner.graph and core_of(whole).graph
     structure = Structure(
         corrector=inner.corrector and _with_zeros(inner.corrector, kept, gone),
-        checks=None if inner.checks is None else inner.checks[:, kept],
+        graph=graph.shortened(by, kept) if graph and graph.message_nodes is not None else None,
         trellis_order=None if order is None else np.searchsorted(kept, order[np.isin(order, kept)]),
         facts=_facts_of(inner),
     )

@@ -2,10 +2,11 @@
 
 import re
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from simlab.base.arrays import Bits, Floats
+from simlab.base.arrays import Bits, Floats, Integers
 from simlab.codes import gf2, golay
 from simlab.codes.code import Code, built_code
 from simlab.codes.cores import BinaryCore
@@ -23,37 +24,45 @@ from simlab.plugins.registering import register_code
 def punctured(parent: object, positions: list[int] | int) -> Code:
     """§2.8: a code with some positions (counted from 0) deleted, and decoded with zeros there."""
     whole = decoded_part("parent", parent)
-    inner, gone = whole.encoder, _places(positions, whole.width)
-    kept = np.delete(np.arange(whole.width), gone)
-
-    def padded(x: Floats) -> Floats:
-        values = np.zeros((len(x), whole.width), x.dtype)
-        values[:, kept] = x
-        return values
-
-    def unencode(words: Bits) -> Bits:
-        return whole.decide(padded(CERTAIN_LLR * gf2.signs(words))).messages(inner)
-
-    encoder = FunctionEncoder(
-        len(kept), inner.dimension, lambda messages: inner(messages).take(kept, axis=1), unencode
-    )
+    gone = _places(positions, whole.width)
+    short = _Punctured(whole, kept := np.delete(np.arange(whole.width), gone))
+    encoder = FunctionEncoder(len(kept), whole.encoder.dimension, short.encode, short.unencode)
     with doubting(_repeated_positions(gone, whole.width)):
         _check_one_to_one(encoder)
     if arrangement := _golay_arrangement(whole, encoder):
         return built_code(encoder, Structure(decoder=OwnDecoder.of(arrangement.closest)))
-
-    def decide(x: Floats) -> Decisions:
-        return whole.decide(padded(x)).at_places(kept, inner, are_codewords=whole.decoding.exact)
-
-    decoder = through(
-        [whole],
-        partial(decided_in_chunks, decide, values_per_row=whole.width),
-        lambda x: whole.posterior(padded(x)).take(kept, axis=1),
+    decide = partial(decided_in_chunks, short.decide, values_per_row=whole.width)
+    structure = Structure(
+        decoder=through([whole], decide, short.posterior),
+        graph=whole.graph.at_places(kept) if whole.has_sparse_checks else None,
+        parts_cost=whole.cost_per_block,
     )
-    graph = whole.graph.punctured(kept) if whole.has_sparse_checks else None
-    return built_code(
-        encoder, Structure(decoder=decoder, graph=graph, parts_cost=whole.cost_per_block)
-    )
+    return built_code(encoder, structure)
+
+
+class _Punctured(NamedTuple):
+    whole: BinaryCore
+    kept: Integers
+
+    def encode(self, messages: Bits) -> Bits:
+        return self.whole.encoder(messages).take(self.kept, axis=1)
+
+    def unencode(self, words: Bits) -> Bits:
+        sure = self._padded(CERTAIN_LLR * gf2.signs(words))
+        return self.whole.decide(sure).messages(self.whole.encoder)
+
+    def decide(self, rows: Floats) -> Decisions:
+        whole = self.whole
+        found = whole.decide(self._padded(rows))
+        return found.at_places(self.kept, whole.encoder, are_codewords=whole.decoding.exact)
+
+    def posterior(self, rows: Floats) -> Floats:
+        return self.whole.posterior(self._padded(rows)).take(self.kept, axis=1)
+
+    def _padded(self, rows: Floats) -> Floats:
+        values = np.zeros((len(rows), self.whole.width), rows.dtype)
+        values[:, self.kept] = rows
+        return values
 
 
 def _places(positions: object, length: int) -> list[int]:

@@ -48,10 +48,11 @@ def as_rows(matrix: csr_array) -> Rows:
     return Rows(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32))
 
 
-def _solved(checks: csr_array, sent: Integers) -> Solution:
+def _solved(checks: csr_array, sent: Integers, given: int | None = None) -> Solution:
+    """Try to leave the first bits for the message: so many, or as many as must be free."""
     count, size = checks.shape
     check_length(len(sent))
-    order, targets = _triangular_part(checks, given=max(size - count, 0))
+    order, targets = _triangular_part(checks, max(size - count, 0) if given is None else given)
     if count - len(order) > _SMALL_GAP:
         order, targets = max((order, targets), _triangular_part(checks, 0), key=lambda x: len(x[0]))
     if (gap := count - len(order)) > _MOST_GAP:
@@ -67,6 +68,9 @@ def _solved(checks: csr_array, sent: Integers) -> Solution:
             "parity_check has full rank, so 0 is the only codeword"
             + "; does it need transpose: true?" * (count > size)
         )
+    k = len(message_places)
+    if given is None and size - count < k <= message_places[-1]:  # Some rows are redundant.
+        return _solved(checks, sent, k)
     places = sent.astype(np.int32)
     return Solution(
         message_places, steps, targets, as_rows(leftover), pivots, mending, places, size

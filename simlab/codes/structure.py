@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple, Self
 
-from scipy.sparse import csr_array
-
 from simlab.base.arrays import Closest, Floats, Integers, Mask
 from simlab.codes.decoded import Decide, Decisions
 from simlab.codes.graphs import TannerGraph
+from simlab.codes.polar.blocks import Block
 
 # Such a function takes rows of ±1 to corrected words, and says which of those are codewords.
 Correct = Callable[[Floats], tuple[Floats, Mask]]
@@ -48,10 +47,12 @@ class Structure:
     decoder: OwnDecoder | None = None  # `fast` uses this.
     max_log: Closest | None = None  # A quicker way to the max-log LLRs than the trellis.
     corrector: Corrector | None = None  # An algebraic decoder.
-    checks: csr_array | None = None  # The user's parity checks, or others as sparse.
-    graph: TannerGraph | None = None  # This takes their place if some of their bits are not sent.
+    graph: TannerGraph | None = None  # This has the user's parity checks, or others as sparse.
     # This order of the positions gives a smaller trellis than the natural order.
     trellis_order: Integers | None = None
+    polar: tuple[Block, ...] = ()  # These are its blocks, if it is a polar code.
+    # If this is false, its encoder is not that of those blocks, but only has the same words.
+    reads_messages: bool = True
     facts: tuple[tuple[str, str], ...] = ()  # `simlab info` shows these names and values.
     parts_cost: int | None = None  # If its decoder calls other decoders, this is their cost.
     register_states: int | None = None  # For a convolutional code, the states of all its steps.

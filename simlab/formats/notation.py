@@ -26,7 +26,9 @@ class Notation:
         self._has_bit_runs = use.bits and use.is_matrix and mark in (None, "\t")
         self._is_complex = use.role in ("array", "vectors") and any(map(cells.is_complex, sample))
         # GAP prints the zeros of a matrix as dots. Beside fractions, a dot is a missing value.
-        self._dot_is_zero = mark is None and all(cell == "." or cell.isdigit() for cell in sample)
+        # In a base matrix of shifts, it would mean a block of zeros and not the shift 0.
+        is_whole = mark is None and all(cell == "." or cell.isdigit() for cell in sample)
+        self._dot_is_zero = is_whole and use.role != "base"
         self._settle(sample)
 
     def quick_row(self, text: str) -> list[float] | None:

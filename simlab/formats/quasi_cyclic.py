@@ -33,13 +33,21 @@ def read(lines: list[Line], request: Request, use: Use) -> Contents:
     check_sides((rows * size, columns * size), request)
     if len(lists) - rows not in (1, 2):
         raise request.error(f"should have {rows} rows after its first line, not {len(lists) - 1}")
-    for line, shifts in lists[1:]:
+    for line, shifts in lists[1 : 1 + rows]:
         if len(shifts) != columns or min(shifts) < -1:
             raise request.error(f"should hold {columns} shifts, each of at least −1", line)
+    if max(max(shifts) for _, shifts in lists[1 : 1 + rows]) >= size:
+        request.doubt(f"has shifts beyond its blocks of {size}, which are taken modulo that")
+    if len(lists) == 1 + rows > 2 and set(lists[-1][1]) <= {0, 1} and -1 in lists[-2][1]:
+        request.doubt(
+            "is read as the last row, but looks like a pattern of puncturing", lists[-1][0]
+        )
     punctured: list[int] = []
     for line, pattern in lists[1 + rows :]:
-        if not set(pattern) <= {0, 1}:
-            raise request.error(f"follows the {rows} rows, but is no pattern of puncturing", line)
+        if len(pattern) != columns or not set(pattern) <= {0, 1}:
+            raise request.error(
+                f"follows the {rows} rows, but is no pattern of {columns} ones and zeros", line
+            )
         punctured = np.flatnonzero(np.repeat(pattern, size) == 0).tolist()
         if punctured and not use.takes_puncturing:
             request.doubt("the puncturing is not applied; the code `ldpc` does that", line)

@@ -35,6 +35,7 @@ class CodedLink(Link):
         """`pilot` gives the random numbers of the blocks that the receiver is tuned on."""
         self.code, self.modem, self.mapper, self._core = code, modem, modem.mapper, core_of(code)
         self._core.warn_of_unused_methods()
+        self._core.warn_if_hopeless()
         facts, self.encoder = profile.of_code(code, modem, channel), self._core.encoder
         assert facts.bits
         self.bits = facts.bits

@@ -21,7 +21,7 @@ from simlab.base.arrays import Floats, read_only
 from simlab.errors import InputError, InputWarning, unknown
 from simlab.plugins import registry
 from simlab.plugins.parameters import Parameters, split_name, with_parameters
-from simlab.plugins.records import Decoder, Kind, Listing, Plugin
+from simlab.plugins.records import EVERY, Decoder, Kind, Listing, Plugin
 
 DecoderSpec = str | Mapping[str, Any] | None
 
@@ -43,6 +43,11 @@ class Decoding:
     @property
     def exact(self) -> bool:
         return self.why_inexact is None
+
+    @property
+    def is_special(self) -> bool:
+        """Whether it is built in for particular entries, so that no other can name it."""
+        return self.decoder.built_in and EVERY not in self.decoder.serves
 
     def __str__(self) -> str:
         return with_parameters(self.decoder.name, self.parameters)

@@ -15,17 +15,24 @@ from simlab.plugins.records import EVERY
 
 def choices_in(part: Core, key: str, *, is_run: bool) -> list[Choice]:
     """Return the decoders that were chosen for a part, and for any parts of its own."""
-    own = [part.decoding] if part.has_chosen_decoder else []
+    # Even a default counts if it is inexact, and would be dropped for the whole's own decoder.
+    is_dropped = not is_run and part.has_decoder and not part.decoding.decoder.exact
+    own = [part.decoding] if part.has_chosen_decoder or is_dropped else []
     return [Choice(key, each, is_run) for each in (*own, *(c.decoding for c in part.choices))]
 
 
 def chosen_by_plugin(returned: Core, registered: Core) -> tuple[Choice, ...]:
     """Return the inexact decoder that a plugin's factory gave its object, if there is one.
 
-    It does not count if the plugin's entry has registered decoders of its own.
+    It does not count if the plugin's entry has decoders of its own, or if `fast` runs it.
     """
     has_own = any(EVERY not in decoder.serves for decoder in registered.decoders.values())
-    if has_own or not returned.has_decoder or returned.decoding.exact:
+    if (
+        has_own
+        or not returned.has_decoder
+        or returned.decoding.exact
+        or returned.decoding.is_special
+    ):
         return ()
     return (Choice("factory", returned.decoding, is_run=False),)
 

@@ -68,7 +68,8 @@ def test_a_qc_files_punctured_blocks_are_not_sent_and_are_stored_with_the_run():
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"base": BASE}, "either parity_check, or base and lifting"),
+        ({"base": BASE}, "base goes with lifting"),
+        ({"base": "0 . 1\n1 0 .", "lifting": 3}, "a block of zeros is written as -1"),
         ({"base": [[0, -2]], "lifting": 3}, "must hold shifts"),
         ({"base": BASE, "lifting": 30_000}, "past the limit of 131,072"),
         ({"parity_check": np.eye(3)}, "0 is the only codeword"),
@@ -166,3 +167,36 @@ def test_a_message_that_is_too_long_is_refused_with_the_longest():
         simlab.code("nr-ldpc", dimension=8449, length=20_000)
     with pytest.raises(simlab.InputError, match="at most 3,840 bits"):
         simlab.code("nr-ldpc", dimension=4000, length=20_000, base_graph=2)
+
+
+@pytest.mark.parametrize(
+    "parent",
+    [
+        {"code": "ldpc", "base": BASE, "lifting": 40},
+        {"code": "nr-ldpc", "dimension": 100, "length": 240},
+    ],
+)
+@pytest.mark.parametrize("name", ["direct-sum", "repeated", "extended"])
+def test_constructions_keep_the_sparse_checks_for_bp(name, parent):
+    keys = {"direct-sum": {"parts": [parent, parent]}, "repeated": {"parent": parent, "times": 2}}
+    scheme = {"code": name, "decoder": "bp", **keys.get(name, {"parent": parent})}
+    # On dense checks, most blocks would fail.
+    assert simulate([scheme], ebn0_db=6, stop=blocks(300)).table["block_errors"][0] < 30
+
+
+def test_a_parents_bp_is_taken_over_though_it_is_the_default():
+    parent = {"code": "ldpc", "base": BASE, "lifting": 40, "decoder": "bp"}
+    code = simlab.code("shortened", parent=parent, by=7)
+    assert code.decoder == "bp"
+    assert np.array_equal(code.checks.toarray(), expanded(BASE, 40)[:, 7:])
+
+
+def test_an_experiment_warns_if_bp_fails_even_without_noise():
+    scheme = {"code": "nr-ldpc", "dimension": 1000, "length": 3000, "redundancy_version": 1}
+    with pytest.warns(simlab.InputWarning, match="bp fails on this code even without noise"):
+        assert simulate([scheme], ebn0_db=30, stop=blocks(9)).table["bler"][0] == 1
+
+
+def test_redundant_rows_do_not_move_the_message():
+    code = simlab.code("ldpc", parity_check=[[1, 1, 0, 1], [1, 0, 1, 1], [1, 0, 1, 1]])
+    assert code.message_positions.tolist() == [0, 1]

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from simlab.base.arrays import Floats, read_only
-from simlab.codes import nr_ldpc
+from simlab.base.arrays import Closest, Floats, read_only
+from simlab.codes import batching, nr_ldpc
 from simlab.codes.binary_code import BinaryCode
-from simlab.codes.code import as_code
+from simlab.codes.code import Code, as_code
 from simlab.codes.decoded import Decisions, decided_in_chunks
 from simlab.codes.decoders import search
 from simlab.errors import InputError, blamed_on, choice, real_number, whole_number
@@ -46,17 +46,30 @@ class BeliefPropagation:
             self._graph, self._encoder = core.graph, core.encoder
             if (edges := self._graph.checks.nnz) > _MOST_EDGES:
                 raise InputError(f"these checks have {edges:,} ones, past the limit of 2^23")
-            order = None if osd is None else whole_number("osd", osd, 0)
-            self._osd = None if order is None else search.decoder(linear, order)
+            self._osd = _ordered_statistics(linear, osd)
         starts, ends = self._graph.checks.indptr.astype(np.uint32), np.zeros(edges, np.uint16)
         ends[starts[starts > 0] - 1] = 0xFFFF
         self._checks = kernel.Graph(starts, self._graph.checks.indices.astype(np.uint32), ends)
         self._largest_degree = int(np.diff(starts).max(initial=0))
 
     def decide(self, llrs: Floats) -> Decisions:
-        # A chunk has a few frames for each lane even if they are long, unless they are very slow.
+        # A chunk holds at least 128 frames, so that a lane can be refilled when its frame ends.
+        # With hundreds of iterations it holds fewer, so that Ctrl-C is still answered soon.
         work = min(llrs.shape[1], 1 << 13) * (1 + self._settings.iterations // 256)
         return decided_in_chunks(self._decide, llrs, work)
+
+    def doubt(self) -> str | None:
+        """Say so if the punctured bits stay erased even without noise, as in a stopping set."""
+        if self._graph.sent is None or self._osd:
+            return None
+        # Min-sum passes on the same erasures as any rule, and nothing else matters here.
+        settings = self._settings._replace(is_sum_product=False, factor=1.0, offset=0.0)
+        if not self._run(np.ones((1, len(self._graph.sent)), np.float32), settings).failed[0]:
+            return None
+        return (
+            f"bp fails on this code even without noise, since {settings.iterations} iterations do "
+            "not recover the bits that are not sent; send more bits, or add osd"
+        )
 
     def posteriors(self, llrs: Floats, iterations: int | None = None) -> Floats:
         """Return the LLRs of the bits that were sent, after all the iterations."""
@@ -106,6 +119,16 @@ class BeliefPropagation:
         return outcome
 
 
+def _ordered_statistics(code: Code, order: object) -> Closest | None:
+    if order is None or order is False or str(order).lower() == "none":
+        return None
+    order = whole_number("osd", order, 0)
+    try:
+        return search.decoder(code, order)
+    except InputError as error:
+        raise InputError(f"this code is too long for osd, since {error}") from None
+
+
 def _settings(
     iterations: int, schedule: str, rule: str, factor: float, offset: float
 ) -> kernel.Settings:
@@ -122,14 +145,18 @@ def _settings(
     return settings
 
 
+def _soft_output(design: BeliefPropagation, llrs: Floats) -> Floats:
+    return design.posteriors(llrs)
+
+
 @register_decoder(
     "bp",
     code=[EVERY, *nr_ldpc.LDPC_NAMES],
     exact=False,
     input="llr",
     design=BeliefPropagation,
-    cost=lambda code: code.length,
-    soft=lambda design, llrs: design.posteriors(llrs),
+    cost=batching.cost_by_length,
+    soft=_soft_output,
 )
 def belief_propagation(design: BeliefPropagation, llrs: Floats) -> Decisions:
     """Belief propagation on the parity checks, which stops once they hold, or else fails."""

@@ -125,7 +125,7 @@ def _sum_product(
         start, degree = graph.starts[check], wide(graph.starts[check + 1] - graph.starts[check])
         replies, low = as_tile(room.replies)[start:], minimum(least, 9)
         high = minimum(second - least + low, 25)
-        for j in range(degree):  # Until the next loop but one, `replies` holds each q.
+        for j in range(degree):  # `replies` holds each q until the last loop overwrites it.
             size = abs(given[j])
             # Stopping at 42 keeps a product of two q clear of subnormal numbers, which are slow.
             replies[j] = exp(-where(size == least, low, minimum(size - second + high, 42)))
@@ -139,7 +139,7 @@ def _sum_product(
         for j in range(degree - 1, -1, -1):
             evens[j], odds[j] = evens[j] * even + odds[j] * odd, evens[j] * odd + odds[j] * even
             even, odd = even + odd * replies[j], odd + even * replies[j]
-            if j & 31 == 0 < j:
+            if j and j & 31 == 0:
                 even, odd = one, odd / even
         for j in range(degree):
             value, size = given[j], log_of_ratio(evens[j], maximum(odds[j], 1e-30))
