@@ -99,7 +99,7 @@ def as_punctured_checks(name: str, values: Matrix) -> tuple[csr_array, list[int]
         if not (is_listed(given) and "punctured" in given):
             return as_sparse_bits(name, given), []
         checks = _from_places({key: item for key, item in given.items() if key != "punctured"})
-        if not isinstance(places := given["punctured"], list | tuple | range):
+        if not isinstance(places := given["punctured"], list | tuple | range | np.ndarray):
             raise InputError("punctured must be a list of columns, counted from 0")
         return checks, [whole_number("punctured", p, 0, checks.shape[1] - 1) for p in places]
 
@@ -117,9 +117,11 @@ def is_listed(values: object) -> TypeGuard[Mapping[str, Any]]:
 def _from_places(given: Mapping[str, Any]) -> csr_array:
     rows = given["ones"]
     are_lists = isinstance(rows, list | tuple) and all(isinstance(r, list | tuple) for r in rows)
+    if "punctured" in given:
+        raise InputError("a matrix with punctured columns is the parity_check of the code ldpc")
     if set(given) != {"columns", "ones"} or not are_lists or not rows:
         raise InputError(
-            "needs just the keys columns and ones, which is a list of places for each row"
+            "a matrix needs just the keys columns and ones, which is a list of places for each row"
         )
     columns = whole_number("columns", given["columns"], 1, MOST_SIDE)
     places = []

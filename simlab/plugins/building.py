@@ -165,7 +165,7 @@ def _from_registry(listing: Listing, parameters: dict[str, Any]) -> Any:
     try:
         with paths_recorded() as files:
             built = entry.function(
-                *([listing.number] if entry.numbered else []), **as_passed(entry, parameters)
+                *([listing.number] if entry.numbered else []), **as_passed(parameters)
             )
     finally:
         _making.reset(token)

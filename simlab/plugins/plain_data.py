@@ -1,7 +1,7 @@
 """The parameters of a code or lattice as JSON data, which needs no other file."""
 
+import copy
 import itertools
-import operator
 from collections.abc import Iterator, Mapping
 from os import PathLike
 from types import MappingProxyType
@@ -21,7 +21,8 @@ from simlab.plugins.records import Entry
 
 _MATRIX_KEYS = ("generator", "parity_check")
 _FEWEST_ENTRIES = 1 << 12  # A smaller matrix is easier to read with its zeros.
-_RELEASED_LENGTH = _MOST_MATRICES = 4096  # Release 0.2.0 built no longer code, nor more parts.
+_RELEASED_LENGTH = 4096  # Release 0.2.0 built no longer code.
+_SPARSE = "simlab_sparse_matrix"  # This key marks a matrix that is stored for a plugin.
 
 
 def plain(value: object, files: Mapping[str, Found] = MappingProxyType({})) -> Any:
@@ -44,9 +45,7 @@ def plain(value: object, files: Mapping[str, Found] = MappingProxyType({})) -> A
     if is_sparse(value):  # A plugin gets its matrix with the zeros, if that is possible.
         matrix: Any = value
         is_small = np.prod(matrix.shape, dtype=float) <= MOST_VALUES
-        return (
-            matrix.toarray().tolist() if is_small else places_of(as_sparse_bits("matrix", matrix))
-        )
+        return matrix.toarray().tolist() if is_small else {_SPARSE: _listed(matrix)}
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, Prefixed):
@@ -65,54 +64,54 @@ def stored_parameters(
         stored = plain({"code": entry.name, **given}, files)
         return {key: stored[key] for key in given}
     contents = {key: _contents(value, files) for key, value in given.items()}
+    listed = {key: _listed(value) for key, value in contents.items() if is_sparse(value)}
     return {
-        key: (is_sparse(value) and _listed(value)) or plain(value, files)
+        key: {_SPARSE: listed[key]} if listed.get(key) else plain(value, files)
         for key, value in contents.items()
     }
 
 
-def as_passed(entry: Entry, given: Mapping[str, Any]) -> dict[str, Any]:
+def as_passed(given: Mapping[str, Any]) -> dict[str, Any]:
     """Return parameters as an entry's function takes them. A plugin gets a matrix's zeros back."""
 
     def matrix(value: Any) -> Any:
         ones = as_sparse_bits("matrix", value)
         return ones.toarray().tolist() if np.prod(ones.shape, dtype=float) <= MOST_VALUES else ones
 
-    return {
-        key: matrix(value) if _is_stored_matrix(value) and not entry.built_in else value
-        for key, value in given.items()
-    }
+    return {k: matrix(v[_SPARSE]) if _is_marked(v) else v for k, v in given.items()}
 
 
 def dense_spellings(recipe: dict[str, Any]) -> Iterator[dict[str, Any]]:
     """Yield the forms that a recipe with listed matrices could have had in release 0.2.0.
 
-    That release stored every entry, in whichever type the user's file had given it.
+    That release stored every entry, in whichever type the user's file had given it. Here the first
+    matrix has one type, and all the others share one.
     """
-
-    def spelled(value: Any, kinds: Iterator[type]) -> Any:
-        if _is_stored_matrix(value) and value["columns"] <= _RELEASED_LENGTH:
-            matrix = sparse_bits.from_lists(value["ones"], value["columns"])
-            return matrix.toarray().astype(next(kinds)).tolist()
-        if isinstance(value, dict):
-            return {key: spelled(item, kinds) for key, item in value.items()}
-        is_nested = isinstance(value, list) and any(isinstance(item, dict) for item in value)
-        return [spelled(item, kinds) for item in value] if is_nested else value
-
-    # The first matrix has one type, and all the others have one type.
-    for first, rest in itertools.product((int, float, bool), repeat=2):
-        kinds = iter([first, *[rest] * _MOST_MATRICES])
-        other, used = spelled(recipe, kinds), 1 + _MOST_MATRICES - operator.length_hint(kinds)
-        if used > 1 or (used and rest is int):
-            yield other
+    count = sum(1 for _ in _released_matrices(recipe))
+    for kinds in itertools.product((int, float, bool), repeat=min(count, 2)) if count else ():
+        other = copy.deepcopy(recipe)
+        for number, (owner, key, listed) in enumerate(list(_released_matrices(other))):
+            matrix = sparse_bits.from_lists(listed["ones"], listed["columns"])
+            owner[key] = matrix.toarray().astype(kinds[min(number, 1)]).tolist()
+        yield other
 
 
-def _is_stored_matrix(value: object) -> bool:
-    return (
-        isinstance(value, dict)
-        and set(value) == {"columns", "ones"}
-        and isinstance(value["ones"], list)
-    )
+def _released_matrices(value: Any) -> Iterator[tuple[dict[str, Any], str, dict[str, Any]]]:
+    """Yield each listed matrix that release 0.2.0 could have built, after its dict and its key."""
+    if isinstance(value, list):
+        for item in value:
+            yield from _released_matrices(item) if isinstance(item, dict) else ()
+    elif isinstance(value, dict):
+        is_linear = registry.normal_name(value.get("code")) == "linear"
+        for key, item in value.items():
+            if not (_is_marked(item) or (is_linear and is_listed(item))):
+                yield from _released_matrices(item)
+            elif (listed := item.get(_SPARSE, item))["columns"] <= _RELEASED_LENGTH:
+                yield value, key, listed
+
+
+def _is_marked(value: object) -> bool:
+    return isinstance(value, dict) and set(value) == {_SPARSE}
 
 
 def _contents(value: object, files: Mapping[str, Found]) -> object:

@@ -271,9 +271,23 @@ def test_an_encoder_that_is_nearly_linear_is_not_taken_as_linear():
         {"code": "extended", "parent": "golay23"},
         {"code": "shortened", "parent": "golay24", "by": 2},
         {"code": "direct-sum", "parts": ["golay24", "golay23"]},
+        {"code": "punctured", "parent": "golay24", "positions": [0, 1]},
+        {"code": "nr-ldpc", "dimension": 20, "length": 60},
     ],
 )
 def test_a_code_can_still_be_pickled(keys):
     code = simlab.code(keys.pop("code"), **keys)
     x = np.random.default_rng(0).standard_normal((9, code.length))
     assert np.array_equal(pickle.loads(pickle.dumps(code)).decode(x), code.decode(x))
+
+
+def test_a_plugins_own_parameter_is_never_taken_for_a_stored_matrix():
+    seen = []
+
+    @simlab.register_code("mine")
+    def mine(spec):
+        seen.append(spec)
+        return simlab.Code([[1, 1]])
+
+    simlab.code("mine", spec={"columns": 3, "ones": [[0, 2]]})
+    assert seen == [{"columns": 3, "ones": [[0, 2]]}]
