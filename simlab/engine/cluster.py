@@ -122,7 +122,9 @@ def _task() -> Callable[[bytes, list[tuple[int, int]]], Any]:
         start = time.perf_counter()
         try:
             trial = pickle.loads(packed)
-            return [trial(*batch) for batch in group], time.perf_counter() - start
+            counts = list(trial.together(group) if hasattr(trial, "together") else ())
+            counts += [trial(*batch) for batch in group[len(counts) :]]
+            return counts, time.perf_counter() - start
         except ImportError as error:
             return f"a worker lacks the module {error.name}; install it there"
         # If these were raised as they are, the client would take them for a lost scheduler.

@@ -59,6 +59,17 @@ class Threads:
                     raise error
 
 
+def counts_of(trial: Runnable, batches: list[Batch]) -> Iterator[Any]:
+    """Yield the counts of consecutive batches. A trial may take the first of them `together`."""
+    done = 0
+    for counts in getattr(trial, "together", lambda _: ())(batches):
+        done += 1
+        yield counts
+    for batch in batches[done:]:
+        checkpoint()
+        yield trial(*batch)
+
+
 class _Bundles:
     """Hands quick batches to a thread several at a time, since waking one costs some 0.2 ms.
 
@@ -82,11 +93,7 @@ class _Bundles:
         counts: list[Any] = []
         start = time.perf_counter()
         try:
-            if together := getattr(self._trial, "together", None):
-                counts.extend(together(bundle))
-            for batch in bundle[len(counts) :]:
-                checkpoint()
-                counts.append(self._trial(*batch))
+            counts.extend(counts_of(self._trial, bundle))
         except BaseException as error:
             return counts, error
         seconds = max(time.perf_counter() - start, 1e-6)

@@ -5,12 +5,13 @@ import json
 import os
 import threading
 import uuid
+from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
 from simlab.base.pieces import keep_freed_memory
-from simlab.engine.workers import Trial
+from simlab.engine.workers import Batch, Trial, counts_of
 from simlab.errors import InputError
 from simlab.experiments.config.document import Document
 from simlab.experiments.kinds.planned import Planned
@@ -40,6 +41,11 @@ class RemoteTask:
         with _building:
             trial = _trial(self)
         return trial(batch, size)
+
+    def together(self, batches: list[Batch]) -> Iterator[Any]:
+        with _building:
+            trial = _trial(self)
+        return counts_of(trial, batches)
 
 
 def remote_task(

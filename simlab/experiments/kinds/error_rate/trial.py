@@ -11,6 +11,7 @@ from simlab.base.cancelling import checkpoint
 from simlab.engine.counts import ErrorCounts
 from simlab.engine.streams import place_within, stream, stream_seed
 from simlab.engine.workers import Batch
+from simlab.errors import InputError
 from simlab.kernels.links.tally import tally
 from simlab.links.importance.events import RareEvents
 from simlab.links.link import Errors, Link
@@ -42,7 +43,13 @@ class ErrorTrial:
         count = max(1, most // max(size for _, size in batches))
         for start in range(0, len(batches), count):
             checkpoint()
-            yield from self._counts(batches[start : start + count])
+            try:
+                counts = self._counts(batches[start : start + count])
+            except InputError:
+                if count == 1:
+                    raise
+                return  # The caller takes the rest singly, so that those before the fault count.
+            yield from counts
 
     def _counts(self, batches: list[Batch]) -> list[ErrorCounts]:
         link, spans = self.link, self._spans(batches)
