@@ -13,6 +13,7 @@ from simlab.experiments.storage.record import SchemeRecord
 from simlab.reporting.chart import Chart, Curve, Pen, Scale, Span, floats, pen
 from simlab.reporting.tables import estimate_cell, known_rows
 
+_FEWEST_ML_ERRORS = 10  # With fewer, the lower edge of a band would be mostly noise.
 _METRIC_TITLES = {
     "ber": "Bit error rate",
     "bler": "Block error rate",
@@ -87,7 +88,9 @@ def _ml_floor(rows: pd.DataFrame) -> Floats | None:
     """Return `bler_ml_low`, if it leaves a band below an inexact decoder's BLER."""
     if "bler_ml_low" not in rows:
         return None
-    low, high = floats(rows["bler_ml_low"]), floats(rows["bler"])
+    low, high = floats(rows["bler_ml_low"]).copy(), floats(rows["bler"])
+    if "blocks" in rows:
+        low[low * floats(rows["blocks"]) < _FEWEST_ML_ERRORS - 0.5] = 0
     # A band needs two neighbouring points that both have a lower end.
     return low if ((low[:-1] > 0) & (low[1:] > 0) & (low < high)[1:]).any() else None
 
