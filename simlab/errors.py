@@ -93,6 +93,13 @@ def whole_number(name: str, value: object, low: int, high: float = math.inf) -> 
     raise InputError(f"{name} must be a whole number {span}, not {value!r}", key=name)
 
 
+def flag(name: str, value: object) -> bool:
+    """Return `value` if it is true or false, and raise InputError otherwise."""
+    if type(value).__name__ not in ("bool", "bool_"):  # NumPy has its own, under either name.
+        raise InputError(f"{name} must be true or false, not {value!r}", key=name)
+    return bool(value)
+
+
 def real_number(
     name: str, value: object, low: float, high: float, *, is_open: bool = False
 ) -> float:

@@ -97,6 +97,7 @@ LINKS = {
             {"code": "golay24", "modulation": "bpsk", "soft_bits": 1, "method": "importance"},
             {"code": "uncoded", "method": "importance", "channel": "awgn"},
             {"code": "nr-ldpc", "dimension": 20, "length": 60},
+            {"code": "nr-polar", "dimension": 20, "length": 60},
             {"lattice": "d4", "bits_per_dim": 1.5, "receiver": "mmse"},
         ],
     },

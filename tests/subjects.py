@@ -56,6 +56,12 @@ EXAMPLES = {
         ],
         "ldpc": [("ldpc", {"base": [[0, 1, 2, -1], [1, -1, 0, 0]], "lifting": 4})],
         "nr-ldpc": [("nr-ldpc", {"dimension": 9, "length": 30})],
+        "polar": [
+            ("polar", {"length": 16, "dimension": 8}),
+            ("polar", {"length": 16, "dimension": 5, "crc": "crc6", "systematic": True}),
+        ],
+        "nr-polar": [("nr-polar", {"dimension": 12, "length": 26})],
+        "crc": [("crc", {"dimension": 9, "crc": "crc6"})],
         "direct-sum": [("direct-sum", {"parts": [_HAMMING, "uncoded", _EVEN]})],
         "supercode": [("supercode", {"subcode": _HAMMING, "glue": ["1000000", "0000011"]})],
         "punctured": [("punctured", {"parent": "golay24", "positions": [0, 9, -1]})],

@@ -30,11 +30,19 @@ class Job(NamedTuple):
 
 
 _MIN_SUM = {"decoder": {"name": "bp", "rule": "min-sum", "factor": 0.75}}
+_POLAR = {"code": "polar", "length": 1024, "dimension": 496, "crc": "crc16"}
 JOBS = {
     "Golay": Job({"code": "golay24"}, 4, 4_000_000, None),
     "WiMAX (576,288), min-sum × 0.75": Job(ldpc_tables.wimax() | _MIN_SUM, 2.5, 150_000, 330),
     "The same, sum-product": Job(ldpc_tables.wimax(), 2.5, 40_000, 3700),
     "DVB-S2 (16200,14400), min-sum × 0.75": Job(ldpc_tables.dvb_s2() | _MIN_SUM, 3.8, 2048, 7600),
+    "Polar (1024,512), SC": Job(
+        {"code": "polar", "length": 1024, "dimension": 512, "decoder": "sc"}, 3, 150_000, 119
+    ),
+    "Polar (1024,496) with a CRC, list of 8": Job(_POLAR, 2, 12_000, 1500),
+    "The same, adaptive": Job(
+        _POLAR | {"decoder": {"name": "scl", "adaptive": True}}, 2, 50_000, 276
+    ),
 }
 
 

@@ -7,14 +7,17 @@ import simlab.codes.reed_muller
 import simlab.codes.bch
 import simlab.codes.modified
 import simlab.codes.cyclic
+import simlab.codes.crc
 import simlab.codes.convolutional
 import simlab.codes.ldpc
 import simlab.codes.nr_ldpc
+import simlab.codes.polar.nr
 import simlab.codes.linear
 import simlab.codes.decoders.general
 import simlab.codes.decoders.hard
 import simlab.codes.decoders.bounded
 import simlab.codes.decoders.belief
+import simlab.codes.decoders.polar
 import simlab.codes.permutation
 import simlab.codes.simple
 import simlab.codes.combinators

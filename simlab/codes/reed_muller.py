@@ -8,20 +8,28 @@ from simlab.codes.batching import cost_of_fast
 from simlab.codes.code import Code, built_code
 from simlab.codes.decoded import Decisions
 from simlab.codes.decoders import general
+from simlab.codes.polar.blocks import Block
 from simlab.codes.structure import OwnDecoder, Structure
 from simlab.errors import whole_number
 from simlab.kernels.codes import hadamard
 from simlab.plugins.registering import register_code, register_decoder
 
+NAME = "reed-muller"
 
-@register_code("reed-muller")
+
+@register_code(NAME)
 def reed_muller(m: int, order: int = 1) -> Code:
     """The Reed–Muller code of length 2^m: polynomials in a position's bits, up to that order."""
     m = whole_number("m", m, 1, 12)
     places = np.arange(1 << m)
-    monomials = places[np.bitwise_count(places) <= whole_number("order", order, 0, m), None]
+    monomials = places[
+        np.bitwise_count(places) <= (order := whole_number("order", order, 0, m)), None
+    ]
     generator = gf2.echelon((places & monomials == monomials).view(np.uint8))[0]
-    return built_code(generator, Structure(decoder=_TRANSFORM if order == 1 else None))
+    # Its words are those of the polar code that has the heaviest rows of the transform.
+    block = Block(length=1 << m, places=places[np.bitwise_count(places) >= m - order])
+    decoder = _TRANSFORM if order == 1 else None
+    return built_code(generator, Structure(decoder=decoder, polar=(block,), reads_messages=False))
 
 
 @register_code("simplex")
@@ -41,7 +49,7 @@ _TRANSFORM = OwnDecoder.of(_transform)
 
 @register_decoder(
     "fast",
-    code=["reed-muller", "simplex"],
+    code=[NAME, "simplex"],
     exact=True,
     design=general.own_or_cheapest,
     cost=cost_of_fast,

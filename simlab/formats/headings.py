@@ -218,6 +218,6 @@ def _has_row_names(
         if not (counts and lacks_a_name and width > 2):
             request.doubt(f"column 1 is read as the numbers of the rows, and left out; {fix}")
         return True
-    if is_index:
+    if is_index and use.role != "information_positions":  # There it gives the ranks.
         request.doubt(f"column 1 counts the rows, but is read as a coordinate; {fix}")
     return False

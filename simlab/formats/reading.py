@@ -18,6 +18,7 @@ from simlab.base.text_files import lines_of, opened
 from simlab.formats import (
     alist,
     archives,
+    best_channels,
     brackets,
     json_objects,
     matlab,
@@ -112,6 +113,8 @@ def _text_array(kind: str, lines: list[Line], request: Request, use: Use) -> NDA
             return octave.read(lines, request)
         case "json":
             return json_objects.read(lines, request)
+        case "pc":
+            return best_channels.read(lines, request)
         case "sized":
             return sized.read(lines, request, use)
         case _:

@@ -6,6 +6,7 @@ from simlab.base.text_files import looks_like_text
 from simlab.formats import (
     alist,
     archives,
+    best_channels,
     brackets,
     json_objects,
     matlab,
@@ -69,6 +70,8 @@ def text_format(lines: list[Line], request: Request, use: Use) -> str:
         return "mtx"
     if octave.recognises(lines):
         return "octave"
+    if use.role == "information_positions" and best_channels.recognises(lines):
+        return "pc"
     if json_objects.recognises(lines):
         return "json"
     suffix = request.path.suffix.lower()

@@ -23,6 +23,7 @@ TEXT_FORMATS = (
     "sized",
     "alist",
     "qc",
+    "pc",
     "mtx",
     "triplets",
     "hex",
@@ -46,7 +47,7 @@ class Use:
     @property
     def is_matrix(self) -> bool:
         """Whether rows and columns both matter, so that a single column would make no sense."""
-        return self.role not in ("array", "vectors", "initial")
+        return self.role not in ("array", "vectors", "initial", "information_positions")
 
     @property
     def is_often_square(self) -> bool:

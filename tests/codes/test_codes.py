@@ -42,6 +42,8 @@ def test_a_code_agrees_with_its_generator(subject):
         "punctured",
         "convolutional",
         "nr-ldpc",
+        "polar",
+        "nr-polar",
     ):
         assert np.array_equal(words[..., code.message_positions], messages)
 

@@ -18,7 +18,8 @@ from simlab.plugins import registry
 
 HAMMING, EVEN = {"code": "hamming", "m": 3}, {"code": "even-weight", "length": 4}
 # For each entry, here are two values of each parameter. The first values make a valid set, and None
-# leaves a parameter out. Where two parameters exclude each other, there is a set for each.
+# leaves a parameter out. Where two parameters exclude each other, there is a set for each, and
+# a parameter that another set varies may have one value.
 PARAMETERS = [
     ("code", "golay24", {"standard": [None, "m17"]}),
     ("code", "golay23", {"standard": [None, "codec2"]}),
@@ -48,6 +49,31 @@ PARAMETERS = [
             "redundancy_version": [None, 1],
         },
     ),
+    (
+        "code",
+        "polar",
+        {
+            "length": [128, 32],
+            "dimension": [22, 21],
+            "crc": [None, "crc6"],
+            "systematic": [None, True],
+            "precoder": [None, 0o133],
+            "construction": [None, "reed-muller"],
+        },
+    ),
+    (
+        "code",
+        "polar",
+        {
+            "length": [64, 128],
+            "dimension": [20, 21],
+            "design_ebn0_db": [-5, 12],
+            "construction": ["gaussian"],
+        },
+    ),
+    ("code", "polar", {"length": [4], "information_positions": [[2, 3], [1, 3]]}),
+    ("code", "nr-polar", {"dimension": [20, 21], "length": [64, 66], "link": [None, "downlink"]}),
+    ("code", "crc", {"dimension": [9, 10], "crc": ["crc6", "crc11"]}),
     ("code", "permutation", {"initial": [[1, 2], [1, 3]], "signs": [None, "all"]}),
     *(("code", n, {"length": [4, 6]}) for n in ("uncoded", "repetition", "even-weight", "d2n")),
     ("code", "direct-sum", {"parts": [[HAMMING], [EVEN]]}),
@@ -72,6 +98,9 @@ PARAMETERS = [
 GOLAY, E8 = {"code": "golay24"}, {"lattice": "e8"}
 ERRORS = {"sweep": {"ebn0_db": [1, 6]}, "stop": blocks(3000), "schemes": [GOLAY]}
 FADING = ERRORS | {"modulation": "16qam", "channel": {"name": "rayleigh", "coherence": 2}}
+POLAR = ERRORS | {
+    "schemes": [{"code": "polar", "length": 64, "dimension": 32, "crc": "crc6", "decoder": "scl"}]
+}
 POINTS = ERRORS | {"schemes": [E8 | {"bits_per_dim": 1}]}
 MOMENTS = {"kind": "second-moment", "samples": 100, "schemes": [E8]}
 RATES = MOMENTS | {"kind": "rate-distortion", "sweep": {"bits_per_dim": 2}, "theory": False}
@@ -109,6 +138,8 @@ SETTINGS = [
             ("osd", "1"),
         ]
     ),
+    (POLAR, "schemes[0].decoder.list_size", "2"),
+    (POLAR, "schemes[0].decoder.adaptive", "true"),
     (FADING, "channel.coherence", "6"),
     (ERRORS | {"channel": {"name": "rician", "k_factor_db": 0}}, "channel.k_factor_db", "9"),
     (ERRORS | {"channel": {"name": "rician", "k_factor_db": 0}}, "channel.coherence", "9"),
@@ -146,8 +177,9 @@ def built(kind, name, values):
 def test_each_parameter_changes_the_code_or_lattice(kind, name, pairs):
     usual = {key: pair[0] for key, pair in pairs.items()}
     first = built(kind, name, usual)
-    for key, (_, other) in pairs.items():
-        assert not np.array_equal(built(kind, name, usual | {key: other}), first), key
+    for key, (_, *others) in pairs.items():
+        for other in others:
+            assert not np.array_equal(built(kind, name, usual | {key: other}), first), key
     with pytest.raises(simlab.InputError, match='parameter "stray"'):
         built(kind, name, usual | {"stray": 1})
 
@@ -168,7 +200,9 @@ def test_each_key_changes_the_results(experiment, key, value):
 
 
 def test_no_key_is_missing_from_those_lists():
-    listed = {(kind, name, key) for kind, name, pairs in PARAMETERS for key in pairs}
+    listed = {
+        (kind, name, key) for kind, name, pairs in PARAMETERS for key in pairs if pairs[key][1:]
+    }
     entries = [*registry.entries("code"), *registry.entries("lattice")]
     assert {(e.kind, e.name, key) for e in entries for key in e.parameters.names} <= listed
     keys = {f"stop.{key}" for key in Stop.model_fields} | {f"sweep.{k}" for k in Sweep.model_fields}

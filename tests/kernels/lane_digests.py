@@ -28,6 +28,9 @@ def digests():
     for rule in ("sum-product", "min-sum"):
         ldpc = simlab.code("nr-ldpc", dimension=20, length=60, decoder={"name": "bp", "rule": rule})
         functions[rule], functions[f"soft {rule}"] = (ldpc.closest, 60), (ldpc.soft_decode, 60)
+    for name in ("sc", "scl"):
+        polar = simlab.code("polar", length=64, dimension=30, crc="crc6", decoder=name)
+        functions[name] = polar.closest, 64
     functions["noise"] = lambda x: add_noise(x, 0.3, np.random.default_rng(0)), 24
 
     found = {}

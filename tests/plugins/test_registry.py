@@ -106,6 +106,8 @@ def test_decoders_do_not_depend_on_the_order_of_imports(first):
         "custom": "sphere",
         "ldpc": "bp",
         "nr-ldpc": "bp",
+        "polar": "scl",
+        "nr-polar": "scl",
     }
 
 

@@ -157,6 +157,36 @@ def store_eight(array: Floats, row: int, column: int, values: Lanes) -> None:
     array[row, column : column + 8] = values
 
 
+@compiled_as(lambda e, a: e.integers(a), lambda _: LanesType(types.int32, 8), (LanesType,))
+def whole_eight(values: Lanes) -> Lanes:
+    """Return eight floats that are whole numbers as int32."""
+    return values.astype(np.int32)
+
+
+def _emit_shuffle_eight(e: Emitter, values: Any, sources: Any) -> Any:
+    # LLVM turns this pattern into one instruction.
+    lanes = (e.builder.extract_element(sources, cgutils.int32_t(lane)) for lane in range(8))
+    return e.pack([e.builder.extract_element(values, lane) for lane in lanes])
+
+
+@compiled_as(_emit_shuffle_eight, lambda values, _: values, (LanesType, LanesType))
+def shuffle_eight(values: Lanes, sources: Lanes) -> Lanes:
+    """Return `values[sources]`, for eight lanes of each. The sources are int32."""
+    return np.asarray(values[sources])
+
+
+def _emit_pick_eight(e: Emitter, array: Any, row: Any, sources: Any) -> Any:
+    lanes = (e.builder.extract_element(sources, cgutils.int32_t(lane)) for lane in range(8))
+    columns = (e.builder.zext(lane, cgutils.intp_t) for lane in lanes)
+    return scalars(e, [e.address(0, array, e.index(1, row), column) for column in columns])
+
+
+@compiled_as(_emit_pick_eight, _eight_of, (_ARRAY, _INTEGER, LanesType))
+def pick_eight(array: Floats, row: int, sources: Lanes) -> Lanes:
+    """Return the values of one row in the eight columns `sources`, which are int32."""
+    return np.asarray(array[row, sources])
+
+
 def _emit_prefetch(e: Emitter, *place: Any) -> None:
     byte, word = cgutils.voidptr_t, cgutils.int32_t
     kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])

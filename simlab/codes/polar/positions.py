@@ -1,0 +1,84 @@
+"""The user's own information positions: a list of them, a mask, or an order of reliability."""
+
+import warnings
+
+import numpy as np
+
+from simlab.base.arrays import Integers
+from simlab.errors import InputError, InputWarning
+from simlab.formats.matrices import Matrix, as_matrix
+
+_KEY = "information_positions"
+
+
+def information_positions(given: Matrix, length: int, count: int | None) -> Integers:
+    """Return the positions, sorted and counted from 0. `count` is how many are wanted, if known."""
+    numbers = _whole_numbers(given)
+    is_mask = (
+        len(numbers) == length and numbers.max() <= 1 and (length > 2 or numbers[0] <= numbers[1])
+    )
+    if is_mask and not (length == 2 and count == 2 and numbers.sum() == 1):
+        return _of_mask(numbers > 0, count)
+    if len(np.unique(numbers)) < len(numbers):
+        raise InputError(f"{_KEY} names a position twice; a mask would need {length:,} entries")
+    if len(numbers) >= length and np.ptp(numbers) == len(numbers) - 1 and numbers.min() <= 1:
+        return _of_order(numbers - numbers.min(), length, count)
+    places = _counted_from_0(np.sort(numbers), length)
+    if count is not None and len(places) != count:
+        raise InputError(f"{_KEY} has {len(places):,} positions, but {_needed(count)}")
+    return places
+
+
+def _whole_numbers(given: Matrix) -> Integers:
+    if is_bits := isinstance(given, str) and len(given) > 1 and set(given) <= set("01 "):
+        given = [str(given)]
+    table = as_matrix(_KEY, given, bits=is_bits).astype(float)
+    if table.shape[1] == 2 < len(table) and (np.diff(table[:, 0]) == 1).all():
+        table = table[:, 1:]  # The first column only numbers the rows, as in 5G's table.
+    if min(table.shape) > 1:
+        raise InputError(f"{_KEY} must be one row or one column, not of shape {table.shape}")
+    if (wrong := ~((table >= 0) & (table < 2**31) & (table == np.rint(table)))).any():
+        raise InputError(f"{_KEY} must be whole numbers of at least 0, not {table[wrong][0]:g}")
+    return table.ravel().astype(np.intp)
+
+
+def _of_mask(mask: np.ndarray, count: int | None) -> Integers:
+    """The last position is the most reliable and the first the least, which shows what 1 means."""
+    if mask[0] and not mask[-1]:
+        _doubt("is a mask that begins with 1 and ends with 0, so 1 is read as a frozen position")
+        mask = ~mask
+    if not mask.any() or (count is not None and mask.sum() != count):
+        raise InputError(f"{_KEY} marks {mask.sum():,} positions, but {_needed(count or 1)}")
+    return np.flatnonzero(mask)
+
+
+def _of_order(order: Integers, length: int, count: int | None) -> Integers:
+    """Take the most reliable. The last position is one of those, which shows the direction."""
+    if count is None:
+        raise InputError(f"{_KEY} ranks all the positions, so polar needs its dimension too")
+    order = order[order < length]
+    is_best_first = order.argmax() < order.argmin()
+    return np.sort(order[:count] if is_best_first else order[-count:])
+
+
+def _counted_from_0(places: Integers, length: int) -> Integers:
+    """A useful code has the last position, so the largest number shows where the count starts."""
+    if places[-1] > length or (places[-1] == length and not places[0]):
+        raise InputError(f"{_KEY} runs from {places[0]} to {places[-1]}, in a length of {length:,}")
+    if places[-1] == length:
+        return places - 1
+    if places[-1] < length - 1:
+        how = "look like the frozen positions" if places[0] <= 1 else "may count from 0 or from 1"
+        _doubt(
+            f"lacks the last position, which is the most reliable, so its numbers {how}; they are "
+            "read as information positions, counted from 0, and a mask would leave no doubt"
+        )
+    return places
+
+
+def _needed(count: int) -> str:
+    return f"the dimension and any CRC take {count:,}"
+
+
+def _doubt(message: str) -> None:
+    warnings.warn(f"{_KEY} {message}", InputWarning, stacklevel=2)
