@@ -43,6 +43,7 @@ nav:
       - docs/qam-and-lattices.md
       - docs/bch-codes.md
       - docs/ldpc.md
+      - docs/polar.md
       - docs/links.md
       - docs/gains.md
       - docs/radios.md

@@ -1,8 +1,7 @@
-# Three (128,64) codes, beside the limits for any code of that size.
-# Ordered statistics of order 4 are nearly ML here; the band below each curve shows how nearly.
-sweep:
-  ebn0_db: {start: 1, stop: 3, step: 0.5}
-stop: {block_errors: 100, max_blocks: 1e6}
+# Five (128,64) codes with their practical decoders, beside the limits for any code of that size.
+# The band below a curve shows how far its decoder may be from ML.
+sweep: {ebn0_db: 1:0.5:4.5}
+stop: {block_errors: 100, max_blocks: 1e6, floor: 2e-4}
 seed: 1
 schemes:
   - code: extended
@@ -10,9 +9,17 @@ schemes:
     decoder: {name: osd, order: 4}
     label: Extended BCH, OSD order 4
     theory: [rcu, metaconverse]
-  - {code: reed-muller, m: 7, order: 3, decoder: {name: osd, order: 4}, label: "RM(3,7), OSD order 4"}
   - code: convolutional
     polynomials: [0o515, 0o677]
     dimension: 64
     termination: tail-biting
     label: Tail-biting, memory 8, ML
+  - {code: nr-ldpc, length: 128, dimension: 64, decoder: {name: bp, iterations: 50}, label: "5G LDPC, BP"}
+  - {code: nr-polar, length: 128, dimension: 64, label: "5G polar, list of 8"}
+  - code: polar
+    length: 128
+    dimension: 64
+    construction: reed-muller
+    precoder: 0o133
+    decoder: {name: scl, list_size: 128}
+    label: PAC, list of 128

@@ -14,7 +14,7 @@ RUNS = {
     "golay-soft-bits": "Golay with soft, 3-bit and hard input",
     "golay-fading": "Golay on AWGN, and in Rician and Rayleigh fading",
     "lattices-and-qam": "E8 and Leech beside 16-, 64- and 256-QAM",
-    "short-codes": "Three (128,64) codes, beside the RCU bound and the metaconverse",
+    "short-codes": "Five (128,64) codes, beside the RCU bound and the metaconverse",
     "ldpc-and-ml": "5G's (128,64) LDPC code under BP, BP with OSD, and ML",
     "gain-ebn0": "Golay, E8 and Leech against Eb/N0",
     "half-bit": "Golay, E8 and Leech at half a bit per dimension",
