@@ -100,8 +100,8 @@ def _are_fractional(rows: list[Row], first: int = 0) -> bool:
 def _is_header(rows: list[Row], request: Request, use: Use) -> bool:
     """Return whether the first row only numbers the columns, as pandas does by default."""
     top, *later = rows
-    if not later:
-        return False
+    if not later or (use.role == "information_positions" and len(top.cells) == 1):
+        return False  # A column of positions often begins with 0.
     found, width, firsts = top.cells, len(later[0].cells), [row.cells[0] for row in later]
     if len(found) == width - 1 and _counts(
         found, 0

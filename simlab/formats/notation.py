@@ -24,6 +24,8 @@ class Notation:
     def __init__(self, request: Request, use: Use, mark: str | None, sample: Sequence[str]) -> None:
         self._request, self._mark, self.decimal = request, mark, request.decimal
         self._has_bit_runs = use.bits and use.is_matrix and mark in (None, "\t")
+        if use.role == "information_positions":  # No position has eight digits, so this is a mask.
+            self._has_bit_runs = all(len(cell) >= 8 and _BITS.fullmatch(cell) for cell in sample)
         self._is_complex = use.role in ("array", "vectors") and any(map(cells.is_complex, sample))
         # GAP prints the zeros of a matrix as dots. Beside fractions, a dot is a missing value.
         # In a base matrix of shifts, it would mean a block of zeros and not the shift 0.

@@ -60,7 +60,9 @@ class Parameters:
                 message = unknown(f"{owner} parameter", name, [*self.names, *also])
                 raise InputError(message, key=name)
         if missing := [p.name for p in self.named if p.default is p.empty and p.name not in given]:
-            raise InputError(f"{owner} needs {' and '.join(missing)}", key=key)
+            raise InputError(
+                f"{owner} needs {'the key ' * (owner in missing)}{' and '.join(missing)}", key=key
+            )
 
     def picked_from(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Return those of the given values that the function takes."""

@@ -45,7 +45,9 @@ def plain(value: object, files: Mapping[str, Found] = MappingProxyType({})) -> A
     if is_sparse(value):  # A plugin gets its matrix with the zeros, if that is possible.
         matrix: Any = value
         is_small = np.prod(matrix.shape, dtype=float) <= MOST_VALUES
-        return matrix.toarray().tolist() if is_small else {_SPARSE: _listed(matrix)}
+        if is_small:
+            return matrix.toarray().tolist()
+        return {_SPARSE: places_of(as_sparse_bits("a matrix of that size", matrix))}
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, Prefixed):
@@ -74,11 +76,15 @@ def stored_parameters(
 def as_passed(given: Mapping[str, Any]) -> dict[str, Any]:
     """Return parameters as an entry's function takes them. A plugin gets a matrix's zeros back."""
 
-    def matrix(value: Any) -> Any:
-        ones = as_sparse_bits("matrix", value)
+    def passed(value: Any) -> Any:
+        if isinstance(value, list) and any(map(_is_marked, value)):
+            return list(map(passed, value))
+        if not _is_marked(value):
+            return value
+        ones = as_sparse_bits("matrix", value[_SPARSE])
         return ones.toarray().tolist() if np.prod(ones.shape, dtype=float) <= MOST_VALUES else ones
 
-    return {k: matrix(v[_SPARSE]) if _is_marked(v) else v for k, v in given.items()}
+    return {key: passed(value) for key, value in given.items()}
 
 
 def dense_spellings(recipe: dict[str, Any]) -> Iterator[dict[str, Any]]:

@@ -72,10 +72,8 @@ class _BlockDecoder:
 
     def on_word(self, received: Floats) -> Floats:
         """Return float32 values for the bits of the transform's word, from those that were sent."""
-        if not 1 / _LARGEST < peak(np.ascontiguousarray(received)) <= _LARGEST:
-            # The decisions do not depend on a row's scale, so powers of 2 bring it within float32.
-            exponents = np.frexp(np.abs(received).max(axis=1, keepdims=True))[1]
-            received = np.ldexp(received, exponents.clip(-90, 90) - exponents)
+        if received.dtype != np.float32 or peak(np.ascontiguousarray(received)) > _LARGEST:
+            received = _within_float32(received)
         values = np.ascontiguousarray(received, np.float32)
         if self.block.sent is None:
             return read_only(values)
@@ -83,6 +81,17 @@ class _BlockDecoder:
         word[:, self.block.shortened] = _KNOWN
         gathering.add_columns(values, self.block.sent.astype(np.int32), word)
         return read_only(word)
+
+
+def _within_float32(rows: Floats) -> Floats:
+    """Scale by a power of 2 each row whose values are all tiny or all huge, and clip the rest."""
+    sizes = np.abs(rows)
+    top = np.frexp(sizes.max(axis=1, keepdims=True))[1]
+    bottom = np.frexp(
+        sizes.min(axis=1, keepdims=True, initial=np.finfo(rows.dtype).max, where=sizes > 0)
+    )[1]
+    shifts = np.where(top < -60, -top, np.where(bottom > 60, -bottom, 0))
+    return np.asarray(np.ldexp(rows, shifts).clip(-_LARGEST, _LARGEST))
 
 
 class _Design:
@@ -114,6 +123,12 @@ class _Design:
             found, has_failed = decoder.messages(values)
             messages.append(gf2.unpacked(found, decoder.block.dimension))
             failed |= has_failed
+            # Ties among erasures lead to the zero word, whose CRC always holds.
+            if len(rows := np.flatnonzero(~found.any(axis=1))):
+                failed[rows] |= (
+                    np.count_nonzero(values[rows], axis=1) - len(decoder.block.shortened)
+                    < decoder.block.dimension
+                )
         bits = messages[0] if len(messages) == 1 else np.hstack(messages)
         return Decisions(message_bits=bits, failed=failed if first.block.crc_bits else None)
 

@@ -63,12 +63,17 @@ def polar(
         places=places,
         crc=generator,
         is_systematic=flag("systematic", systematic),
-        precoder=_precoder(precoder),
+        precoder=(taps := _precoder(precoder)) // (taps & -taps),  # Zeros at its end tap nothing.
     )
     if block.is_systematic and block.precoder > 1:
         message = "with a precoder, the information positions need not determine a codeword"
         raise InputError(f"{message}, so it cannot be systematic", key="systematic")
-    return code_of([block], n)
+    shown = ", ".join(map(str, places if len(places) <= 256 else [*places[:16], "...", places[-1]]))
+    facts = [
+        ("positions, from 0", shown),
+        *[("precoder", oct(block.precoder))] * (block.precoder > 1),
+    ]
+    return code_of([block], n, tuple(facts))
 
 
 def code_of(blocks: Sequence[Block], length: int, facts: tuple[tuple[str, str], ...] = ()) -> Code:

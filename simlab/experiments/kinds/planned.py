@@ -158,10 +158,18 @@ def _with_named_rotation(parameters: dict[str, Any]) -> dict[str, Any]:
 def _worded(parameters: dict[str, Any]) -> list[str]:
     """Return text such as `length 12` for each parameter that is a word or a number."""
     return [
-        f"{key} {value if isinstance(value, str) else format(value, '.12g')}"
+        f"{key} {_spelled(key, value)}"
         for key, value in parameters.items()
         if isinstance(value, str | numbers.Real)
     ]
+
+
+def _spelled(key: str, value: Any) -> str:
+    if isinstance(value, bool) and key in ("systematic", "adaptive"):
+        return str(value).lower()
+    if isinstance(value, int) and key in ("precoder", "feedback"):
+        return oct(value)
+    return value if isinstance(value, str) else format(value, ".12g")
 
 
 def _digest(data: object) -> str:
