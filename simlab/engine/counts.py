@@ -1,15 +1,25 @@
 """Raw counts. They add with `+`, and every rate and interval is derived from them."""
 
+import operator
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Self
+from typing import ClassVar, Self
 
 
 class _Additive:
     """A base for dataclasses that add field by field."""
 
+    __match_args__: ClassVar[tuple[str, ...]]  # A dataclass lists its fields here.
+
     def __add__(self, other: Self) -> Self:
-        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return type(self)(*(mine + theirs for mine, theirs in pairs))
+        return self.of(map(operator.add, vars(self).values(), vars(other).values()))
+
+    @classmethod
+    def of(cls, values: Iterable[float]) -> Self:
+        """Take every field's value in order. A run of small batches would wait on `__init__`."""
+        counts = object.__new__(cls)
+        vars(counts).update(zip(cls.__match_args__, values, strict=True))
+        return counts
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import closing
 from datetime import UTC, datetime
 from importlib import metadata
+from typing import Any, NamedTuple
 
 from simlab.base.text_files import printable
 from simlab.engine.streams import STREAM_VERSION, batches, is_whole
@@ -20,7 +21,7 @@ from simlab.experiments.replay import Replayer
 from simlab.experiments.storage.record import PointRecord, RunRecord
 from simlab.version import __version__
 
-_SAVE_SECONDS = 2.0
+_UPDATE_SECONDS, _SAVE_SECONDS = 0.02, 2.0
 _SAVING_SHARE = 0.05  # A very large record is saved less often, to take at most this share of time.
 
 
@@ -42,6 +43,14 @@ def blank_record(plan: Plan, workers: int, command: str | None) -> RunRecord:
         points=points,
         **plan.study.record_fields(points),
     )
+
+
+class _Reached(NamedTuple):
+    """How far a point has come."""
+
+    counts: Any
+    batches: int
+    seconds: float
 
 
 class Run:
@@ -108,6 +117,7 @@ class Run:
                 else:
                     if self._current(points[row]).stopped_by == "interrupted":
                         self._measure(points[row], workers, progress, save)
+                        self._save_if_due(save)
                     ended = planned.ends_sweep(self._current(points[row]))
                 progress.end_point()
 
@@ -143,17 +153,26 @@ class Run:
         wanted = batches(cost, planned.rule.most, first=point.batches)
         start = time.perf_counter() - (point.seconds or 0)
         with closing(workers.run(sent, wanted)) as outcomes:
-            for counts in outcomes:
-                whole = is_whole(cost, point.batches, counts.size)
-                if not point.batches:
-                    point = point.but(replay=replayer.evidence(counts))
-                point = point.plus(counts, round(time.perf_counter() - start, 6), whole)
-                self._work[key] = point
-                share, _ = planned.rule.progress(point.counts, point.seconds or 0)
-                progress.show(share, f"{title}: {planned.progress_text(point)}")
-                self._save_if_due(save)
-                if share >= 1:
-                    return
+            latest, due = _Reached(point.counts, point.batches, point.seconds or 0), 0.0
+            try:
+                for counts in outcomes:
+                    if not is_whole(cost, latest.batches, counts.size):
+                        point = point.but(resume=point.advanced(*latest))
+                    if not latest.batches:
+                        point = point.but(replay=replayer.evidence(counts))
+                    total = latest.counts + counts if latest.counts else counts
+                    latest = _Reached(total, latest.batches + 1, time.perf_counter() - start)
+                    share, _ = planned.rule.progress(total, latest.seconds)
+                    if share >= 1:
+                        return
+                    if latest.seconds >= due:  # Small batches come too fast to record each one.
+                        self._work[key] = shown = point.advanced(*latest)
+                        progress.show(share, f"{title}: {planned.progress_text(shown)}")
+                        self._save_if_due(save)
+                        due = latest.seconds + _UPDATE_SECONDS
+            finally:
+                if latest.counts:
+                    self._work[key] = point.advanced(*latest)
 
     def _save_if_due(self, save: Callable[[], None]) -> None:
         if (before := time.monotonic()) >= self._next_save:

@@ -127,15 +127,13 @@ class PointRecord(BaseModel, frozen=True):
         """Return a copy with some fields changed."""
         return self.model_copy(update=changes)
 
-    def plus(self, counts: Any, seconds: float, whole: bool) -> Self:
-        """Return the point with one more batch added to its counts.
-
-        `seconds` replaces the stored time, and `whole` is false if the batch was cut short.
-        """
+    def advanced(self, counts: Counts | None, batches: int, seconds: float) -> Self:
+        """Return the point with these totals in place of its own."""
+        if counts is None:
+            return self
         name = {ErrorCounts: "errors", Moments: "moments", Distortion: "distortion"}[type(counts)]
-        total = {name: self.counts + counts if self.counts else counts}
-        resume = None if whole else self
-        return self.but(**total, seconds=seconds, batches=self.batches + 1, resume=resume)
+        # The time is rounded up, so that a point which has reached `max_seconds` stays finished.
+        return self.but(**{name: counts}, batches=batches, seconds=math.ceil(seconds * 1e6) / 1e6)
 
     @model_validator(mode="after")
     def _check_counts(self) -> Self:

@@ -16,7 +16,7 @@ from simlab.links.link import Errors
 from simlab.links.shortcuts.shortcut import BatchShortcut, Shortcut, Span, pieces, room_for
 from simlab.plugins.decodable import core_of
 
-_JOINED_VALUES = 1 << 20
+_JOINED_VALUES = 1_100_000  # This has room for 512 blocks of 1,024 bits at rate 1/2, with a tail.
 
 
 class InPieces(Shortcut):
@@ -26,7 +26,9 @@ class InPieces(Shortcut):
         self._link, n = link, link.code.length
         self.joined_blocks = _JOINED_VALUES // n
         # An iterative decoder's lanes stand idle at the end of each piece, so its pieces are long.
-        self._fewest = 32 if link.code.exact else max(64, self.joined_blocks)
+        # For the others, 256 long blocks make up for the fixed cost of a piece.
+        fewest = max(32, min(256, self.joined_blocks))
+        self._fewest = fewest if link.code.exact else max(64, self.joined_blocks)
 
     def errors(self, spans: Sequence[Span], sigma: float) -> Errors:
         link, core, n = self._link, core_of(self._link.code), self._link.code.length

@@ -94,4 +94,4 @@ def _by_batch(errors: Errors, sizes: Integers, *, has_bits: bool) -> list[ErrorC
     columns += 2 * [none] if nearer is None else [sizes, sums(nearer)]
     columns += 3 * [none] if failed is None else [sizes, sums(failed), sums((wrong > 0) & ~failed)]
     columns += 2 * [none] if iterations is None else [sizes, sums(iterations)]
-    return [ErrorCounts(*row) for row in np.column_stack(columns).tolist()]
+    return [ErrorCounts.of(row) for row in np.column_stack(columns).tolist()]
