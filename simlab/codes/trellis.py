@@ -13,12 +13,14 @@ import numpy as np
 from simlab.base.arrays import Bits, Closest, Floats, Integers, Mask, in_chunks, read_only
 from simlab.codes import gf2
 from simlab.errors import InputError
-from simlab.kernels.codes import bcjr, binary
+from simlab.kernels.codes import bcjr, bcjr_lanes, binary
 from simlab.kernels.codes.viterbi import States, Viterbi
+from simlab.kernels.simd.tiles import workspace
 
 # The limit counts the states of all sections together. A trellis of this size takes about 150 MiB,
 # and some milliseconds for each vector.
 _MAX_STATES = 1 << 24
+_MAX_STATES_IN_LANES = 1 << 19  # These take 32 MiB.
 # This bit marks a state that cannot exist, because a check that has not begun would be 1 in it.
 _NOT_BEGUN = 1 << 30
 
@@ -80,6 +82,27 @@ class Trellis:
 
         wide = rows.astype(np.float64).clip(-largest, largest)
         return self._in_order(some, wide, 32 * len(previous))
+
+    @property
+    def fits_lanes(self) -> bool:
+        return self.states <= _MAX_STATES_IN_LANES
+
+    def posterior_in_lanes(self, rows: Floats, *, exact: bool) -> Floats:
+        """Do the same far sooner, in float32, for rows whose sums cannot overflow."""
+        previous, starts = self._joined_sections
+        n, widest = rows.shape[1], int(np.diff(starts).max())
+        order = np.arange(n) if self.order is None else self.order
+        tables = order.astype(np.uint32), previous, starts.astype(np.uint32)
+
+        def some(chunk: Floats) -> Floats:
+            room, llrs = (
+                workspace(chunk, 2 * n + 6 + len(previous) + 2 * widest),
+                np.empty_like(chunk),
+            )
+            bcjr_lanes.posterior(read_only(chunk), *tables, exact, room, llrs)
+            return llrs
+
+        return in_chunks(some, rows, n, 2 * len(previous))
 
     @cached_property
     def _joined_sections(self) -> tuple[States, Integers]:

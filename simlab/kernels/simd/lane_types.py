@@ -242,6 +242,7 @@ for _name in ("add", "sub", "mul"):
 define(operator.truediv, PAIRS, lanes_like, _arithmetic("div"))
 for _name, _sign in (("lt", "<"), ("gt", ">"), ("eq", "==")):
     define(getattr(operator, _name), PAIRS, _truths, _comparison(_sign))
+define(operator.xor, [(LanesType, LanesType)], lanes_like, lambda e, a, b: e.builder.xor(a, b))
 define(operator.neg, [(LanesType,)], lanes_like, lambda e, a: e.builder.fneg(a))
 define(abs, [(LanesType,)], lanes_like, lambda e, a: e.intrinsic("llvm.fabs", a))
 define(

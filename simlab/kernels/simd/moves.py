@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numpy.typing import NDArray
 
-from simlab.base.arrays import Floats
+from simlab.base.arrays import Floats, Integers
 from simlab.kernels.simd.lane_types import (
     Emitter,
     LanesType,
@@ -198,3 +198,43 @@ def _emit_prefetch(e: Emitter, *place: Any) -> None:
 @compiled_as(_emit_prefetch, nothing, _PLACE)
 def prefetch(array: Floats, row: int, column: int) -> None:
     """Start fetching `array[row, column]` into the processor's cache. Nothing else changes."""
+
+
+RUN = 32  # A run is so many neighbouring 16-bit integers, on any processor.
+
+
+def _emit_load_run(e: Emitter, array: Any, row: Any, column: Any) -> Any:
+    return e.load(_run(e, array, row, column, RUN))
+
+
+@compiled_as(
+    _emit_load_run,
+    lambda array, *_: LanesType(array.dtype, RUN),
+    _PLACE,
+)
+def load_run(array: Integers, row: Any, column: Any) -> Lanes:
+    """Return a run of one row. Runs can be added in GF(2^m), with `^`."""
+    return array[row, column : column + RUN]
+
+
+def _emit_store_run(e: Emitter, array: Any, row: Any, column: Any, values: Any) -> None:
+    e.store(values, _run(e, array, row, column, RUN))
+
+
+@compiled_as(_emit_store_run, nothing, (*_PLACE, LanesType))
+def store_run(array: Integers, row: int, column: int, values: Lanes) -> None:
+    array[row, column : column + RUN] = values
+
+
+def _emit_load_wide_block(e: Emitter, array: Any, first: Any, column: Any, tile: Any) -> None:
+    doubles = ir.VectorType(ir.DoubleType(), 8)
+    rows = [e.load(pointer) for pointer in _block_addresses(e, array, first, column)[:8]]
+    rows = [row if row.type == doubles else e.builder.fpext(row, doubles) for row in rows]
+    for i, vector in enumerate(e.transposed(rows)):
+        e.store(vector, e.slot(tile, i))
+
+
+@compiled_as(_emit_load_wide_block, nothing, (*_PLACE, TileType))
+def load_wide_block(array: Floats, first: int, column: int, tile: Tile) -> None:
+    """Do as `load_block` for a tile of float64, whatever the type of the array."""
+    tile[:8] = array[_rows(array, first)[:8], column : column + 8].T
