@@ -98,6 +98,13 @@ LINKS = {
             {"code": "uncoded", "method": "importance", "channel": "awgn"},
             {"code": "nr-ldpc", "dimension": 20, "length": 60},
             {"code": "nr-polar", "dimension": 20, "length": 60},
+            {"code": "lte-turbo", "dimension": 40, "length": 90},
+            {"code": "product", "rows": "golay24", "columns": {"code": "hamming", "m": 3}},
+            {
+                "code": "concatenated",
+                "outer": {"code": "reed-solomon", "n": 7, "k": 5},
+                "inner": {"code": "convolutional", "polynomials": [7, 5], "dimension": 21},
+            },
             {"lattice": "d4", "bits_per_dim": 1.5, "receiver": "mmse"},
         ],
     },

@@ -42,6 +42,12 @@ EXAMPLES = {
                 {"polynomials": [0o15, 0o13, 0o7], "dimension": 8, "termination": end},
             )
             for end in ("zero", "tail-biting", "truncated")
+        ]
+        + [
+            (
+                "convolutional",
+                {"polynomials": [7, 5], "feedback": 7, "dimension": 10, "puncture": ["11", "10"]},
+            )
         ],
         "extended": [("extended", {"parent": {"code": "bch", "length": 15, "dimension": 7}})],
         "shortened": [("shortened", {"parent": {"code": "hamming", "m": 4}, "by": 3})],
@@ -61,6 +67,17 @@ EXAMPLES = {
             ("polar", {"length": 16, "dimension": 5, "crc": "crc6", "systematic": True}),
         ],
         "nr-polar": [("nr-polar", {"dimension": 12, "length": 26})],
+        "reed-solomon": [("reed-solomon", {"n": 6, "k": 3})],
+        "product": [
+            ("product", {"rows": _HAMMING, "columns": {"code": "even-weight", "length": 3}})
+        ],
+        "concatenated": [
+            (
+                "concatenated",
+                {"outer": _EVEN, "inner": {"code": "even-weight", "length": 3}, "depth": 2},
+            )
+        ],
+        "lte-turbo": [],  # Even the shortest has too many words to list; test_turbo.py covers it.
         "crc": [("crc", {"dimension": 9, "crc": "crc6"})],
         "direct-sum": [("direct-sum", {"parts": [_HAMMING, "uncoded", _EVEN]})],
         "supercode": [("supercode", {"subcode": _HAMMING, "glue": ["1000000", "0000011"]})],

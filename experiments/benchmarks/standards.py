@@ -31,6 +31,10 @@ class Job(NamedTuple):
 
 _MIN_SUM = {"decoder": {"name": "bp", "rule": "min-sum", "factor": 0.75}}
 _POLAR = {"code": "polar", "length": 1024, "dimension": 496, "crc": "crc16"}
+_HAMMING = {"code": "extended", "parent": {"code": "hamming", "m": 5}}
+_FRAME = {"code": "convolutional", "dimension": 1024}
+_BCH = {"code": "bch", "length": 127, "dimension": 64}
+_TURBO = {"code": "lte-turbo", "dimension": 1024, "decoder": {"name": "iterative", "iterations": 6}}
 JOBS = {
     "Golay": Job({"code": "golay24"}, 4, 4_000_000, None),
     "WiMAX (576,288), min-sum × 0.75": Job(ldpc_tables.wimax() | _MIN_SUM, 2.5, 150_000, 330),
@@ -42,6 +46,17 @@ JOBS = {
     "Polar (1024,496) with a CRC, list of 8": Job(_POLAR, 2, 12_000, 1500),
     "The same, adaptive": Job(
         _POLAR | {"decoder": {"name": "scl", "adaptive": True}}, 2, 50_000, 276
+    ),
+    "LTE turbo, k = 1,024, 6 iterations": Job(_TURBO, 1, 25_000, 630),
+    "Convolutional, 8 states, k = 1,024": Job(
+        _FRAME | {"polynomials": [0o13, 0o15]}, 4, 70_000, 139
+    ),
+    "The same, 64 states": Job(_FRAME | {"polynomials": [0o171, 0o133]}, 4, 30_000, None),
+    "BCH (127,64), bounded": Job(_BCH | {"decoder": "bounded"}, 5, 400_000, 57),
+    "The same, Chase with 4 flips": Job(_BCH | {"decoder": "chase"}, 4, 60_000, None),
+    "Reed–Solomon (255,223)": Job({"code": "reed-solomon", "n": 255, "k": 223}, 6, 50_000, 547),
+    "Product of two (32,26) codes": Job(
+        {"code": "product", "rows": _HAMMING, "columns": _HAMMING}, 2.5, 6000, 119_000
     ),
 }
 

@@ -1,6 +1,7 @@
 """The text that `simlab list` and `simlab info` print."""
 
 import inspect
+from contextlib import suppress
 
 from simlab import catalog
 from simlab.cli import naming
@@ -67,7 +68,7 @@ def _details(listing: records.Listing, built: Codebook | Lattice | None) -> str:
     if built:
         facts |= _constants(built)
     elif entry.function is bch.bch:
-        defaults = ((m, written_out(fields.field(m).polynomial)) for m in range(2, 13))
+        defaults = ((m, written_out(fields.field(m).polynomial)) for m in range(2, 17))
         facts |= {f"default polynomial at length {2**m - 1}": text for m, text in defaults}
     decoders = []
     known = core_of(built).decoders if built else registry.decoders_for(entry.kind, listing)
@@ -99,12 +100,11 @@ def _constants(built: Codebook | Lattice) -> dict[str, object]:
         return {"length": built.length, "rate": f"{built.rate:.4g}"}
     facts = {"length": built.length, "dimension": built.dimension, "rate": f"{built.rate:.4g}"}
     facts |= dict(core_of(built).structure.facts)
-    try:
-        code = as_code(built)
-        weights = ", ".join(f"{weight}: {n}" for weight, n in code.weight_distribution.items())
-    except InputError:
-        return facts
-    return facts | {"min_distance": code.min_distance, "weight_distribution": weights}
+    with suppress(InputError):
+        facts["min_distance"] = (code := as_code(built)).min_distance
+        weights = code.weight_distribution.items()
+        facts["weight_distribution"] = ", ".join(f"{weight}: {n}" for weight, n in weights)
+    return facts
 
 
 def _summary(function: object) -> str:

@@ -5,13 +5,15 @@ import simlab.codes.golay
 import simlab.codes.decoders.golay_paper
 import simlab.codes.reed_muller
 import simlab.codes.bch
+import simlab.codes.reed_solomon
 import simlab.codes.modified
 import simlab.codes.cyclic
 import simlab.codes.crc
-import simlab.codes.convolutional
+import simlab.codes.convolutional.codes
 import simlab.codes.ldpc
 import simlab.codes.nr_ldpc
 import simlab.codes.polar.nr
+import simlab.codes.turbo
 import simlab.codes.linear
 import simlab.codes.decoders.general
 import simlab.codes.decoders.hard
@@ -22,3 +24,6 @@ import simlab.codes.permutation
 import simlab.codes.simple
 import simlab.codes.combinators
 import simlab.codes.punctured
+import simlab.codes.product
+import simlab.codes.concatenated
+import simlab.codes.decoders.composite

@@ -1,5 +1,6 @@
 """A binary linear code, with its matrices and its weights."""
 
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -108,12 +109,17 @@ class Code(BinaryCode):
 
     @property
     def min_distance(self) -> int:
-        """The least weight of a non-zero codeword. It has the limit of `weight_distribution`.
+        """The least weight of a non-zero codeword.
+
+        It has the limit of `weight_distribution`, unless the code is convolutional.
 
         >>> import simlab
         >>> simlab.code("golay23").min_distance
         7
         """
+        if spectrum := self._core.structure.spectrum:
+            with suppress(InputError):  # Its words may be fewer than its states.
+                return spectrum.min_distance
         return min(weight for weight in self._core.weights if weight)
 
     def encode(self, messages: ArrayLike) -> Bits:

@@ -89,6 +89,12 @@ class BinaryCore(CodebookCore):
             return replace(decoding, **claims, soft=own.soft)  # type: ignore[arg-type]
         return decoding
 
+    def runs(self, choice: Decoding) -> bool:
+        """`iterative` asks a part only for soft output, so a decoder that has none is not run."""
+        if self.has_decoder and (self.structure.serial or self.structure.iterate):
+            return self.decoding.is_special and bool(self.structure.serial or choice.soft)
+        return super().runs(choice)
+
     def as_part(self) -> OwnDecoder:
         """Return the decoder in use, for a construction that will work through it."""
         decoding, why = self.decoding, None
@@ -226,8 +232,11 @@ class BinaryCore(CodebookCore):
     def _by_codewords(self, rows: Floats, *, exact: bool) -> Floats:
         """Return the LLRs that follow from all codewords, or from the likeliest of each kind."""
         largest = float(np.finfo(rows.dtype).max)
-        if self.structure.max_log and not exact and find_peak(rows) * self.width < largest:
+        is_safe = find_peak(rows) * self.width < largest
+        if is_safe and self.structure.max_log and not exact:
             return self.structure.max_log(rows)
+        if is_safe and rows.dtype == np.float32 and self.trellis.fits_lanes:
+            return self.trellis.posterior_in_lanes(rows, exact=exact)
         llrs = self.trellis.posterior(rows, exact=exact)
         return np.where(np.isinf(llrs), llrs, llrs.clip(-largest, largest)).astype(rows.dtype)
 

@@ -1,13 +1,14 @@
 """Cyclic redundancy checks, with no initial value, reflection or final inversion."""
 
+import re
 from collections.abc import Mapping
 
-from simlab.codes import polynomials
+from simlab.codes import notations, polynomials
 from simlab.codes.code import Code, built_code
 from simlab.codes.encoders import SystematicEncoder
 from simlab.codes.limits import MAX_LENGTH
 from simlab.codes.structure import Structure
-from simlab.errors import InputError, blamed_on, choice, whole_number
+from simlab.errors import InputError, blamed_on, doubting, whole_number
 from simlab.plugins.registering import register_code
 
 # These are the generators of 3GPP TS 38.212, §5.1, and that of IEEE 802.3, with every term.
@@ -37,8 +38,8 @@ def crc_code(dimension: int, crc: object) -> Code:
 def generator_of(crc: object) -> int:
     """Return the polynomial, with every term, of the value of a key `crc`."""
     with blamed_on("crc"):
-        if isinstance(crc, str) and crc.strip().lower().startswith("crc"):
-            return NAMED[choice("crc", crc.replace("-", "").replace("_", ""), list(NAMED))]
+        if isinstance(crc, str) and (name := re.sub("[-_ ]", "", crc.lower())) in NAMED:
+            return NAMED[name]
         if not (isinstance(crc, Mapping) and set(crc) == {"width", "polynomial"}):
             raise InputError(
                 f"crc must be one of {', '.join(NAMED)}, or keys such as "
@@ -48,10 +49,10 @@ def generator_of(crc: object) -> int:
         given = whole_number("polynomial", crc["polynomial"], 1)
         if given >> width > 1:
             raise InputError(f"0x{given:X} has more terms than a CRC of width {width}")
-        if not given & 1:
-            raise InputError(
-                f"0x{given:X} has no term 1. If it is in Koopman's form, write "
-                f"0x{2 * given + 1:X}; if it is reflected, write "
-                f"0x{polynomials.mirrored(given, width):X}"
-            )
+        with doubting(notations.of_crc_of_width(crc["polynomial"], given, width)):
+            if not given & 1:
+                raise InputError(
+                    f"0x{given:X} has no term 1; give the highest power first, and neither "
+                    "Koopman's form nor the reflected one"
+                )
         return given | 1 << width

@@ -1,14 +1,16 @@
 """Cyclic codes, their shortened forms such as CRCs, and quadratic-residue codes."""
 
 import math
+from functools import partial
 
 import numpy as np
 
-from simlab.codes import gf2, notations, polynomials
+from simlab.codes import bch, gf2, notations, polynomials
 from simlab.codes.code import Code, built_code
-from simlab.codes.encoders import SystematicEncoder
-from simlab.codes.limits import MAX_LENGTH, SHORT_LENGTH, check_dense
-from simlab.errors import InputError, doubting, whole_number
+from simlab.codes.dividing import dividing_encoder
+from simlab.codes.limits import MAX_LENGTH, SHORT_LENGTH
+from simlab.codes.structure import Structure
+from simlab.errors import InputError, blamed_on, doubting, whole_number
 from simlab.plugins.registering import register_code
 
 
@@ -26,8 +28,12 @@ def cyclic(length: int, polynomial: int) -> Code:
             raise InputError(message, key="polynomial")
         if degree >= n:
             raise InputError(f"{written} leaves no message bits in a length of {n}", key="length")
-    check_dense("the table of remainders", n - degree, degree)
-    return built_code(SystematicEncoder(polynomials.remainders(divisor, n - degree)))
+    with blamed_on("polynomial"):
+        encoder = dividing_encoder(n - degree, degree, partial(polynomials.remainders, divisor))
+    if not (corrector := bch.recognised(divisor, n)):
+        return built_code(encoder)
+    facts = (("designed_distance", f"{corrector.distance}, as a BCH code"),)
+    return built_code(encoder, Structure(corrector=corrector, facts=facts))
 
 
 @register_code("qr")

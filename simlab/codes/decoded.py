@@ -13,7 +13,7 @@ from simlab.codes.encoders import Encoder
 from simlab.codes.limits import SHORT_LENGTH
 from simlab.errors import InputError
 
-_WORKING_VALUES = 1 << 20
+_WORKING_VALUES = 1_100_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -91,11 +91,13 @@ class Decisions:
         return cls(None, words, messages, None if failed is None else failed > 0, iterations)
 
     def codewords(self, encoder: Encoder) -> Bits:
-        if self.signs is not None:
-            return (self.signs < 0).view(np.uint8)
-        if self.words is not None:
-            return self.words
-        return encoder(self.messages(encoder))
+        has_words = self.signs is not None or self.words is not None
+        return self.bits if has_words else encoder(self.messages(encoder))
+
+    @property
+    def bits(self) -> Bits:
+        """The words, from a decoder that is known to give them and not only messages."""
+        return np.asarray(self.words) if self.signs is None else (self.signs < 0).view(np.uint8)
 
     def messages(self, encoder: Encoder) -> Bits:
         if self.message_bits is not None:

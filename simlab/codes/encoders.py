@@ -70,6 +70,20 @@ class Encoder(ABC):
         if not self.is_linear:
             raise InputError("this code's encoder is not linear")
 
+    def check_one_to_one(self, cause: str, key: str) -> None:
+        """Raise an InputError that begins with `cause`, if a word may not show its message.
+
+        A long code has no matrix whose rank would tell, so some words are decoded without noise.
+        """
+        k = self.dimension
+        if k <= self.length and self.message_positions is not None:
+            return
+        if k > self.length or (self.length <= SHORT_LENGTH and len(self._pivots) < k):
+            raise InputError(f"{cause} different messages would share a codeword", key=key)
+        messages, words = (each[:32] for each in self._probes)
+        if self.length > SHORT_LENGTH and not np.array_equal(self.messages_of(words), messages):
+            raise InputError(f"{cause} decoding fails even if there is no noise", key=key)
+
     @cached_property
     def generator(self) -> Bits:
         self.check_linear()

@@ -5,6 +5,7 @@ primitive polynomial.
 """
 
 import functools
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from simlab.base.arrays import Integers, read_only
 from simlab.codes import notations, polynomials
 from simlab.errors import InputError, doubting, whole_number
 
+MOST_BITS = 16
 _KEY = "primitive_polynomial"
 
 
@@ -32,6 +34,23 @@ class Field:
     def logs(self) -> Integers:
         """The exponent of each element. That of 0 is given as 2^m − 1, which no other has."""
         return read_only(np.argsort(np.append(self.powers, 0)))
+
+    def times(self, a: Integers, b: Integers) -> Integers:
+        """Multiply arrays of elements, with broadcasting."""
+        products = self.powers[(self.logs[a] + self.logs[b]) % len(self.powers)]
+        return np.where((a > 0) & (b > 0), products, 0)
+
+    def with_roots(self, exponents: Iterable[int]) -> Integers:
+        """Return the monic polynomial whose roots are these powers of α, highest power first.
+
+        >>> field(3).with_roots([1, 2, 4])
+        array([1, 0, 1, 1])
+        """
+        product = np.ones(1, int)
+        for exponent in exponents:
+            root = self.powers[[exponent % len(self.powers)]]
+            product = np.append(product, 0) ^ np.append(0, self.times(product, root))
+        return product
 
     def conjugates(self, exponent: int) -> set[int]:
         """Return the exponents of the roots of the minimal polynomial of α^exponent.

@@ -4,12 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from simlab.base.arrays import Bits, Floats, Integers, Mask
+from simlab.base.arrays import Bits, Integers
 from simlab.codes import gf2
 from simlab.codes.code import Code, built_code
 from simlab.codes.encoders import Encoder, FunctionEncoder
 from simlab.codes.parts import encoded_part
-from simlab.codes.structure import Corrector, Structure
+from simlab.codes.structure import Structure
 from simlab.errors import InputError, whole_number
 from simlab.plugins.decodable import core_of
 from simlab.plugins.registering import register_code
@@ -22,7 +22,7 @@ def extended(parent: object) -> Code:
     inner = core_of(whole).structure
     order = inner.trellis_order
     structure = Structure(
-        corrector=inner.corrector and _with_parity(inner.corrector),
+        corrector=inner.corrector and inner.corrector.extended(),
         graph=inner.graph and core_of(whole).graph.with_parity(),
         trellis_order=None if order is None else np.append(whole.length, order),
         facts=_facts_of(inner),
@@ -41,14 +41,6 @@ def _unencode_extended(plain: Encoder, words: Bits) -> Bits:
     return plain.messages_of(words[:, :-1])
 
 
-def _with_parity(corrector: Corrector) -> Corrector:
-    def correct(signs: Floats) -> tuple[Floats, Mask]:
-        words, found = corrector.correct(np.ascontiguousarray(signs[:, :-1]))
-        return np.column_stack([words, words.prod(axis=1)]), found
-
-    return Corrector(corrector.distance + corrector.distance % 2, correct)
-
-
 def _facts_of(parent: Structure) -> tuple[tuple[str, str], ...]:
     return tuple((f"the parent's {name}", value) for name, value in parent.facts)
 
@@ -61,10 +53,11 @@ def shortened(parent: object, by: int) -> Code:
     if whole.message_positions is None:
         message = f"{whole.name} is not systematic, so it has no message bits to leave out"
         raise InputError(message, key="parent")
-    kept = np.delete(np.arange(whole.length), gone := whole.message_positions[:by])
+    kept = np.delete(np.arange(whole.length), whole.message_positions[:by])
     order, graph = inner.trellis_order, inner.graph and core_of(whole).graph
     structure = Structure(
-        corrector=inner.corrector and _with_zeros(inner.corrector, kept, gone),
+        corrector=inner.corrector and inner.corrector.shortened(by),
+        symbol_bits=1 if by % inner.symbol_bits else inner.symbol_bits,
         graph=graph.shortened(by, kept) if graph and graph.message_nodes is not None else None,
         trellis_order=None if order is None else np.searchsorted(kept, order[np.isin(order, kept)]),
         facts=_facts_of(inner),
@@ -76,16 +69,6 @@ def shortened(parent: object, by: int) -> Code:
 def _encode_shortened(plain: Encoder, kept: Integers, messages: Bits) -> Bits:
     zeros = plain.dimension - messages.shape[1]
     return plain(np.pad(messages, ((0, 0), (zeros, 0)))).take(kept, axis=1)
-
-
-def _with_zeros(corrector: Corrector, kept: Integers, gone: Integers) -> Corrector:
-    def correct(signs: Floats) -> tuple[Floats, Mask]:
-        padded = np.ones((len(signs), len(kept) + len(gone)), signs.dtype)
-        padded[:, kept] = signs
-        words, found = corrector.correct(padded)
-        return words[:, kept], found & (words[:, gone] > 0).all(axis=1)
-
-    return Corrector(corrector.distance, correct)
 
 
 @register_code("dual")

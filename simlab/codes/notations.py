@@ -4,10 +4,11 @@ Each function returns a sentence that names the likely meaning, or None if nothi
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from simlab.base.prefixed import is_prefixed
 from simlab.codes import polynomials
-from simlab.codes.free_distance import free_distance, heller_bound
+from simlab.codes.convolutional.free_distance import free_distance, heller_bound
 from simlab.codes.limits import SHORT_LENGTH
 
 _BASES = {8: ("octal", "0o"), 16: ("hexadecimal", "0x"), 2: ("binary", "0b")}
@@ -66,6 +67,22 @@ def _of_crc(polynomial: int, length: int) -> str | None:
     return f"0x{polynomial:X} looks like {', or '.join(meanings[:3])}; give every term of a CRC"
 
 
+def of_crc_of_width(given: object, polynomial: int, width: int) -> str | None:
+    """Question a CRC's polynomial if it spells a known one in another notation."""
+    top = 1 << width
+    if polynomial | top in _CRCS or _is_quoted(given):
+        return None
+    meanings = {
+        "in Koopman's form": 2 * polynomial + 1,
+        "reflected": polynomials.mirrored(polynomial, width) | top,
+        "in hexadecimal": None if is_prefixed(given) else int(str(polynomial), 16) | top,
+    }
+    for form, crc in meanings.items():
+        if crc and crc in _CRCS and crc >> width == 1:
+            return f"the polynomial looks like a known CRC {form}; for that, write 0x{crc ^ top:X}"
+    return None
+
+
 def of_digits(given: object, polynomial: int, is_usual: Callable[[int], bool]) -> str | None:
     """Question a decimal number whose digits, in another base, make a more usual polynomial."""
     for base, (meant,) in _other_readings([given], [polynomial]):
@@ -81,18 +98,20 @@ def of_digits(given: object, polynomial: int, is_usual: Callable[[int], bool]) -
     return None
 
 
-def of_convolutional(given: Sequence[object], taps: Sequence[int]) -> str | None:
+def of_convolutional(
+    given: Sequence[object], taps: Sequence[int], *, is_order_given: bool, feedback: int = 0
+) -> str | None:
     """Question the polynomials of a convolutional code."""
     if all(map(_is_quoted, given)):
         return None
     mirrored = [polynomials.mirrored(p, max(taps).bit_length()) for p in taps]
-    if {*mirrored} in _CONVOLUTIONAL_CODES:
+    if not is_order_given and {*mirrored} in _CONVOLUTIONAL_CODES:
         return (
             f"{[*taps]} is a standard code with the lowest bit on the newest input, as GNU Radio "
             f"and libfec write it, but simlab has the highest bit there; for their codewords "
-            f"write [{', '.join(f'0o{p:o}' for p in mirrored)}]"
+            f"write [{', '.join(f'0o{p:o}' for p in mirrored)}], or give newest: lowest"
         )
-    for base, meant in _other_readings(given, taps):
+    for base, meant in _other_readings(given, taps) if max(taps) < 1 << 21 else ():
         # Published codes are nearly as good as their memory allows, which few others are.
         is_good = base != 16 and all(p & 1 for p in meant) and _shortfall(meant) <= 1 / 8
         if is_good and _shortfall(taps) > _shortfall(meant):
@@ -102,11 +121,21 @@ def of_convolutional(given: Sequence[object], taps: Sequence[int]) -> str | None
                 f"write [{', '.join(f'{prefix}{p}' for p in taps)}] for that, or quote them as in "
                 f'"0x{taps[0]:X}" if decimal is meant'
             )
-    if spare := min((p & -p).bit_length() - 1 for p in taps):
+    spare = min((p & -p).bit_length() - 1 for p in (*taps, feedback) if p)
+    if spare and not is_order_given:
         return (
             "no polynomial taps the oldest input, as happens in tables that fill up octal digits "
             f"on the right; for their code write [{', '.join(f'0o{p >> spare:o}' for p in taps)}]"
         )
+    return None
+
+
+def of_feedback(given: object, number: int, others: Sequence[Any]) -> str | None:
+    """Question a decimal `feedback` whose digits, in octal, are one of the other polynomials."""
+    is_odd_one_out = any(map(is_prefixed, others)) or number not in others
+    for base, (meant,) in _other_readings([given], [number]):
+        if base == 8 and meant in others and is_odd_one_out:
+            return f"feedback {number} is read as a decimal number; write 0o{number} for octal"
     return None
 
 

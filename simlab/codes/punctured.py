@@ -8,27 +8,32 @@ import numpy as np
 
 from simlab.base.arrays import Bits, Floats, Integers
 from simlab.codes import gf2, golay
-from simlab.codes.code import Code, built_code
+from simlab.codes.code import Code, bit_matrix, built_code
 from simlab.codes.cores import BinaryCore
 from simlab.codes.decoded import Decisions, decided_in_chunks
 from simlab.codes.encoders import Encoder, FunctionEncoder
-from simlab.codes.limits import SHORT_LENGTH
 from simlab.codes.parts import decoded_part, through
 from simlab.codes.soft_values import CERTAIN_LLR
 from simlab.codes.structure import OwnDecoder, Structure
-from simlab.errors import InputError, doubting, whole_number
+from simlab.errors import InputError, blamed_on, doubting, whole_number
+from simlab.formats.matrices import Matrix
 from simlab.plugins.registering import register_code
 
 
 @register_code("punctured")
-def punctured(parent: object, positions: list[int] | int) -> Code:
-    """§2.8: a code with some positions (counted from 0) deleted, and decoded with zeros there."""
+def punctured(
+    parent: object, positions: list[int] | int | None = None, pattern: Matrix | None = None
+) -> Code:
+    """§2.8: a code without some positions (counted from 0), or those where a pattern has a 0."""
+    if (positions is None) == (pattern is None):
+        raise InputError("punctured needs either positions or pattern", key="code")
     whole = decoded_part("parent", parent)
-    gone = _places(positions, whole.width)
+    gone = _places(positions, whole.width) if pattern is None else _left_out(pattern, whole.width)
     short = _Punctured(whole, kept := np.delete(np.arange(whole.width), gone))
     encoder = FunctionEncoder(len(kept), whole.encoder.dimension, short.encode, short.unencode)
     with doubting(_repeated_positions(gone, whole.width)):
-        _check_one_to_one(encoder)
+        key = "positions" if pattern is None else "pattern"
+        encoder.check_one_to_one("without these positions,", key)
     if arrangement := _golay_arrangement(whole, encoder):
         return built_code(encoder, Structure(decoder=OwnDecoder.of(arrangement.closest)))
     decide = partial(decided_in_chunks, short.decide, values_per_row=whole.width)
@@ -70,24 +75,23 @@ def _places(positions: object, length: int) -> list[int]:
     listed: list[object] = list(positions) if is_list else [positions]  # type: ignore[call-overload]
     if any(isinstance(p, str) and re.fullmatch("[01 ]{2,}", p) for p in listed):
         message = "positions is a list of the places to delete, counted from 0, and not a pattern"
+        message += ", which has the key pattern"
         raise InputError(message, key="positions")
     return [whole_number("positions", p, -length, length - 1) for p in listed]
 
 
-def _check_one_to_one(encoder: Encoder) -> None:
-    """A long code has no matrix whose rank would tell, so some words are decoded without noise."""
-    k = encoder.dimension
-    if k <= encoder.length and encoder.message_positions is not None:
-        return
-    if encoder.length <= SHORT_LENGTH:
-        if k > encoder.length or len(gf2.echelon(encoder.generator)[1]) < k:
-            message = "without these positions, different messages would share a codeword"
-            raise InputError(message, key="positions")
-        return
-    messages = gf2.random_bits(32, k, np.random.Generator(np.random.SFC64(0)))
-    if not np.array_equal(encoder.messages_of(encoder(messages)), messages):
-        message = "without these positions, the parent's decoder fails even if there is no noise"
-        raise InputError(message, key="positions")
+def _left_out(pattern: Matrix, length: int) -> list[int]:
+    """Return the places at which a repeating pattern has a 0."""
+    with blamed_on("pattern"):
+        bits = bit_matrix(
+            "pattern",
+            [pattern] if isinstance(pattern, str) and set(pattern) <= {*"01 "} else pattern,
+        )
+        if min(bits.shape) > 1:
+            raise InputError("pattern is one row; convolutional has a key puncture for several")
+        if bits.size > length or not bits.any():
+            raise InputError(f"pattern has at most {length:,} bits, of which a 1 keeps a place")
+    return np.flatnonzero(np.resize(bits, length) == 0).tolist()
 
 
 def _golay_arrangement(parent: BinaryCore, encoder: Encoder) -> golay.Arrangement | None:
@@ -102,8 +106,7 @@ def _repeated_positions(positions: list[int], length: int) -> str | None:
         return None
     if not {*positions} <= {0, 1}:
         return "positions names a place more than once, and that place is deleted only once"
-    meant = np.flatnonzero(np.resize(positions, length) == 0).tolist()
     return (
         "positions looks like a puncturing pattern, but is read as a list of places to delete; "
-        f"if 1 keeps a bit and the pattern repeats, write positions: {meant}"
+        f"if 1 keeps a bit and the pattern repeats, write pattern: {positions!s:.60}"
     )

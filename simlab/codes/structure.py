@@ -5,20 +5,20 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple, Self
 
-from simlab.base.arrays import Closest, Floats, Integers, Mask
+from simlab.base.arrays import Closest, Floats, Integers
+from simlab.codes.convolutional.spectrum import Spectrum
+from simlab.codes.correctors import Corrector
 from simlab.codes.decoded import Decide, Decisions
 from simlab.codes.graphs import TannerGraph
 from simlab.codes.polar.blocks import Block
 
-# Such a function takes rows of ±1 to corrected words, and says which of those are codewords.
-Correct = Callable[[Floats], tuple[Floats, Mask]]
 
+class Iteration(NamedTuple):
+    """The settings of an iterative decoder."""
 
-class Corrector(NamedTuple):
-    """A hard decoder that corrects under `distance` / 2 errors. Past those it returns anything."""
-
-    distance: int  # No two codewords are nearer than this.
-    correct: Correct
+    iterations: int
+    is_exact: bool  # Each part sums over all its words, and does not take just the likeliest.
+    factor: float | None  # Extrinsic values are scaled by this. None leaves it to the code.
 
 
 @dataclass(frozen=True)
@@ -45,11 +45,15 @@ class Structure:
     """Every field may be left out. The general decoders then work from the code's matrices."""
 
     decoder: OwnDecoder | None = None  # `fast` uses this.
+    serial: OwnDecoder | None = None  # These two are the decoders `serial` and `iterative`.
+    iterate: Callable[..., Decisions] | None = None
     max_log: Closest | None = None  # A quicker way to the max-log LLRs than the trellis.
     corrector: Corrector | None = None  # An algebraic decoder.
+    symbol_bits: int = 1  # An interleaver keeps so many neighbouring bits together.
     graph: TannerGraph | None = None  # This has the user's parity checks, or others as sparse.
     # This order of the positions gives a smaller trellis than the natural order.
     trellis_order: Integers | None = None
+    spectrum: Spectrum | None = None  # This finds the light words without listing them all.
     polar: tuple[Block, ...] = ()  # These are its blocks, if it is a polar code.
     # If this is false, its encoder is not that of those blocks, but only has the same words.
     reads_messages: bool = True

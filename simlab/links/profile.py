@@ -8,6 +8,8 @@ import numpy as np
 from simlab.codes.binary_code import BinaryCode
 from simlab.codes.code import Code, as_code
 from simlab.codes.codebook import Codebook
+from simlab.codes.correctors import Corrector
+from simlab.codes.decoders.bounded import corrector_in_use
 from simlab.codes.decoders.hard import is_hard
 from simlab.errors import InputError
 from simlab.lattices.labelled import LabelledPoints
@@ -32,8 +34,14 @@ class BitProfile:
     are_independent: bool  # The channel is known to treat every bit alike, and apart from the rest.
     decides_hard: bool  # The decision is a codeword that is nearest to the bits' signs.
     decides_each_value: bool  # Each real value is decided alone, by its signs, in Gaussian noise.
-    # If the link amounts to hard decoding on a BSC, this takes a noise level to that channel's p.
-    crossover: Callable[[float], float] | None
+    corrector: Corrector | None  # The decoder is this one, which stops at half the distance.
+    # If the channel treats the bits alike, this takes a noise level to the chance of a wrong sign.
+    wrong_sign: Callable[[float], float] | None
+
+    @property
+    def crossover(self) -> Callable[[float], float] | None:
+        """That function, if the link amounts to complete hard decoding on a BSC."""
+        return self.wrong_sign if self.decides_hard else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -175,7 +183,8 @@ def _of_bits(code: BinaryCode, modem: Modem, channel: Channel) -> BitProfile:
         and by_signs
         and mapper.table.shape[1] == 1
         and bool(gaussian),
-        crossover=crossover if decides_hard and are_independent and not channel.erases else None,
+        corrector=corrector_in_use(code),
+        wrong_sign=crossover if are_independent and not channel.erases else None,
     )
 
 

@@ -124,6 +124,12 @@ class Core(ABC):
         """Whether it or a part has such a decoder, which a quicker way must then not replace."""
         return self.has_chosen_decoder or bool(self.choices)
 
+    def runs(self, choice: Decoding) -> bool:
+        """Whether its decoder works through this decoder of a part, if its construction can."""
+        if not self.has_decoder:
+            return True
+        return self.decoding.decoder.built_in and self.decoding.decoder.name == "fast"
+
     @property
     def plugins(self) -> list[Plugin]:
         """The plugins that built the owner or its parts, or that decode them."""

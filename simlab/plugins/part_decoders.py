@@ -16,7 +16,8 @@ from simlab.plugins.records import EVERY
 def choices_in(part: Core, key: str, *, is_run: bool) -> list[Choice]:
     """Return the decoders that were chosen for a part, and for any parts of its own."""
     # Even a default counts if it is inexact, and would be dropped for the whole's own decoder.
-    is_dropped = not is_run and part.has_decoder and not part.decoding.decoder.exact
+    decoding = part.decoding if part.has_decoder and not is_run else None
+    is_dropped = decoding and not (decoding.decoder.exact or decoding.is_special)
     own = [part.decoding] if part.has_chosen_decoder or is_dropped else []
     return [Choice(key, each, is_run) for each in (*own, *(c.decoding for c in part.choices))]
 
@@ -56,10 +57,9 @@ def heir(whole: Core) -> Any:
 def settle(whole: Core) -> None:
     """Warn of each choice that a new construction ignores, and keep only those that it runs."""
     used = whole.decoding if whole.has_decoder else None
-    runs_parts = not used or (used.decoder.built_in and used.decoder.name == "fast")
-    running = tuple(choice for choice in whole.choices if choice.is_run and runs_parts)
+    running = tuple(each for each in whole.choices if each.is_run and whole.runs(each.decoding))
     for key, decoding, is_run in whole.choices:
-        if (is_run and runs_parts) or (used and used.spec == decoding.spec):
+        if (is_run and whole.runs(decoding)) or (used and used.spec == decoding.spec):
             continue
         name, serves_it = whole.owner.name, decoding.decoder.name in whole.decoders
         way_out = "leave it out" + f", or name it as the decoder of {name} itself" * serves_it

@@ -8,8 +8,10 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 
 from simlab.base.arrays import norms
+from simlab.codes.code import Code
 from simlab.codes.decoders import direct, hard
 from simlab.codes.neighbours import ListedWords
+from simlab.errors import InputError
 from simlab.lattices.lattice import Lattice
 from simlab.lattices.neighbours import spectrum
 from simlab.lattices.voronoi import is_rectangular
@@ -19,7 +21,7 @@ from simlab.links.profile import BitProfile, Profile
 from simlab.links.snr import Axis, esn0_over_ebn0_db
 from simlab.plugins.decodable import core_of
 from simlab.theory import capacity, finite_length, formulas, uncoded
-from simlab.theory.union import union_bound
+from simlab.theory.union import Terms, union_bound
 
 Name = Literal[
     "exact",
@@ -96,6 +98,13 @@ def _exact_for_code(link: Profile, bits: BitProfile) -> Iterator[Curve]:
             yield Curve("ber", binary.crossover)
         elif gaussian and (symbol := uncoded.modulated(bits.modem.mapper)):
             yield from _of_block(uncoded.Block(symbol, n, gaussian))
+    elif (corrector := bits.corrector) and bits.are_independent:
+        chance, size = (
+            bits.wrong_sign or float,
+            corrector.symbol_bits,
+        )  # A BEC's level is its chance.
+        most = (corrector.distance - 1) // (1 if link.channel.erases else 2)
+        yield Curve("bler", lambda x: formulas.more_than(most, n // size, size, chance(x)))
     elif bits.linear and (crossover := bits.crossover):
         corrected = hard.leader_weights(bits.linear)
         yield Curve("bler", lambda x: formulas.hard_block_errors(n, corrected, crossover(x)))
@@ -103,13 +112,25 @@ def _exact_for_code(link: Profile, bits: BitProfile) -> Iterator[Curve]:
 
 def _union(link: Profile) -> Iterator[Curve]:
     if link.bits and (code := link.bits.linear) and (union := union_bound(link, link.bits)):
-        yield Curve("bler", partial(union, code.weight_distribution))
-        if direct.fits(code):
-            ones = ListedWords(code).message_weights
-            yield Curve("ber", partial(union, {w: ones[w] / code.dimension for w in ones}))
+        for metric, terms in _union_terms(code):
+            yield Curve(metric, partial(union, terms))
     elif (lattice := _decoded_lattice(link)) and not link.channel.fades:
         shells = spectrum(lattice)
         yield Curve("bler", lambda sigma: union_terms(shells, link.dimensions, sigma).sum())
+
+
+def _union_terms(code: Code) -> Iterator[tuple[Literal["bler", "ber"], Terms]]:
+    """List a code's words if they are few. Otherwise a convolutional code's trellis has them."""
+    if (events := core_of(code).structure.spectrum) and not direct.fits(code):
+        try:
+            yield from zip(("bler", "ber"), events.terms(), strict=True)
+            return
+        except InputError:
+            pass  # The weights of its words may still be within reach.
+    yield "bler", code.weight_distribution
+    if direct.fits(code):
+        ones = ListedWords(code).message_weights
+        yield "ber", {w: ones[w] / code.dimension for w in ones}
 
 
 def _sphere(link: Profile) -> Iterator[Curve]:

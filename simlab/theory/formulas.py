@@ -27,6 +27,11 @@ def any_of(count: float, chance: float) -> float:
     return -math.expm1(count * math.log1p(-chance)) if chance < 1 else 1.0
 
 
+def more_than(most: int, symbols: int, symbol_bits: int, p: float) -> float:
+    """Return the chance that more than `most` symbols are hit, if each bit is with chance p."""
+    return float(bdtrc(most, symbols, any_of(symbol_bits, p)))
+
+
 def hard_block_errors(n: int, corrected: Integers, p: float) -> float:
     """Return the block error rate of hard decoding, if each of n bits is wrong with probability p.
 

@@ -2,7 +2,9 @@
 
 import math
 
+from simlab.errors import InputError
 from simlab.links.profile import BitProfile, Profile
+from simlab.plugins.decodable import core_of
 
 _QUICK_WEIGHTS = 26  # A walk through 2^26 codewords takes under a second.
 
@@ -25,8 +27,15 @@ def _of_code(link: Profile, bits: BitProfile) -> float | None:
         return mapper.least_squared_distance
     if not (code and mapper.is_antipodal and (is_hard or link.why_not_ml is None)):
         return None
-    if min(code.dimension, code.length - code.dimension) > _QUICK_WEIGHTS - code.length // 256:
+    is_quick = (
+        min(code.dimension, code.length - code.dimension) <= _QUICK_WEIGHTS - code.length // 256
+    )
+    if not (known := code if is_quick else core_of(code).structure.spectrum):
+        return None
+    try:
+        distance = known.min_distance
+    except InputError:
         return None
     # Hard decisions first fail at the lightest pattern that is not always corrected.
-    flipped = (code.min_distance + 1) // 2 if is_hard else code.min_distance
+    flipped = (distance + 1) // 2 if is_hard else distance
     return mapper.least_squared_distance * flipped

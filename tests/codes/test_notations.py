@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import simlab
-from simlab.codes.free_distance import free_distance, heller_bound
+from simlab.codes.convolutional.free_distance import free_distance, heller_bound
 from simlab.experiments.running import plan_for
 
 # These are convolutional codes of the greatest or nearly the greatest free distance, in octal.
@@ -135,7 +135,7 @@ def test_a_primitive_polynomial_that_is_one_in_both_bases():
 def test_a_puncturing_pattern_as_positions():
     parent = {"code": "convolutional", "polynomials": [5, 7], "dimension": 4}
     for pattern in ([1, 1, 0, 1, 1, 0], 2 * [1, 1, 0, 1, 1, 0], np.array([1, 1, 0])):
-        with pytest.warns(simlab.InputWarning, match=r"write positions: \[2, 5, 8, 11\]"):
+        with pytest.warns(simlab.InputWarning, match=r"write pattern: \[1, 1, 0"):
             simlab.code("punctured", parent=parent, positions=pattern)
     with pytest.warns(simlab.InputWarning, match="names a place more than once"):
         assert simlab.code("punctured", parent=parent, positions=[11, -1]).length == 11

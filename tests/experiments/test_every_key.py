@@ -33,7 +33,14 @@ PARAMETERS = [
     (
         "code",
         "convolutional",
-        {"polynomials": [[5, 7], [7, 5]], "dimension": [4, 5], "termination": [None, "truncated"]},
+        {
+            "polynomials": [[6, 7], [7, 5]],
+            "dimension": [4, 5],
+            "termination": [None, "truncated"],
+            "feedback": [None, 7],
+            "puncture": [None, ["11", "10"]],
+            "newest": [None, "lowest"],
+        },
     ),
     ("code", "linear", {"generator": [[[1, 1]], [[1, 0]]]}),
     ("code", "linear", {"parity_check": [[[1, 1]], [[1, 0]]]}),
@@ -73,6 +80,28 @@ PARAMETERS = [
     ),
     ("code", "polar", {"length": [4], "information_positions": [[2, 3], [1, 3]]}),
     ("code", "nr-polar", {"dimension": [20, 21], "length": [64, 66], "link": [None, "downlink"]}),
+    (
+        "code",
+        "lte-turbo",
+        {"dimension": [40, 48], "length": [200, 99], "redundancy_version": [None, 1]},
+    ),
+    (
+        "code",
+        "reed-solomon",
+        {
+            "n": [7, 6],
+            "k": [3, 4],
+            "symbol_bits": [None, 4],
+            "primitive_polynomial": [None, 0xD],
+            "first_root": [None, 0],
+        },
+    ),
+    ("code", "product", {"rows": [HAMMING, EVEN], "columns": [HAMMING, EVEN]}),
+    (
+        "code",
+        "concatenated",
+        {"outer": [EVEN, "golay24"], "inner": [HAMMING, "uncoded"], "depth": [None, 2]},
+    ),
     ("code", "crc", {"dimension": [9, 10], "crc": ["crc6", "crc11"]}),
     ("code", "permutation", {"initial": [[1, 2], [1, 3]], "signs": [None, "all"]}),
     *(("code", n, {"length": [4, 6]}) for n in ("uncoded", "repetition", "even-weight", "d2n")),
@@ -83,6 +112,7 @@ PARAMETERS = [
         {"subcode": [EVEN, {"code": "d2n", "length": 4}], "glue": [["1000"], ["0000"]]},
     ),
     ("code", "punctured", {"parent": [HAMMING, EVEN], "positions": [[1], [2]]}),
+    ("code", "punctured", {"parent": [HAMMING], "pattern": ["1110", "11110"]}),
     ("code", "repeated", {"parent": [HAMMING, EVEN], "times": [2, 3]}),
     ("lattice", "e8", {"scale": [None, 2]}),
     ("lattice", "d4", {"rotation": [None, "diverse"]}),
@@ -101,6 +131,7 @@ FADING = ERRORS | {"modulation": "16qam", "channel": {"name": "rayleigh", "coher
 POLAR = ERRORS | {
     "schemes": [{"code": "polar", "length": 64, "dimension": 32, "crc": "crc6", "decoder": "scl"}]
 }
+TURBO = ERRORS | {"schemes": [{"code": "lte-turbo", "dimension": 40, "decoder": "iterative"}]}
 POINTS = ERRORS | {"schemes": [E8 | {"bits_per_dim": 1}]}
 MOMENTS = {"kind": "second-moment", "samples": 100, "schemes": [E8]}
 RATES = MOMENTS | {"kind": "rate-distortion", "sweep": {"bits_per_dim": 2}, "theory": False}
@@ -140,6 +171,10 @@ SETTINGS = [
     ),
     (POLAR, "schemes[0].decoder.list_size", "2"),
     (POLAR, "schemes[0].decoder.adaptive", "true"),
+    *(
+        (TURBO, f"schemes[0].decoder.{key}", value)
+        for key, value in [("iterations", "1"), ("rule", "log-map"), ("factor", "0.3")]
+    ),
     (FADING, "channel.coherence", "6"),
     (ERRORS | {"channel": {"name": "rician", "k_factor_db": 0}}, "channel.k_factor_db", "9"),
     (ERRORS | {"channel": {"name": "rician", "k_factor_db": 0}}, "channel.coherence", "9"),
@@ -258,7 +293,7 @@ def test_so_is_an_argument_that_nothing_uses():
 
 @pytest.mark.parametrize("theory", [["union"], True])
 def test_a_bound_that_is_out_of_reach_for_one_scheme_gets_a_warning(theory):
-    long = {"code": "convolutional", "polynomials": [5, 7], "dimension": 66, "label": "Long"}
+    long = {"code": "bch", "length": 127, "dimension": 64, "label": "Long"}
     with pytest.warns(simlab.InputWarning, match="union is left out for Long, since the weights"):
         result = simulate([long, GOLAY], ebn0_db=1, stop=blocks(10), theory=theory)
     assert set(result.theory.query("curve == 'union'")["scheme"]) == {"golay24"}

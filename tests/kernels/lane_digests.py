@@ -31,6 +31,10 @@ def digests():
     for name in ("sc", "scl"):
         polar = simlab.code("polar", length=64, dimension=30, crc="crc6", decoder=name)
         functions[name] = polar.closest, 64
+    for rule in ("max-log", "log-map"):
+        turbo = simlab.code("lte-turbo", dimension=40, decoder={"name": "iterative", "rule": rule})
+        functions[f"turbo {rule}"] = turbo.closest, 132
+    functions["bcjr"] = simlab.code("hamming", m=4).soft_decode, 15
     functions["noise"] = lambda x: add_noise(x, 0.3, np.random.default_rng(0)), 24
 
     found = {}

@@ -22,6 +22,8 @@ CONSTRUCTIONS = {
     ("code", "repeated"): (GOLAY, lambda part: {"parent": part, "times": 2}),
     ("code", "supercode"): (GOLAY, lambda part: {"subcode": part, "glue": [2 * [1] + 22 * [0]]}),
     ("code", "direct-sum"): (GOLAY, lambda part: {"parts": ["golay24", part]}),
+    ("code", "product"): (GOLAY, lambda part: {"rows": part, "columns": "uncoded"}),
+    ("code", "concatenated"): (GOLAY, lambda part: {"outer": part, "inner": "uncoded"}),
     ("lattice", "construction-a"): (GOLAY, lambda part: {"code": part}),
     ("lattice", "construction-b"): (GOLAY, lambda part: {"code": part}),
     ("lattice", "direct-sum"): (D4, lambda part: {"parts": [part]}),
@@ -57,7 +59,7 @@ def outcome(kind, name, parameters, calls):
 
 
 def test_every_construction_is_listed():
-    holders = {"parent", "parts", "subcode", "sublattice", "code"}
+    holders = {"parent", "parts", "subcode", "sublattice", "code", "rows", "outer"}
     entries = [*registry.entries("code"), *registry.entries("lattice")]
     assert {(e.kind, e.name) for e in entries if holders & {*e.parameters.names}} == {
         *CONSTRUCTIONS
@@ -78,6 +80,8 @@ def test_a_parts_decoder(kind, name, exact, form):
         expected = "warned" if name in MATRIX_ONLY else "run"
     else:
         expected = "run" if kind == "code" else "refused"
+    if name == "product":  # It asks a part only for soft output, which the spy does not have.
+        expected = "warned"
     assert outcome(kind, name, parameters(part), calls) == expected
 
 

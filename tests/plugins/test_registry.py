@@ -107,6 +107,10 @@ def test_decoders_do_not_depend_on_the_order_of_imports(first):
         "ldpc": "bp",
         "nr-ldpc": "bp",
         "polar": "scl",
+        "reed-solomon": "bounded",
+        "lte-turbo": "iterative",
+        "product": "iterative",
+        "concatenated": "serial",
         "nr-polar": "scl",
     }
 

@@ -12,9 +12,9 @@ from simlab.base.arrays import Closest, Floats, Integers, read_only
 from simlab.codes import gf2
 from simlab.codes.binary_code import BinaryCode
 from simlab.codes.code import Code, as_code
+from simlab.codes.correctors import Correct, erased_rows
 from simlab.codes.decoders import general
 from simlab.codes.decoders.elementary import sign
-from simlab.codes.structure import Correct
 from simlab.errors import InputError
 from simlab.kernels.codes import binary
 from simlab.kernels.links import signalling
@@ -35,12 +35,6 @@ def of_signs(code: Code, heaviest: int) -> Correct:
         message = f"hard decoding needs n − k ≤ {_MAX_REDUNDANCY} or an exact decoder, but {error}"
         raise InputError(message, key="decoder") from None
     return lambda received: (closest(sign(received)), np.ones(len(received), bool))
-
-
-def erased_rows(received: Floats) -> Integers:
-    """Return the numbers of the rows that have an erasure. Usually there are none."""
-    erased = received == 0
-    return np.flatnonzero(erased.any(axis=1)) if erased.any() else np.empty(0, np.intp)
 
 
 def _exact_decoder(code: Code) -> Closest:

@@ -1,74 +1,116 @@
-"""Berlekamp–Massey decoding of a primitive narrow-sense BCH code.
+"""The stages that BCH and Reed–Solomon decoding share: Berlekamp–Massey, and Chien's search.
 
-`powers[e]` is α^e, for e up to twice the length, and `logs` is its inverse. Place i of a word holds
-the coefficient of x^(n − 1 − i).
+The code's zeros are powers of β = α^step. An error in the coefficient of x^p has the locator β^p.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from simlab.base.arrays import Floats, Integers
-from simlab.kernels.compiling import kernel, stage
+from simlab.kernels.codes.binary import lowest_one
+from simlab.kernels.compiling import stage, wide
+from simlab.kernels.simd.lanes import as_bits
+from simlab.kernels.simd.moves import RUN, load_run, store_run
+
+Symbols = NDArray[np.uint16]
+Numbers = NDArray[np.uint32]
+SPAN = 8 * RUN  # `Tables.runs` can be read so far from any start.
+_U = np.uint64
+
+
+class Tables(NamedTuple):
+    """A field of N + 1 elements. The logarithm of 0 is 2N, and the powers from there on are 0."""
+
+    powers: Symbols
+    logs: Numbers
+    step: int
+    # For degrees d from 1 on, the run α^e·β^(d·i) for i = 0, 1, … is at `runs[0, starts[d, e]:]`.
+    runs: Symbols
+    starts: Numbers
 
 
 @stage
-def _times(a: int, b: int, powers: Integers, logs: Integers) -> int:
-    return powers[logs[a] + logs[b]] if a and b else 0
+def times(field: Tables, a: int, b: int) -> int:
+    return wide(field.powers[field.logs[_U(a)] + field.logs[_U(b)]])
 
 
 @stage
-def _locator(syndromes: Integers, powers: Integers, logs: Integers, room: Integers) -> int:
-    """Leave the error locator in `room[0]`, and return the length of its recurrence."""
+def quotient(field: Tables, a: int, b: int) -> int:
+    return wide(field.powers[_U(field.logs[_U(a)] + (len(field.logs) - 1) - field.logs[_U(b)])])
+
+
+@stage
+def add_run(field: Tables, degree: int, exponent: int, sums: Symbols, count: int) -> None:
+    """Add α^exponent·β^(degree·i) to `sums[0, i]`, for i below `count` and up to a whole run."""
+    order = len(field.logs) - 1
+    if not degree:
+        for i in range(0, count, RUN):
+            run = load_run(sums, 0, i)
+            store_run(sums, 0, i, run ^ (run ^ run) + field.powers[_U(exponent)])
+        return
+    if degree < len(field.starts):
+        for first in range(0, count, SPAN):
+            if first:
+                exponent = (exponent + degree * field.step * SPAN) % order
+            start = wide(field.starts[_U(degree), _U(exponent)]) - first
+            for i in range(first, min(first + SPAN, count), RUN):
+                store_run(sums, 0, i, load_run(sums, 0, i) ^ load_run(field.runs, 0, start + i))
+        return
+    stride = degree * field.step % order
+    for i in range(count):
+        sums[0, i] ^= field.powers[_U(exponent)]
+        exponent += stride - order * (exponent + stride >= order)
+
+
+@stage
+def find_locator(field: Tables, syndromes: Symbols, erased: int, stride: int, room: Symbols) -> int:
+    """Turn the erasures' locator in `room[0]` into that of the errors too, and return its length.
+
+    Past its degree `erased`, that row must hold zeros. The other two rows are working room. In a
+    binary code every other discrepancy is 0, and a `stride` of 2 skips those.
+    """
     locator, earlier, saved = room[0], room[1], room[2]
-    for i in range(len(locator)):
-        locator[i] = earlier[i] = i == 0
-    length, shift, last = 0, 1, 1
-    for step in range(0, len(syndromes), 2):  # In a binary code, every other discrepancy is 0.
-        discrepancy = syndromes[step]
+    for i in range(erased + 1):
+        earlier[i] = locator[i]
+    length = earlier_length = erased
+    shift, last = 1, 1
+    for step in range(erased, len(syndromes), stride):
+        discrepancy = wide(syndromes[_U(step)])
         for i in range(1, length + 1):
-            discrepancy ^= _times(locator[i], syndromes[step - i], powers, logs)
+            discrepancy ^= times(field, locator[_U(i)], syndromes[_U(step - i)])
         if discrepancy:
-            factor = powers[logs[discrepancy] + len(logs) - 1 - logs[last]]
-            for i in range(len(locator)):
+            factor, grows = quotient(field, discrepancy, last), 2 * length <= step + erased
+            for i in range((length + 1) * grows):
                 saved[i] = locator[i]
-            for i in range(shift, len(locator)):
-                locator[i] ^= _times(factor, earlier[i - shift], powers, logs)
-            if 2 * length <= step:
-                length, shift, last = step + 1 - length, 0, discrepancy
-                earlier, saved = saved, earlier
-        shift += 2
+            for i in range(earlier_length + 1):
+                locator[_U(i + shift)] ^= times(field, factor, earlier[i])
+            if grows:
+                length, earlier_length = step + 1 + erased - length, length
+                shift, last, earlier, saved = 0, discrepancy, saved, earlier
+        shift += stride
     return length
 
 
-@kernel
-def correct(
-    words: Floats, radius: int, powers: Integers, logs: Integers, found: NDArray[np.bool_]
-) -> None:
-    """Correct the ±1 `words` in place. Where `found` is false, a word is left as it was."""
-    n, syndromes = words.shape[1], np.empty(2 * radius, np.int64)
-    room, places = np.empty((3, 2 * radius + 1), np.int64), np.empty(n, np.int64)
-    for row in range(len(words)):
-        ones = 0
-        for i in range(n):
-            places[ones] = n - 1 - i
-            ones += words[row, i] < 0
-        syndromes[:] = 0
-        for exponent in places[:ones]:
-            power, stride = exponent, 2 * exponent % n
-            for j in range(0, 2 * radius, 2):
-                syndromes[j] ^= powers[power]
-                power += stride - n * (power + stride >= n)
-        for j in range(1, 2 * radius, 2):
-            syndromes[j] = _times(syndromes[j // 2], syndromes[j // 2], powers, logs)
-        errors, roots = _locator(syndromes, powers, logs, room), 0
-        if 0 < errors <= radius:
-            places[:] = 1  # Chien's search: entry i becomes the locator's value at α^(i + 1).
-            for degree in range(1, errors + 1):
-                power = logs[room[0, degree]]
-                for i in range(n if room[0, degree] else 0):
-                    power += degree - n * (power + degree >= n)
-                    places[i] ^= powers[power]
-            roots = n - np.count_nonzero(places)
-        found[row] = roots == errors
-        for i in range(n if 0 < roots == errors else 0):
-            words[row, i] *= 1 if places[i] else -1
+@stage
+def find_places(
+    field: Tables, locator: Symbols, degree: int, length: int, sums: Symbols, places: Numbers
+) -> bool:
+    """List the powers p of x that are wrong, and return whether `degree` of them are in the word.
+
+    Those are where the locator, with its coefficients reversed, is 0 at β^p.
+    """
+    for i in range(0, length, RUN):
+        zeros = load_run(sums, 0, i)
+        store_run(sums, 0, i, zeros ^ zeros)
+    for power in range(degree + 1):
+        coefficient = locator[_U(degree - power)]
+        if coefficient:
+            add_run(field, power, wide(field.logs[coefficient]), sums, length)
+    found = 0
+    for i in range(0, length, RUN):
+        roots = _U(as_bits(load_run(sums, 0, i) == 0)) & _U((1 << min(RUN, length - i)) - 1)
+        while roots:
+            places[found] = i + lowest_one(roots)
+            found, roots = found + 1, roots & roots - _U(1)
+    return found == degree

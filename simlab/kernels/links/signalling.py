@@ -42,7 +42,7 @@ def mapped(words: Words, row: int, table: Words, part: int) -> np.uint64:
 
 
 @stage
-def _negatives(rows: Floats, row: int, column: int, end: int) -> np.uint64:
+def negatives(rows: Floats, row: int, column: int, end: int) -> np.uint64:
     """Return a word with bit j % 64 set where `rows[row, j]` is negative, for column ≤ j < end."""
     word = _U(0)
     while column + 8 <= end:
@@ -91,7 +91,7 @@ def count_wrong_bits(words: Words, decided: Floats, counted: Words, wrong: Integ
     for row in range(len(words)):
         wrong[row] = 0
         for part in range(words.shape[1]):
-            word = words[row, part] ^ _negatives(decided, row, 64 * part, min(n, 64 * part + 64))
+            word = words[row, part] ^ negatives(decided, row, 64 * part, min(n, 64 * part + 64))
             wrong[row] += weight(word & counted[part])
 
 
@@ -116,7 +116,7 @@ def correct_signs(
         signs[i] = -1 if values[i] < 0 else 1
     for row in range(len(received)):
         for part in range(word.shape[1]):
-            word[0, part] = _negatives(received, row, 64 * part, min(n, 64 * part + 64))
+            word[0, part] = negatives(received, row, 64 * part, min(n, 64 * part + 64))
         syndrome = np.int64(mapped(word, 0, checker, 0))
         found[row] = flips[syndrome] >= 0
         while syndrome and found[row]:

@@ -13,7 +13,8 @@ from simlab.theory.curves import LIMITS, USUAL, Name, curves, limit
 
 _SMOOTH_POINTS = 81
 _HOLDS_FOR = {
-    "exact": "uncoded PSK, PAM and QAM, Z^n, and hard decisions on independent bits if n − k ≤ 24",
+    "exact": "uncoded PSK, PAM and QAM, Z^n, and on independent bits the decoder bounded, or hard "
+    "decisions if n − k ≤ 24",
     "union": "codes on BPSK or QPSK and lattices on AWGN, with exact or hard decoders, where the "
     "weights or short vectors are within reach",
     "sphere": "lattices under lattice decoding, on AWGN",
@@ -33,13 +34,14 @@ def evaluate(link: Profile, names: Sequence[Name] | bool, sweep: Sweep) -> Evalu
     """Evaluate the named theories, or for True the usual ones, at and between the points."""
     records, out_of_reach = result = Evaluated([], {})
     axis, values = sweep.axis, _smooth(sweep)
+    gives_up = link.bits and link.bits.corrector
     for name in USUAL if names is True else names or ():
         if name in LIMITS:
             place = limit(name, link, axis)
             records += [] if place is None else [TheoryRecord(name=name, values=[place])]
             continue
-        if names is True and any(record.name == "exact" for record in records):
-            continue  # Bounds add nothing to an exact curve.
+        if names is True and any(record.name == "exact" for record in records) and not gives_up:
+            continue  # Bounds add nothing to an exact curve, unless its decoder is far from ML.
         try:
             found = curves(name, link)
         except InputError as error:
