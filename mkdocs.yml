@@ -42,6 +42,9 @@ nav:
       - docs/figures.md
       - docs/qam-and-lattices.md
       - docs/bch-codes.md
+      - docs/convolutional.md
+      - docs/reed-solomon.md
+      - docs/turbo.md
       - docs/ldpc.md
       - docs/polar.md
       - docs/links.md

@@ -16,6 +16,7 @@ RUNS = {
     "lattices-and-qam": "E8 and Leech beside 16-, 64- and 256-QAM",
     "short-codes": "Five (128,64) codes, beside the RCU bound and the metaconverse",
     "ldpc-and-ml": "5G's (128,64) LDPC code under BP, BP with OSD, and ML",
+    "concatenated": "Reed–Solomon (255,223) around the K = 7 code, and around Golay",
     "gain-ebn0": "Golay, E8 and Leech against Eb/N0",
     "half-bit": "Golay, E8 and Leech at half a bit per dimension",
     "receivers": "Leech with lattice, MMSE and ML decoding",
