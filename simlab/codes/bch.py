@@ -27,7 +27,8 @@ def bch(length: int, dimension: int, primitive_polynomial: int | None = None) ->
     n = whole_number("length", length, 3, (1 << fields.MOST_BITS) - 1)
     k = whole_number("dimension", dimension, 1, n)
     if n & (n + 1):
-        raise InputError(f"length must be one less than a power of 2, not {n}", key="length")
+        message = f"length must be one less than a power of 2, not {n}; for a shortened code, use"
+        raise InputError(f"{message} shortened, or cyclic with its polynomial", key="length")
     m = n.bit_length()
     zeros, radius = _zeros(fields.field(m), k)
     field = fields.field(m, primitive_polynomial)

@@ -232,11 +232,8 @@ class BinaryCore(CodebookCore):
     def _by_codewords(self, rows: Floats, *, exact: bool) -> Floats:
         """Return the LLRs that follow from all codewords, or from the likeliest of each kind."""
         largest = float(np.finfo(rows.dtype).max)
-        is_safe = find_peak(rows) * self.width < largest
-        if is_safe and self.structure.max_log and not exact:
+        if self.structure.max_log and not exact and find_peak(rows) * self.width < largest:
             return self.structure.max_log(rows)
-        if is_safe and rows.dtype == np.float32 and self.trellis.fits_lanes:
-            return self.trellis.posterior_in_lanes(rows, exact=exact)
         llrs = self.trellis.posterior(rows, exact=exact)
         return np.where(np.isinf(llrs), llrs, llrs.clip(-largest, largest)).astype(rows.dtype)
 

@@ -7,6 +7,7 @@ import numpy as np
 from simlab.base.arrays import Bits, read_only
 from simlab.codes import gf2
 from simlab.codes.encoders import Encoder, SystematicEncoder
+from simlab.codes.limits import check_dense
 from simlab.errors import InputError
 
 _WHOLE_ENTRIES = 1 << 22  # Up to this size, one matrix takes the whole message to its remainder.
@@ -24,15 +25,15 @@ def dividing_encoder(
         )
     if dimension <= piece:
         return SystematicEncoder(remainders(dimension))
-    return _InPieces(dimension, remainders(piece))
+    return _InPieces(dimension, remainders, piece)
 
 
 class _InPieces(Encoder):
     """Divides a piece at a time. The remainder so far is added to the start of the next piece."""
 
-    def __init__(self, dimension: int, remainders: Bits) -> None:
-        super().__init__(dimension + remainders.shape[1], dimension)
-        self._piece, self._divide = len(remainders), gf2.LinearMap(remainders)
+    def __init__(self, dimension: int, remainders: Callable[[int], Bits], piece: int) -> None:
+        super().__init__(dimension + (matrix := remainders(piece)).shape[1], dimension)
+        self._remainders, self._piece, self._divide = remainders, piece, gf2.LinearMap(matrix)
         self.message_positions = read_only(np.arange(dimension))
 
     def __call__(self, messages: Bits) -> Bits:
@@ -42,3 +43,7 @@ class _InPieces(Encoder):
             piece[:, : remainder.shape[1]] ^= remainder
             remainder = self._divide(piece)
         return np.hstack([messages, remainder])
+
+    def parity_check(self) -> Bits:
+        check_dense("the parity checks", checks := self.length - self.dimension, self.length)
+        return np.hstack([self._remainders(self.dimension).T, np.eye(checks, dtype=np.uint8)])

@@ -14,6 +14,7 @@ from simlab.codes.encoders import BitMap, FunctionEncoder
 from simlab.codes.limits import check_length
 from simlab.codes.parts import decoded_part
 from simlab.codes.structure import Iteration, Structure
+from simlab.errors import InputError
 from simlab.plugins.registering import register_code
 
 NAME = "product"
@@ -22,6 +23,8 @@ NAME = "product"
 # Hamming code, that gives a quarter fewer errors at 2.75 dB than the constant that is best at 2 dB.
 _MAX_LOG_FACTORS, _LOG_MAP_FACTORS = (0.35, 0.8), (0.45, 1.0)
 _LARGEST = 4096  # LLRs are clipped here, since a posterior less its input must not be lost.
+# Belief propagation grows as sure of a wrong word as of the right one, so it is held to this.
+_LARGEST_ESTIMATE = 10
 
 
 @register_code(NAME)
@@ -49,6 +52,21 @@ class _Array:
         across, down = self.rows.encoder, self.columns.encoder
         arrays = words.reshape(-1, down.length, across.length)
         return _both_ways(arrays, across.messages_of, down.messages_of)
+
+    def check(self) -> None:
+        for key, part in (("rows", self.rows), ("columns", self.columns)):
+            try:
+                refusal = None if part.decoding.soft else part.trellis.refusal()
+            except InputError as error:
+                refusal = str(error)
+            if refusal:
+                raise InputError(f"the code of the {key} is too large for soft output: {refusal}")
+
+    def doubt(self, settings: Iteration) -> str | None:
+        parts = (part for part in (self.rows, self.columns) if not part.decoding.soft)
+        if (states := max((part.trellis.states for part in parts), default=0)) < 1 << 19:
+            return None
+        return f"a part's trellis has {states:,} states, so a block will take seconds or minutes"
 
     def __call__(self, llrs: Floats, settings: Iteration) -> Decisions:
         return decided_in_chunks(partial(self._decide, settings), llrs, 8 * llrs.shape[1])
@@ -79,10 +97,15 @@ class _Array:
 
 def _extrinsic(part: BinaryCore, arrays: Floats, settings: Iteration) -> Floats:
     """Use the soft output of the part's decoder if it has any, and otherwise the code's own."""
-    method = None if part.decoding.soft else "exact" if settings.is_exact else "max-log"
-    rows = np.ascontiguousarray(arrays).reshape(-1, part.width)
-    gain = part.posterior(rows, method) - rows
-    return gain.clip(-_LARGEST, _LARGEST, out=gain).reshape(arrays.shape)
+    rows, is_exact = np.ascontiguousarray(arrays).reshape(-1, part.width), settings.is_exact
+    if part.decoding.soft:
+        posterior, most = part.posterior(rows), _LARGEST_ESTIMATE
+    elif (is_exact or not part.structure.max_log) and part.trellis.fits_lanes:
+        posterior, most = part.trellis.posterior_in_lanes(rows, exact=is_exact), _LARGEST
+    else:
+        posterior, most = part.posterior(rows, "exact" if is_exact else "max-log"), _LARGEST
+    gain = posterior - rows
+    return gain.clip(-most, most, out=gain).reshape(arrays.shape)
 
 
 def _both_ways(arrays: Bits, across: BitMap, down: BitMap) -> Bits:

@@ -1,9 +1,8 @@
 """What a construction knows about its code beyond the encoder, and hands to `built_code`."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple, Self
+from typing import NamedTuple, Protocol, Self
 
 from simlab.base.arrays import Closest, Floats, Integers
 from simlab.codes.convolutional.spectrum import Spectrum
@@ -19,6 +18,18 @@ class Iteration(NamedTuple):
     iterations: int
     is_exact: bool  # Each part sums over all its words, and does not take just the likeliest.
     factor: float | None  # Extrinsic values are scaled by this. None leaves it to the code.
+
+
+class Iterating(Protocol):
+    """A code's own iterative decoder."""
+
+    def __call__(self, llrs: Floats, settings: Iteration) -> Decisions: ...
+
+    def check(self) -> None:
+        """Raise an InputError if it cannot run at all."""
+
+    def doubt(self, settings: Iteration) -> str | None:
+        """Return any reason why simulating with it would disappoint."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +57,7 @@ class Structure:
 
     decoder: OwnDecoder | None = None  # `fast` uses this.
     serial: OwnDecoder | None = None  # These two are the decoders `serial` and `iterative`.
-    iterate: Callable[..., Decisions] | None = None
+    iterate: Iterating | None = None
     max_log: Closest | None = None  # A quicker way to the max-log LLRs than the trellis.
     corrector: Corrector | None = None  # An algebraic decoder.
     symbol_bits: int = 1  # An interleaver keeps so many neighbouring bits together.

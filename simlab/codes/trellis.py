@@ -20,7 +20,7 @@ from simlab.kernels.simd.tiles import workspace
 # The limit counts the states of all sections together. A trellis of this size takes about 150 MiB,
 # and some milliseconds for each vector.
 _MAX_STATES = 1 << 24
-_MAX_STATES_IN_LANES = 1 << 19  # These take 32 MiB.
+_MAX_STATES_IN_LANES = 1 << 21  # These take 128 MiB.
 # This bit marks a state that cannot exist, because a check that has not begun would be 1 in it.
 _NOT_BEGUN = 1 << 30
 
@@ -88,7 +88,7 @@ class Trellis:
         return self.states <= _MAX_STATES_IN_LANES
 
     def posterior_in_lanes(self, rows: Floats, *, exact: bool) -> Floats:
-        """Do the same far sooner, in float32, for rows whose sums cannot overflow."""
+        """Do the same far sooner, in float32, for rows whose values are of moderate size."""
         previous, starts = self._joined_sections
         n, widest = rows.shape[1], int(np.diff(starts).max())
         order = np.arange(n) if self.order is None else self.order

@@ -9,9 +9,11 @@ from simlab.base.arrays import Bits, Floats, Integers, read_only
 from simlab.codes import gf2, standards
 from simlab.codes.circuits import Circuit, CircuitEncoder
 from simlab.codes.code import Code, built_code
+from simlab.codes.contract import SURE_LLR
 from simlab.codes.convolutional.register import ShiftRegister
 from simlab.codes.decoded import Decisions, decided_in_chunks
-from simlab.codes.limits import MAX_LENGTH
+from simlab.codes.encoders import BitMap
+from simlab.codes.limits import MAX_LENGTH, SHORT_LENGTH
 from simlab.codes.structure import Iteration, Structure
 from simlab.errors import InputError, whole_number
 from simlab.kernels.codes import gathering
@@ -41,10 +43,11 @@ def lte_turbo(dimension: int, length: int | None = None, redundancy_version: int
         sent = _rate_matched(k, whole_number("length", length, k, MAX_LENGTH), version)
     circuit = Circuit(k)
     word = _encoded(circuit, order := interleaver(k))
-    decoder = _Decoder(np.array([np.arange(k), order], np.uint32), sent)
     encode = circuit.map_to(word if sent is None else word[sent])
+    decoder = _Decoder(np.array([np.arange(k), order], np.uint32), sent, encode)
     encoder = CircuitEncoder(encode, decoder.messages_of)
-    encoder.check_one_to_one("so few bits are sent that", "length")
+    if encoder.length <= SHORT_LENGTH:  # A longer code has only the decoder's `doubt`.
+        encoder.check_one_to_one("so few bits are sent that", "length")
     return built_code(encoder, Structure(iterate=decoder))
 
 
@@ -91,6 +94,22 @@ def _rate_matched(k: int, length: int, version: int) -> Integers:
 class _Decoder:
     orders: Integers
     sent: Integers | None
+    encode: BitMap
+
+    def check(self) -> None:
+        pass
+
+    def doubt(self, settings: Iteration) -> str | None:
+        messages = gf2.random_bits(
+            16, self.orders.shape[1], np.random.Generator(np.random.SFC64(0))
+        )
+        found = self(SURE_LLR * gf2.signs(self.encode(messages)), settings).message_bits
+        if np.array_equal(np.asarray(found), messages):
+            return None
+        return (
+            "decoding fails even without noise, since too few message bits are sent; send more "
+            "bits, or use redundancy_version 0, which the others are meant to follow"
+        )
 
     def __call__(self, llrs: Floats, settings: Iteration) -> Decisions:
         work = llrs.shape[1] * (1 + settings.iterations // 32)

@@ -99,12 +99,14 @@ def _exact_for_code(link: Profile, bits: BitProfile) -> Iterator[Curve]:
         elif gaussian and (symbol := uncoded.modulated(bits.modem.mapper)):
             yield from _of_block(uncoded.Block(symbol, n, gaussian))
     elif (corrector := bits.corrector) and bits.are_independent:
-        chance, size = (
-            bits.wrong_sign or float,
-            corrector.symbol_bits,
-        )  # A BEC's level is its chance.
-        most = (corrector.distance - 1) // (1 if link.channel.erases else 2)
-        yield Curve("bler", lambda x: formulas.more_than(most, n // size, size, chance(x)))
+        size, erases = corrector.symbol_bits, link.channel.erases
+        most = (corrector.distance - 1) // (1 if erases else 2)
+
+        def out_of_reach(level: float) -> float:
+            chance = bits.wrong_sign(level) if bits.wrong_sign else level  # The latter is a BEC's.
+            return formulas.more_than(most, n // size, size, chance)
+
+        yield Curve("bler", out_of_reach)
     elif bits.linear and (crossover := bits.crossover):
         corrected = hard.leader_weights(bits.linear)
         yield Curve("bler", lambda x: formulas.hard_block_errors(n, corrected, crossover(x)))

@@ -130,6 +130,7 @@ def test_a_cyclic_code_is_recognised_as_a_shortened_bch_code(field):
     polynomial = hex(int("".join(map(str, last_row[-193:])), 2))
     code = simlab.code("cyclic", length=32400, polynomial=polynomial, decoder="bounded")
     assert (flipped(code, 12), flipped(code, 13)) == ((True, False), (False, True))
+    assert not (code.parity_check @ code.encode(np.arange(code.dimension) % 3 // 2) % 2).any()
 
 
 def test_a_cyclic_code_keeps_a_true_distance_above_the_designed_one():

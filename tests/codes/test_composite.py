@@ -7,6 +7,7 @@ from running import Z, blocks, simulate
 from scipy.special import logsumexp
 
 import simlab
+from simlab.plugins.decodable import core_of
 
 HAMMING, EVEN = simlab.code("hamming", m=3), simlab.code("even-weight", length=4)
 RS = {"code": "reed-solomon", "n": 15, "k": 11}
@@ -32,7 +33,8 @@ def posterior(code, llrs, add):
 )
 def test_soft_output_in_float32(code, method, add):
     llrs = np.random.default_rng(0).normal(0, 4, (21, code.length)).astype(np.float32)
-    assert np.allclose(code.soft_decode(llrs, method), posterior(code, llrs, add), atol=1e-4)
+    found = core_of(code).trellis.posterior_in_lanes(llrs, exact=method == "exact")
+    assert np.allclose(found, posterior(code, llrs, add), atol=1e-4)
 
 
 def test_a_products_generator_is_the_kronecker_product():
@@ -104,3 +106,16 @@ def test_a_concatenated_code_is_its_parts_in_series(inner, depth):
 def test_sizes_that_do_not_fit_are_refused_with_a_way_out():
     with pytest.raises(simlab.InputError, match="divides 60, or a depth that is a multiple of 2"):
         simlab.code("concatenated", outer=RS, inner={"code": "even-weight", "length": 9})
+
+
+def test_a_part_that_is_decoded_by_bp_does_not_overrule_the_other():
+    """Taken at its word, it made four times the errors of the LDPC code alone."""
+    part = {"code": "nr-ldpc", "dimension": 20, "length": 40}
+    schemes = [{"code": "product", "rows": part, "columns": HAMMING}, part]
+    whole, alone = simulate(schemes, ebn0_db=4, stop=blocks(2000)).table["block_errors"]
+    assert whole < alone
+
+
+def test_soft_output_keeps_small_values_beside_known_bits():
+    llrs = np.array([1e9, 1e9, 1e9, 1e9, -1e9, 0.5, -2], np.float32)
+    assert np.allclose(HAMMING.soft_decode(llrs), HAMMING.soft_decode(llrs.astype(float)))

@@ -119,3 +119,10 @@ def test_known_and_erased_bits(rule):
 def test_refusals(keys, message):
     with pytest.raises(simlab.InputError, match=message):
         simlab.code("lte-turbo", **keys)
+
+
+@pytest.mark.parametrize("k", [1008, 6144])
+def test_an_experiment_warns_if_decoding_fails_even_without_noise(k):
+    scheme = {"code": "lte-turbo", "dimension": k, "length": k * 3 // 2, "redundancy_version": 2}
+    with pytest.warns(simlab.InputWarning, match="fails even without noise"):
+        assert simulate([scheme], ebn0_db=30, stop=blocks(9)).table["bler"][0] == 1

@@ -34,7 +34,8 @@ def digests():
     for rule in ("max-log", "log-map"):
         turbo = simlab.code("lte-turbo", dimension=40, decoder={"name": "iterative", "rule": rule})
         functions[f"turbo {rule}"] = turbo.closest, 132
-    functions["bcjr"] = simlab.code("hamming", m=4).soft_decode, 15
+    product = simlab.code("product", rows="golay23", columns={"code": "hamming", "m": 3})
+    functions["product"] = product.closest, 161
     functions["noise"] = lambda x: add_noise(x, 0.3, np.random.default_rng(0)), 24
 
     found = {}

@@ -20,7 +20,7 @@ from simlab.kernels.codes.convolutional import TAIL_BITING
 from simlab.plugins.registering import register_code
 
 _TERMINATIONS = ("zero", "tail-biting", "truncated")  # They are in the kernel's order.
-_MOST_OUTPUTS, _MOST_MEMORY = 16, 63
+_MOST_OUTPUTS, _LARGEST = 16, 2**64 - 1
 
 
 @register_code("convolutional")
@@ -34,22 +34,20 @@ def convolutional(
 ) -> Code:
     """A code of rate 1/n, or punctured from one. The highest bit taps the newest input."""
     taps = _numbers(polynomials)
-    back = (
-        [] if feedback is None else [whole_number("feedback", feedback, 1, (2 << _MOST_MEMORY) - 1)]
-    )
-    bits = max(taps + back).bit_length()
+    fed_back = 0 if feedback is None else whole_number("feedback", feedback, 1, _LARGEST)
+    bits = max(*taps, fed_back).bit_length()
     doubt = notations.of_convolutional(
-        [*polynomials], taps, is_order_given=newest is not None, feedback=sum(back)
-    ) or (notations.of_feedback(feedback, back[0], [*polynomials]) if back else None)
+        [*polynomials], taps, is_order_given=newest is not None, feedback=fed_back
+    ) or notations.of_feedback(feedback, fed_back, [*polynomials])
     if newest is not None and choice("newest", newest, ("highest", "lowest")) == "lowest":
-        taps, back = ([mirrored(p, bits) for p in each] for each in (taps, back))
+        taps, fed_back = [mirrored(p, bits) for p in taps], mirrored(fed_back, bits)
     with doubting(doubt):
-        if back and back[0].bit_length() < bits:
+        if fed_back and fed_back.bit_length() < bits:
             message = f"feedback must tap the newest input, which is the {newest or 'highest'} of"
             raise InputError(f"{message} {bits} bits", key="feedback")
         register = ShiftRegister(
             polynomials=tuple(taps),
-            feedback=back[0] if back else 1 << bits - 1,
+            feedback=fed_back or 1 << bits - 1,
             dimension=whole_number("dimension", dimension, 1, MAX_LENGTH),
             termination=_TERMINATIONS.index(choice("termination", termination, _TERMINATIONS)),
             pattern=_pattern(puncture, len(taps)),
@@ -80,7 +78,7 @@ def _suits_viterbi(register: ShiftRegister, length: int) -> bool:
     """Past these limits, `fast` is a general decoder. That can search a length of up to 256."""
     memory, states = register.memory, register.steps << register.memory
     if length > 256:
-        return 0 < memory <= 20 and states <= (1 << 31 if memory <= 16 else 1 << 24)
+        return 0 < memory <= 20 and states <= (1 << 28 if memory <= 16 else 1 << 24)
     # At worst, a tail-biting block takes one pass for each state.
     work = states << memory * (register.termination == TAIL_BITING)
     return 0 < memory <= 20 and states <= 1 << 24 and work <= 1 << 27
@@ -100,17 +98,18 @@ def _numbers(polynomials: Sequence[object]) -> list[int]:
             "positive, and change the sign of that output's received values",
             key="polynomials",
         )
-    return [whole_number("polynomials", p, 1, (2 << _MOST_MEMORY) - 1) for p in polynomials]
+    return [whole_number("polynomials", p, 1, _LARGEST) for p in polynomials]
 
 
 def _pattern(puncture: Matrix | None, outputs: int) -> Mask:
     if puncture is None:
         return np.ones((1, outputs), bool)
     with blamed_on("puncture"):
-        if len(rows := bit_matrix("puncture", puncture)) != outputs:
+        is_one_row = isinstance(puncture, str) and set(puncture) <= {*"0123456789/ "}
+        if is_one_row or len(rows := bit_matrix("puncture", puncture)) != outputs:
             raise InputError(
-                f"puncture needs a row for each of the {outputs} polynomials, in which 1 sends "
-                f"that step's bit, but it has {len(rows)}"
+                f"puncture needs a row for each of the {outputs} polynomials and a column for each "
+                'step, as in ["101", "110"]; MATLAB\'s flat vector runs down those columns'
             )
         if not rows.any():
             raise InputError("puncture sends no bit; a 1 keeps a bit, and a 0 deletes it")

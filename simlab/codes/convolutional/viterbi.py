@@ -12,9 +12,8 @@ from simlab.codes.decoded import Decisions, decided_in_chunks
 from simlab.kernels.codes import convolutional as kernel
 from simlab.kernels.simd.tiles import workspace
 
-_KEPT_DECISIONS = (
-    1 << 22
-)  # So many are kept whole, in 8 MiB. Past that, most are found a second time.
+# So many decisions are kept whole, in 8 MiB. Past that, most are found a second time.
+_KEPT_DECISIONS = 1 << 22
 
 
 class Viterbi:

@@ -2,12 +2,10 @@
 
 from functools import partial
 
-import numpy as np
-
 from simlab.base.arrays import Floats
 from simlab.codes import batching, concatenated, product, turbo
 from simlab.codes.code import Code
-from simlab.codes.decoded import Decide, Decisions
+from simlab.codes.decoded import Decisions
 from simlab.codes.structure import Iteration, OwnDecoder
 from simlab.errors import blamed_on, choice, real_number, whole_number
 from simlab.plugins.decodable import core_of
@@ -16,20 +14,23 @@ from simlab.plugins.registering import register_decoder
 _MOST_ITERATIONS = 1000
 
 
-def _iterating(
-    code: Code, iterations: int = 8, rule: str = "max-log", factor: float | None = None
-) -> Decide:
-    iterate = core_of(code).structure.iterate
-    assert iterate
-    with blamed_on("decoder"):
-        settings = Iteration(
-            whole_number("iterations", iterations, 1, _MOST_ITERATIONS),
-            choice("rule", rule, ("max-log", "log-map")) == "log-map",
-            None if factor is None else real_number("factor", factor, 0, 1, is_open=True),
+class _Iterative:
+    def __init__(
+        self, code: Code, iterations: int = 8, rule: str = "max-log", factor: float | None = None
+    ) -> None:
+        iterate = core_of(code).structure.iterate
+        assert iterate
+        with blamed_on("decoder"):
+            settings = Iteration(
+                whole_number("iterations", iterations, 1, _MOST_ITERATIONS),
+                choice("rule", rule, ("max-log", "log-map")) == "log-map",
+                None if factor is None else real_number("factor", factor, 0, 1, is_open=True),
+            )
+            iterate.check()
+        self.decide, self.doubt = (
+            partial(iterate, settings=settings),
+            partial(iterate.doubt, settings),
         )
-        # A part that has no soft output says so now, and not in the middle of a run.
-        iterate(np.ones((1, code.length), np.float32), settings._replace(iterations=1))
-    return partial(iterate, settings=settings)
 
 
 @register_decoder(
@@ -37,12 +38,12 @@ def _iterating(
     code=[turbo.NAME, product.NAME],
     exact=False,
     input="llr",
-    design=_iterating,
+    design=_Iterative,
     cost=batching.cost_by_length,
 )
-def iterative(decide: Decide, llrs: Floats) -> Decisions:
+def iterative(design: _Iterative, llrs: Floats) -> Decisions:
     """The two parts take turns, and each hands the other its extrinsic LLRs."""
-    return decide(llrs)
+    return design.decide(llrs)
 
 
 def _in_series(code: Code) -> OwnDecoder | None:

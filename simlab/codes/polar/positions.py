@@ -30,13 +30,9 @@ def _places(numbers: Integers, length: int, count: int | None) -> Integers:
     )
     if is_mask and not (length == 2 and count == 2 and numbers.sum() == 1):
         return _of_mask(numbers > 0, count)
-    if (
-        len(numbers) > 2
-        and numbers[0] == len(numbers) - 1
-        and (np.diff(numbers[1:]) > 0).all()
-        and numbers[0] >= numbers[1]
-        and count != len(numbers)
-    ):
+    # A file may begin with the number of positions, which then stands out from their rising order.
+    is_counted = len(numbers) > 2 and numbers[1] <= numbers[0] == len(numbers) - 1
+    if is_counted and (np.diff(numbers[1:]) > 0).all() and count != len(numbers):
         _doubt(f"begins with {numbers[0]:,}, which is read as the count of the positions after it")
         numbers = numbers[1:]
     if len(np.unique(numbers)) < len(numbers):

@@ -112,9 +112,10 @@ class Planned(ABC):
         subject, spec, decoding = self.subject, self.spec, self._core.decoding
         decoder = [subject.decoder] if spec.decoder or decoding.is_inherited else []
         given = split_name(spec.decoder)[1] if spec.decoder else decoding.parameters
-        words = ", ".join(
-            [*_worded(_with_named_rotation(spec.parameters)), *details, *decoder, *_worded(given)]
-        )
+        parameters = _with_named_rotation(spec.parameters)
+        if not self.has_outside_code:
+            parameters, given = _as_written(parameters), _as_written(given)
+        words = ", ".join([*_worded(parameters), *details, *decoder, *_worded(given)])
         usual: dict[str, Any] = {
             "label": spec.label or (f"{subject.name} ({words})" if words else subject.name),
             "name": subject.name,
@@ -158,18 +159,21 @@ def _with_named_rotation(parameters: dict[str, Any]) -> dict[str, Any]:
 def _worded(parameters: dict[str, Any]) -> list[str]:
     """Return text such as `length 12` for each parameter that is a word or a number."""
     return [
-        f"{key} {_spelled(key, value)}"
+        f"{key} {value if isinstance(value, str) else format(value, '.12g')}"
         for key, value in parameters.items()
         if isinstance(value, str | numbers.Real)
     ]
 
 
-def _spelled(key: str, value: Any) -> str:
-    if isinstance(value, bool) and key in ("systematic", "adaptive"):
-        return str(value).lower()
-    if isinstance(value, int) and key in ("precoder", "feedback"):
-        return oct(value)
-    return value if isinstance(value, str) else format(value, ".12g")
+def _as_written(parameters: dict[str, Any]) -> dict[str, Any]:
+    """Spell the built-in flags as words, and the built-in polynomials in octal."""
+    flags = {key: str(v).lower() for key, v in parameters.items() if isinstance(v, bool)}
+    taps = {key: parameters.get(key) for key in ("precoder", "feedback")}
+    return (
+        parameters
+        | flags
+        | {key: oct(v) for key, v in taps.items() if type(v) is not bool and isinstance(v, int)}
+    )
 
 
 def _digest(data: object) -> str:

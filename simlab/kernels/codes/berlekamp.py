@@ -47,7 +47,8 @@ def add_run(field: Tables, degree: int, exponent: int, sums: Symbols, count: int
     if not degree:
         for i in range(0, count, RUN):
             run = load_run(sums, 0, i)
-            store_run(sums, 0, i, run ^ (run ^ run) + field.powers[_U(exponent)])
+            constant = run * 0 + field.powers[_U(exponent)]  # Every lane has that element.
+            store_run(sums, 0, i, run ^ constant)
         return
     if degree < len(field.starts):
         for first in range(0, count, SPAN):

@@ -184,7 +184,8 @@ def decode(rows: Floats, layout: Layout, room: Room, messages: Indices) -> None:
     """
     wraps, states = layout.termination == TAIL_BITING, room.decisions.shape[1]
     ends, places, best = np.empty(LANES, np.uint32), np.empty(LANES, np.uint32), np.empty(LANES)
-    bounds, final = np.empty((LANES, states)), room.saved[-HALVES * states :].reshape(-1, LANES)
+    bounds = np.empty((LANES, 1 if layout.termination == ZERO else states))
+    final = room.saved[-HALVES * states :].reshape(-1, LANES)
     for first in range(0, len(rows), LANES):
         _load(rows, first, room)
         ends[:] = 0
