@@ -1,7 +1,6 @@
 """Work on the pieces of an array, on several threads and with a progress bar."""
 
 import math
-import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -12,6 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 from tqdm import tqdm
 
+from simlab.base.bars import new_bar
 from simlab.base.cancelling import until_set
 from simlab.base.cores import available_cores
 from simlab.errors import whole_number
@@ -59,11 +59,6 @@ def keep_freed_memory() -> None:
     np.empty(_LARGER_THAN_A_PIECE, np.uint8)
 
 
-def on_terminal() -> bool:
-    """A windowed program has no standard error at all, and a logger's may lack `isatty`."""
-    return bool(getattr(sys.stderr, "isatty", lambda: False)())
-
-
 class Crew:
     """The threads that work on pieces, and the bar that counts their values."""
 
@@ -95,16 +90,11 @@ def crew(workers: int | None, values: int, quiet: bool) -> Iterator[Crew]:
     """Yield a crew for so many values. By default it has a thread for each core."""
     count = available_cores() if workers is None else whole_number("workers", workers, 1, 4096)
     keep_freed_memory()
-    pause = 0.1 if on_terminal() else 5  # A log file needs few lines.
+    quiet = quiet or values < _FEWEST_SHOWN
     with (
         ThreadPoolExecutor(count, "simlab") as executor,
-        tqdm(
-            total=values,
-            unit=" values",
-            unit_scale=True,
-            disable=quiet or sys.stderr is None or values < _FEWEST_SHOWN,
-            delay=max(pause, _QUIET_SECONDS),
-            mininterval=pause,
+        new_bar(
+            total=values, unit=" values", unit_scale=True, quiet=quiet, delay=_QUIET_SECONDS
         ) as bar,
     ):
         yield Crew(executor, count, bar)

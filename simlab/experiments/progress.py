@@ -7,7 +7,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from simlab.base.pieces import on_terminal
+from simlab.base.bars import new_bar, on_terminal
 
 _LAYOUT = "{percentage:3.0f}%|{bar:10}| {elapsed} {desc}"
 
@@ -46,15 +46,13 @@ class Progress:
 
 def say(text: str) -> None:
     """Print the text on a line of its own, above any bar."""
-    if sys.stderr is not None:
+    if on_terminal():
         tqdm.write(text, file=sys.stderr)
+    elif sys.stderr is not None:
+        print(text, file=sys.stderr, flush=True)
 
 
 @contextmanager
 def progress_bar(points: int, quiet: bool) -> Iterator[Progress]:
-    pause = 0.1 if on_terminal() else 5  # A log file needs few lines.
-    quiet = quiet or sys.stderr is None
-    with tqdm(
-        total=points, disable=quiet, bar_format=_LAYOUT, mininterval=pause, miniters=0
-    ) as bar:
+    with new_bar(total=points, quiet=quiet, bar_format=_LAYOUT, miniters=0) as bar:
         yield Progress(bar)

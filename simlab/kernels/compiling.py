@@ -67,8 +67,7 @@ def announcing(say: Callable[[str], None]) -> Iterator[None]:
         def on_start(self, started: Any) -> None:
             function = started.data["dispatcher"].py_func
             if re.search(r"_[0-9a-f]{10}_\d+$", function.__qualname__):
-                name = function.__module__.rpartition(".")[2]
-                say(f"compiling the {name} kernel for this machine, which is needed only once")
+                say("Compiling for this computer, which is needed only the first time.")
 
         def on_end(self, _: Any) -> None:
             pass
