@@ -11,7 +11,7 @@ from simlab.experiments.running import plan_for
 from simlab.formats import array_outputs, matrices, reading
 from simlab.formats.requests import Request, Use
 from simlab.plugins.decodable import core_of
-from simlab.reporting.text import aligned
+from simlab.reporting.text import aligned, described
 
 _SHOWN_ROWS, _SHOWN_COLUMNS = 3, 8
 
@@ -65,6 +65,7 @@ def _plan(checked: Plan, files: list[str]) -> str:
         shown = [f"{value:g}" for value in values if value is not None]
         shown = shown if len(shown) <= 6 else [*shown[:3], "...", shown[-1]]
         points = f"{len(values)}: {', '.join(shown)} {planned.unit}".strip() if shown else "1"
+        points = "auto" if planned.search else points
         exact = "yes" if scheme.exact else "no"
         table.append(
             [
@@ -80,7 +81,9 @@ def _plan(checked: Plan, files: list[str]) -> str:
         data["sweep"] = next(iter(data["sweep"]))
     facts = [[key, _brief(value)] for key, value in data.items() if value is not None]
     read = [*files, ""] if files else []
-    return "\n".join([*aligned(facts), "", *aligned(table), "", *read, "The experiment is valid."])
+    return "\n".join(
+        [*described(facts), "", *described(table), "", *read, "The experiment is valid."]
+    )
 
 
 def _brief(value: object) -> str:

@@ -72,6 +72,7 @@ def run(
     """Simulate an experiment, or carry on with it."""
     from simlab.experiments.derived_files import PAGE, names
     from simlab.experiments.running import RunOptions, run_as
+    from simlab.reporting.text import paragraphs
 
     if str(out) == "-":
         raise InputError("--out names a folder, which cannot go to a pipe")
@@ -87,7 +88,11 @@ def run(
         raise typer.Exit(130) from None
     if not quiet:
         written = [name for name in (*names(), PAGE) if (result.folder / name).exists()]
-        print(f"{result}\n\nIn {result.folder}: {', '.join(written)}, run.json")
+        print(
+            result,
+            *paragraphs(["", f"In {result.folder}: {', '.join(written)}, run.json"]),
+            sep="\n",
+        )
 
 
 @app.command()
@@ -129,7 +134,7 @@ def gain(
         str, typer.Option("--format", metavar="NAME", help="text, csv, markdown or latex.")
     ] = "text",
 ) -> None:
-    """Show the coding gains at a target error rate."""
+    """Show the SNR and the coding gain at an error rate, by default the run's target."""
     from simlab.experiments.kinds.error_rate import gains
     from simlab.experiments.result import load
 

@@ -1,6 +1,7 @@
 """The text that `simlab list` and `simlab info` print."""
 
 import inspect
+import textwrap
 from contextlib import suppress
 
 from simlab import catalog
@@ -14,27 +15,66 @@ from simlab.errors import InputError
 from simlab.lattices.lattice import Lattice
 from simlab.plugins import records, registry
 from simlab.plugins.decodable import core_of
-from simlab.reporting.text import aligned
+from simlab.reporting import text
+
+# The built-in entries are listed under these headings. Those of plugins follow, under their own.
+_ALGEBRAIC = "golay24 golay23 hamming bch reed-solomon reed-muller simplex qr cyclic crc"
+_ON_GRAPHS = "convolutional lte-turbo ldpc nr-ldpc polar nr-polar"
+_SIMPLE = "uncoded repetition even-weight d2n permutation linear"
+_GROUPS = {
+    "code": {
+        "Algebraic codes": _ALGEBRAIC,
+        "Convolutional, turbo, LDPC and polar codes": _ON_GRAPHS,
+        "Simple codes, and your own matrix": _SIMPLE,
+    },
+    "lattice": {},
+}
+_MADE_OF_OTHERS = {"parent", "parts", "subcode", "sublattice", "code", "rows", "outer"}
 
 
 def listing() -> str:
-    """Return the table of everything that is registered, for `simlab list`."""
+    """Return everything that is registered, in groups, for `simlab list`."""
     table = []
     for kind in records.KINDS:
-        table.append([f"{kind.upper()}S", "PARAMETERS", "DECODERS (the default first)"])
-        for entry in registry.entries(kind):
-            parameters = ", ".join(entry.parameters.names)
-            decoders = registry.decoders_for(kind, records.Listing(entry))
-            table.append([entry.name, parameters, ", ".join(decoders)])
-        table.append(["", "", ""])
+        groups: dict[str, list[list[str]]] = {heading: [] for heading in _GROUPS[kind]}
+        for entry in sorted(
+            registry.entries(kind), key=lambda e: _heading(e) != f"{kind.title()}s"
+        ):
+            groups.setdefault(_heading(entry), []).append(_listed(entry))
+        for heading, rows in groups.items():
+            table += [[heading.upper()], ["  NAME", "PARAMETERS", "DECODERS"], *rows, [""]]
     for other in ("channel", "modulation", "source", "coding"):
-        table.append([f"{other.upper()}S", "PARAMETERS", ""])
-        for name, component in registry.components(other).items():
-            table.append([name, ", ".join(component.parameters.names), ""])
-        table.append(["", "", ""])
-    return "\n".join(
-        [*aligned(table), "Every lattice also takes scale and rotation. See: simlab info NAME"]
+        named = registry.components(other).items()
+        rows = [[f"  {name}", ", ".join(each.parameters.names), ""] for name, each in named]
+        if not any(parameters for _, parameters, _ in rows):  # Bare names need no line each.
+            rows = [[f"  {line}"] for line in textwrap.wrap(", ".join(dict(named)), 56)]
+        table += [[f"{other.upper()}S"], *rows, [""]]
+    general = {kind: ", ".join(registry.decoders_for(kind, None)) for kind in records.KINDS}
+    notes = [
+        "The first decoder is the default. Within their limits, any linear code also has "
+        f"{general['code']}, and any lattice has {general['lattice']}.",
+        "Every lattice also takes scale and rotation. See: simlab info NAME",
+    ]
+    return "\n".join([*text.sections(table), *text.paragraphs(notes)])
+
+
+def _heading(entry: records.Entry) -> str:
+    kinds = f"{entry.kind.title()}s"
+    if not entry.built_in:
+        return f"{kinds} of plugins"
+    if _MADE_OF_OTHERS & {*entry.parameters.names}:
+        return f"{kinds} that are built from others"
+    listed = (
+        heading for heading, names in _GROUPS[entry.kind].items() if entry.name in names.split()
     )
+    return next(listed, kinds)
+
+
+def _listed(entry: records.Entry) -> list[str]:
+    default, *others = registry.decoders_for(entry.kind, records.Listing(entry)).values() or [None]
+    own = [default, *(each for each in others if each and records.EVERY not in each.serves)]
+    decoders = ", ".join(each.name for each in own if each)
+    return [f"  {entry.name}", ", ".join(entry.parameters.names), decoders]
 
 
 def details(name: str) -> str:
@@ -69,7 +109,7 @@ def _details(listing: records.Listing, built: Codebook | Lattice | None) -> str:
         facts |= _constants(built)
     elif entry.function is bch.bch:
         defaults = ((m, written_out(fields.field(m).polynomial)) for m in range(2, 17))
-        facts |= {f"default polynomial at length {2**m - 1}": text for m, text in defaults}
+        facts |= {f"default polynomial at length {2**m - 1}": shown for m, shown in defaults}
     decoders = []
     known = core_of(built).decoders if built else registry.decoders_for(entry.kind, listing)
     for decoder in known.values():
@@ -79,10 +119,10 @@ def _details(listing: records.Listing, built: Codebook | Lattice | None) -> str:
             decoders.append(["", "", f"Parameters: {', '.join(taken)}"])
     return "\n".join(
         [
-            f"{name} ({entry.kind}): {_summary(entry.function)}",
-            *aligned([["", key, str(value)] for key, value in facts.items()]),
+            *text.paragraphs([f"{name} ({entry.kind}): {_summary(entry.function)}"]),
+            *text.described([["", key, str(value)] for key, value in facts.items()]),
             "Decoders, the default first:",
-            *aligned([["", *row] for row in decoders]),
+            *text.described([["", *row] for row in decoders]),
         ]
     )
 

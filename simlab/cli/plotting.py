@@ -39,7 +39,9 @@ def plot(
     ] = None,
     metric: Annotated[
         str | None,
-        _text("NAME", "What -o shows: ber, bler, bler_2d, undetected, nsm, mse or gap_db."),
+        _text(
+            "NAME", "What -o shows: ber, bler, bler_2d, undetected, required, nsm, mse or gap_db."
+        ),
     ] = None,
     axis: Annotated[
         str | None, _text("NAME", "Such as ebn0_db; also what SNR means in a CSV.")
@@ -53,11 +55,15 @@ def plot(
     xlim: Annotated[str | None, _text("A,B", "Such as 0,8. Either may be left out.")] = None,
     ylim: Annotated[str | None, _text("A,B", "Such as 1e-7,1.")] = None,
     legend: Annotated[str | None, _text("below|inside|none", "[default: below]")] = None,
+    against: Annotated[
+        str | None, _text("length|message_bits|rate", "The x axis of the plot required.")
+    ] = None,
 ) -> None:
     """Redraw a run's plots, or overlay runs and others' curves."""
     given = {"style": style, "size": size, "title": title, "legend": legend}
-    given |= {"xlim": xlim, "ylim": ylim}
+    given |= {"xlim": xlim, "ylim": ylim, "against": against}
     keys = {key: value for key, value in given.items() if value is not None}
+    metric = metric or (output and against and "required") or None
     print(*_plot_paths(paths, output, metric, axis, formats or [], keys), sep="\n")
 
 

@@ -7,7 +7,17 @@ from simlab.engine.counts import ErrorCounts, Moments
 from simlab.engine.intervals import ber_interval, bler_interval
 
 Reason = Literal[
-    "block_errors", "precision", "max_blocks", "max_seconds", "samples", "skipped", "interrupted"
+    "block_errors",
+    "precision",
+    "max_blocks",
+    "max_seconds",
+    "samples",
+    "skipped",
+    "interrupted",
+    # A search has ended as it met its target, fell below the floor, or came to an end of the axis.
+    "target",
+    "floor",
+    "sweep",
 ]
 
 

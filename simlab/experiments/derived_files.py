@@ -78,7 +78,7 @@ def write_plots(
                     pictures.setdefault(metric, path.name)
                 else:
                     path.unlink()
-    text = report.report(run, list(pictures.values()))
+    text = report.report(run, [pictures[metric] for metric in usual if metric in pictures])
     with _dispensable(path := folder / "report.md"):
         if _ours(path, wanted=True):
             write_atomically(path, text.encode())

@@ -17,6 +17,7 @@ from simlab.experiments.kinds.kind import Layers, Presentation, measured_metrics
 from simlab.formats.requests import listed
 from simlab.reporting import drawing
 from simlab.reporting.chart import Chart
+from simlab.reporting.imported_curves import ImportedCurves
 from simlab.reporting.looks import Look
 from simlab.reporting.page import document
 
@@ -37,7 +38,7 @@ def chart_of(
     if isinstance(first, Presentation) and not others:
         stored = first.keys_for(first.record.experiment.get("plot") or {}, metric)
     look = look_of(stored | dict(keys))
-    return _kind(layers).chart(layers, axis, metric), look
+    return _kind(layers).chart_for(layers, axis, metric, look), look
 
 
 def plot(
@@ -54,8 +55,10 @@ def page(
     """Return a web page that opens at that plot, and offers every other that the layers share."""
     axis, metric = _shared_axis(layers, axis), _shared_metric(layers, metric)
     shared: Sequence[str] = known.all_metrics()
+    if len({str(getattr(layer, "target", None)) for layer in layers.values()}) > 1:
+        shared = [name for name in shared if name != "required"]
     for layer in layers.values():
-        shared = measured_metrics(layer.table, shared)
+        shared = [name for name in shared if name in _metrics_of(layer)]
     _mention_undrawn(layers, shared)
     views = []
     for name in dict.fromkeys([metric, *shared]):
@@ -90,6 +93,12 @@ def _mention_undrawn(layers: Layers, drawn: Sequence[str]) -> None:
             )
 
 
+def _metrics_of(layer: Presentation | ImportedCurves) -> list[str]:
+    if isinstance(layer, Presentation):
+        return layer.drawn_metrics()
+    return measured_metrics(layer.table, known.all_metrics())
+
+
 def _kind(layers: Layers) -> type[Presentation]:
     runs = (type(layer) for layer in layers.values() if isinstance(layer, Presentation))
     return next(runs, error_rate.KIND.presentation)
@@ -109,7 +118,7 @@ def _shared_axis(layers: Layers, wanted: str | None) -> str:
 def _shared_metric(layers: Layers, wanted: str | None) -> str:
     """Refuse a metric that one layer lacks, so that no file is silently left off the plot."""
     metrics = known.all_metrics()
-    measured = {name: measured_metrics(layer.table, metrics) for name, layer in layers.items()}
+    measured = {name: _metrics_of(layer) for name, layer in layers.items()}
     for metric in [choice("metric", wanted, metrics)] if wanted else metrics:
         if all(metric in each for each in measured.values()):
             return metric

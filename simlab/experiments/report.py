@@ -5,22 +5,24 @@ import html
 from collections.abc import Sequence
 
 from simlab.experiments.kinds.kind import Presentation
-from simlab.reporting import markdown
+from simlab.reporting import markdown, text
 from simlab.reporting.tables import html_table
-from simlab.reporting.text import aligned
 
 MARK = "<!-- Written by simlab, and replaced by every run. -->"
 _RERUN = 'import simlab\nsimlab.run(simlab.load(".").experiment, out="again")'
 
 
 def summary(run: Presentation) -> str:
-    return "\n".join([*aligned(run.printed_table()), *run.table_key(), *notes(run)])
+    table = text.figures(run.printed_table(), run.main_columns, "See results.csv.")
+    return "\n".join([*table, *text.paragraphs([*run.table_key(), *notes(run)]), *run.conclusion()])
 
 
 def as_html(run: Presentation, picture: bytes | None) -> str:
     """Return the summary for a notebook, under a PNG of the plot if there is one."""
     parts = [html_table(run.printed_table())]
     parts += [f"<p>{html.escape(line)}</p>" for line in (*run.table_key(), *notes(run))]
+    if lines := run.conclusion():
+        parts.append(f"<pre>{html.escape(chr(10).join(lines))}</pre>")
     if picture:
         source = f"data:image/png;base64,{base64.b64encode(picture).decode()}"
         parts.insert(0, f'<img alt="The plot of {html.escape(run.record.name)}" src="{source}">')

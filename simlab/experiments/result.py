@@ -107,14 +107,16 @@ class Result:
         xlim: Sequence[float | None] | None = None,
         ylim: Sequence[float | None] | None = None,
         legend: str | None = None,
+        against: str | None = None,
     ) -> Figure:
         """Draw one of the run's plots. What is not given is as under the experiment's `plot`.
 
         Parameters
         ----------
         metric : str, optional
-            "ber", "bler", "bler_2d" or "undetected" for error rates, "nsm" for second moments, and
-            "mse" or "gap_db" for quantizers. The default is the first of these that was measured.
+            "ber", "bler", "bler_2d", "undetected" or, with a target, "required" for error rates;
+            "nsm" for second moments; and "mse" or "gap_db" for quantizers. The default is the first
+            of these that was measured.
         ax : matplotlib.axes.Axes, optional
             Draw on these axes, in your own fonts, and not in a new figure.
         style : str, optional
@@ -127,6 +129,8 @@ class Result:
             The range of each axis. An end that is None fits the data.
         legend : str, optional
             "below", "inside" or "none". The default is below a new figure, and inside `ax`.
+        against : str, optional
+            "length", "message_bits" or "rate": the x axis of "required", which is then the default.
 
         Returns
         -------
@@ -147,11 +151,11 @@ class Result:
         >>> figure.savefig("golay.pdf")
         """
         given: dict[str, object] = {"style": style, "size": size, "title": title, "legend": legend}
-        given |= {"xlim": xlim, "ylim": ylim}
+        given |= {"xlim": xlim, "ylim": ylim, "against": against}
         keys = {key: value for key, value in given.items() if value is not None}
         if isinstance(metric, Axes):
             raise InputError("the first argument is the metric; write plot(ax=...)", key="metric")
-        chart, look = overlay.chart_of(self._layers, metric, keys=keys)
+        chart, look = overlay.chart_of(self._layers, metric or (against and "required"), keys=keys)
         if ax is None:
             return drawing.figure_of(chart, look, for_pyplot=True)
         if not isinstance(ax, Axes):
@@ -175,7 +179,7 @@ class Result:
         ----------
         bler, ber, bler_2d : float
             The target: a block error rate, a bit error rate, or an error rate per two real
-            dimensions. Give exactly one.
+            dimensions. Give one, or none for the experiment's own `target`.
         baseline : str, optional
             The label of the scheme that gains are measured from. The default is no coding, in
             closed form.
@@ -184,7 +188,8 @@ class Result:
         -------
         pandas.DataFrame
             One row for each scheme, with the SNR and `gain_db` in dB, and their 95% intervals.
-            What the sweep cannot tell is NaN, and `note` says why.
+            What the sweep cannot tell is NaN, and `note` says why. The last columns are the
+            scheme's `length`, `message_bits` and `bits_per_dim`.
 
         Raises
         ------
@@ -199,7 +204,7 @@ class Result:
         >>> result.gain(ber=1e-5)["gain_db"].round(1).tolist()
         [4.1]
         """
-        metric, target = gains.one_target(bler=bler, ber=ber, bler_2d=bler_2d)
+        metric, target = gains.one_target(self._run.record, bler=bler, ber=ber, bler_2d=bler_2d)
         return gains.gains(self._run, metric, target, baseline)
 
 

@@ -8,12 +8,15 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import closing
 from datetime import UTC, datetime
+from functools import partial
 from importlib import metadata
 from typing import Any, NamedTuple
 
 from simlab.base.text_files import printable
+from simlab.engine.stopping import Rule
 from simlab.engine.streams import STREAM_VERSION, batches, is_whole
 from simlab.engine.workers import Workers
+from simlab.experiments.kinds.planned import Search
 from simlab.experiments.plan import Plan
 from simlab.experiments.progress import Progress
 from simlab.experiments.remote_task import remote_task
@@ -45,6 +48,9 @@ def blank_record(plan: Plan, workers: int, command: str | None) -> RunRecord:
     )
 
 
+_Measure = Callable[[PointRecord, Rule, float | None], None]
+
+
 class _Reached(NamedTuple):
     """How far a point has come."""
 
@@ -65,18 +71,44 @@ class Run:
         self._name = uuid.uuid4().hex
         self._replayers = [Replayer(planned) for planned in plan.schemes]
         self._next_save = time.monotonic() + _SAVE_SECONDS
-        uses: Counter[str] = Counter()
-        for row, point in enumerate(record.points):
-            planned = plan.schemes[point.scheme]
-            key = planned.key(point := planned.with_method(point))
-            if self._work and key not in self._work:
-                for former in set(planned.former_keys(point)) & set(self._work):
-                    self._work[key] = _renamed(self._work.pop(former), key)
-            uses[key] += 1
-            # No digest sees into every object, so such schemes never share work with another.
-            is_twin = uses[key] > 1 and planned.has_users_objects
-            record.points[row] = point.but(key=f"{key}+{uses[key]}" if is_twin else key)
-            self._set_stale_work_aside(record.points[row])
+        self._uses: Counter[str] = Counter()
+        self._searched = sorted({p.value or 0 for p in self._work.values() if p.goal})
+        record.points[:] = [self._keyed(point) for point in record.points]
+        for index, planned in enumerate(plan.schemes):
+            if planned.search:
+                self._recall(index, planned.search)
+
+    def _keyed(self, point: PointRecord) -> PointRecord:
+        """Give a row its method, and the key under which its work is stored."""
+        planned = self._plan.schemes[point.scheme]
+        key = planned.key(point := planned.with_method(point))
+        if self._work and key not in self._work and not planned.search:
+            for former in set(planned.former_keys(point)) & set(self._work):
+                self._work[key] = _renamed(self._work.pop(former), key)
+        self._uses[key] += 1
+        # No digest sees into every object, so such schemes never share work with another.
+        is_twin = self._uses[key] > 1 and planned.has_users_objects
+        point = point.but(key=f"{key}+{self._uses[key]}" if is_twin else key)
+        self._set_stale_work_aside(point)
+        return point
+
+    def _recall(self, index: int, search: Search) -> None:
+        """Give a search the rows of all the points that it has been to in earlier runs."""
+        (first,) = self._rows_of(index)
+        for value in (value for value in self._searched if value != first.value):
+            if (row := self._keyed(search.blank(index, value))).key in self._work:
+                self._place(row)
+            else:
+                self._uses[(row.key or "").partition("+")[0]] -= 1
+
+    def _rows_of(self, index: int) -> list[PointRecord]:
+        return [point for point in self._record.points if point.scheme == index]
+
+    def _place(self, row: PointRecord) -> None:
+        """Put a search's row among those of its scheme, in place of any that has its value."""
+        rows = [p for p in self._record.points if (p.scheme, p.value) != (row.scheme, row.value)]
+        place = sum((p.scheme, p.value or 0) < (row.scheme, row.value or 0) for p in rows)
+        self._record.points[:] = [*rows[:place], row, *rows[place:]]
 
     def _set_stale_work_aside(self, blank: PointRecord) -> None:
         """Leave under the point's key only work that its plugins, as they are now, would repeat.
@@ -107,38 +139,72 @@ class Run:
         return self._record.model_copy(update={"points": points, "kept": kept})
 
     def simulate(self, workers: Workers, progress: Progress, save: Callable[[], None]) -> None:
-        """Take each scheme from its noisiest point on, until it says that its sweep has ended."""
-        points = self._record.points
         for index, planned in enumerate(self._plan.schemes):
-            rows, ended = [row for row, point in enumerate(points) if point.scheme == index], False
-            for row in sorted(rows, key=lambda row: planned.place_in_sweep(points[row])):
-                if ended or points[row].stopped_by == "skipped":
-                    points[row] = points[row].but(stopped_by="skipped", weight=1)
-                else:
-                    if self._current(points[row]).stopped_by == "interrupted":
-                        self._measure(points[row], workers, progress, save)
-                        self._save_if_due(save)
-                    ended = planned.ends_sweep(self._current(points[row]))
-                progress.end_point()
+            measure = partial(self._measure, workers, progress, save)
+            if planned.search:
+                self._search(index, planned.search, measure, progress)
+            else:
+                self._sweep(index, measure, progress)
+
+    def _sweep(self, index: int, measure: _Measure, progress: Progress) -> None:
+        """Take a scheme from its noisiest point on, until it says that its sweep has ended."""
+        planned, points, ended = self._plan.schemes[index], self._record.points, False
+        rows = [row for row, point in enumerate(points) if point.scheme == index]
+        for row in sorted(rows, key=lambda row: planned.place_in_sweep(points[row])):
+            if ended or points[row].stopped_by == "skipped":
+                points[row] = points[row].but(stopped_by="skipped", weight=1)
+            else:
+                if self._current(points[row]).stopped_by == "interrupted":
+                    progress.announce(f"{self._title(points[row])}: preparing")
+                    measure(points[row], planned.rule, None)
+                ended = planned.ends_sweep(self._current(points[row]))
+            progress.end_point()
+
+    def _search(self, index: int, search: Search, measure: _Measure, progress: Progress) -> None:
+        """Let a scheme choose its points. Until it has done so, all its rows are unfinished."""
+        progress.announce(f"{self._plan.schemes[index].description.label}: preparing")
+        while True:
+            points = [self._current(row) for row in self._rows_of(index)]
+            if isinstance(step := search.next_point(index, points), str):
+                break
+            known = [row for row in self._rows_of(index) if row.value == step.value]
+            self._place(row := (known[0] if known else self._keyed(step)).but(goal=step.goal))
+            if work := self._work.get(row.key or ""):
+                self._work[row.key or ""] = work.but(goal=row.goal)
+            measure(row, search.rule_for(row), search.progress(points))
+        for point in points:
+            self._place(point.but(stopped_by=step))
+        self._record.schemes[index] = search.described(points)
+        progress.end_point()
 
     def _current(self, blank: PointRecord) -> PointRecord:
         """Return a row with its work so far, and the reason that ends it, if any does."""
-        point = self._work.get(blank.key or "")
+        point, planned = self._work.get(blank.key or ""), self._plan.schemes[blank.scheme]
         if blank.stopped_by == "skipped" or not (point and point.counts):
             return blank
-        rule = self._plan.schemes[blank.scheme].rule
-        share, reason = rule.progress(point.counts, point.seconds or 0)
+        if planned.search:
+            return point.but(scheme=blank.scheme, stopped_by=blank.stopped_by)
+        share, reason = planned.rule.progress(point.counts, point.seconds or 0)
         return point.but(scheme=blank.scheme, stopped_by=reason if share >= 1 else "interrupted")
 
+    def _title(self, point: PointRecord) -> str:
+        planned = self._plan.schemes[point.scheme]
+        place = "" if point.value is None else f", {point.value:g} {planned.unit}".rstrip()
+        return planned.description.label + place
+
     def _measure(
-        self, blank: PointRecord, workers: Workers, progress: Progress, save: Callable[[], None]
+        self,
+        workers: Workers,
+        progress: Progress,
+        save: Callable[[], None],
+        blank: PointRecord,
+        rule: Rule,
+        shown_share: float | None,
     ) -> None:
-        planned, key = self._plan.schemes[blank.scheme], blank.key or ""
-        title = planned.description.label
-        title += "" if blank.value is None else f", {blank.value:g} {planned.unit}".rstrip()
-        progress.announce(f"{title}: preparing")
+        """Add batches until the rule is met. The bar shows that progress, or `shown_share`."""
+        planned, key, title = self._plan.schemes[blank.scheme], blank.key or "", self._title(blank)
         point = self._work.get(key) or planned.tuned(blank)
-        point = point.resume or point
+        point = (point.resume or point).but(goal=blank.goal)
         trial = planned.trial(point)
         cost = trial.cost_per_block
         if not workers.remote:
@@ -150,7 +216,7 @@ class Run:
             if workers.remote
             else trial
         )
-        wanted = batches(cost, planned.rule.most, first=point.batches)
+        wanted = batches(cost, rule.most, first=point.batches)
         start = time.perf_counter() - (point.seconds or 0)
         with closing(workers.run(sent, wanted)) as outcomes:
             latest, due = _Reached(point.counts, point.batches, point.seconds or 0), 0.0
@@ -162,14 +228,16 @@ class Run:
                         point = point.but(replay=replayer.evidence(counts))
                     total = latest.counts + counts if latest.counts else counts
                     latest = _Reached(total, latest.batches + 1, time.perf_counter() - start)
-                    share, _ = planned.rule.progress(total, latest.seconds)
-                    if share >= 1:
-                        return
-                    if latest.seconds >= due:  # Small batches come too fast to record each one.
+                    share, _ = rule.progress(total, latest.seconds)
+                    # Small batches come too fast to record each one.
+                    if share >= 1 or latest.seconds >= due:
                         self._work[key] = shown = point.advanced(*latest)
-                        progress.show(share, f"{title}: {planned.progress_text(shown)}")
+                        text = f"{title}: {planned.progress_text(shown)}"
+                        progress.show(share if shown_share is None else shown_share, text)
                         self._save_if_due(save)
                         due = latest.seconds + _UPDATE_SECONDS
+                    if share >= 1:
+                        return
             finally:
                 if latest.counts:
                     self._work[key] = point.advanced(*latest)

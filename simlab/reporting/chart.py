@@ -44,6 +44,7 @@ class Scale:
     log: bool = False
     descending: bool = False
     span: Span = (None, None)
+    base: int = 10  # A logarithmic axis of base 2 has plain numbers, as lengths are written.
     names: tuple[str, ...] = ()  # If it has any, the axis lists these at 0, 1, 2 and so on.
 
 

@@ -83,6 +83,8 @@ class _Drawing:
             axis.set_ticks(range(len(scale.names)), [wrapped(text, 24) for text in scale.names])
             for text in axis.get_ticklabels():
                 keep_literal(text)
+        elif scale.log and scale.base == 2:
+            ticks.mark_doublings(axis)
         elif scale.log:
             ticks.mark_decades(axis)
         else:

@@ -51,6 +51,7 @@ class Look:
     xlim: Span = (None, None)
     ylim: Span = (None, None)
     legend: str | None = None  # By default it is below a new figure, and inside the user's axes.
+    against: str | None = None  # The plot `required` has this size along its x axis.
 
 
 def span_of(scale: Scale, asked: Span, key: str) -> Span:

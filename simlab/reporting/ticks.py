@@ -4,7 +4,14 @@ import math
 
 import numpy as np
 from matplotlib.axis import Axis
-from matplotlib.ticker import Locator, LogFormatterSciNotation, MaxNLocator, NullFormatter
+from matplotlib.ticker import (
+    Locator,
+    LogFormatterSciNotation,
+    LogLocator,
+    MaxNLocator,
+    NullFormatter,
+    NullLocator,
+)
 
 _MOST_LABELS = 10
 
@@ -36,3 +43,9 @@ def mark_decades(axis: Axis) -> None:
     axis.set_minor_locator(Decades(minor=True))
     axis.set_major_formatter(LogFormatterSciNotation(minor_thresholds=(math.inf, math.inf)))
     axis.set_minor_formatter(NullFormatter())
+
+
+def mark_doublings(axis: Axis) -> None:
+    axis.set_major_locator(LogLocator(2, numticks=12))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_locator(NullLocator())

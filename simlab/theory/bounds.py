@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simlab.base.arrays import Floats, real_array
-from simlab.errors import InputError, choice, whole_number
+from simlab.errors import InputError, choice, real_number, whole_number
 from simlab.links.snr import sigma_at_ebn0
+from simlab.theory import finite_length
 from simlab.theory.finite_length import BOUNDS
 
 _MAX_LENGTH = 10**6
@@ -48,3 +49,10 @@ def bound(name: str, *, length: int, dimension: int, ebn0_db: ArrayLike) -> Floa
         raise InputError("ebn0_db must be from -100 to 100", key="ebn0_db")
     rates = [formula(n, k, sigma_at_ebn0(float(value), 1, k / n)) for value in decibels.flat]
     return np.reshape(rates, decibels.shape)
+
+
+def needed_db(name: str, length: int, dimension: int, bler: float) -> float:
+    """Return the Eb/N0 at which a limit is this BLER, or NaN if it never is."""
+    n = whole_number("length", length, 1, _MAX_LENGTH)
+    k, rate = whole_number("dimension", dimension, 1, n), real_number("bler", bler, 1e-200, 0.9)
+    return finite_length.needed_db(choice("bound", name, list(BOUNDS)), n, k, rate)

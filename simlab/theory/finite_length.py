@@ -5,6 +5,8 @@ approximations, the RCU bound by that of Font-Segura, Vazquez-Vilar, Martinez, G
 and Lancho (2018). They are written in terms of Gallager's function E0(ρ), in nats.
 """
 
+import functools
+import itertools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -14,6 +16,7 @@ from scipy.optimize import brentq
 from scipy.special import erfcx, gammaln, log_ndtr, logsumexp, ndtr
 
 from simlab.base.arrays import Floats
+from simlab.links.snr import sigma_at_ebn0
 from simlab.theory.formulas import any_of
 
 # Below this σ, one wrong bit is less likely than the least float, so nothing changes any more.
@@ -155,3 +158,18 @@ BOUNDS: dict[str, Callable[[int, int, float], float]] = {
     "metaconverse": metaconverse,
     "rcu": rcu,
 }
+
+
+@functools.lru_cache(4096)
+def needed_db(name: str, n: int, k: int, bler: float) -> float:
+    """Return the Eb/N0 at which one of the `BOUNDS` is this BLER, or NaN if it never is."""
+
+    def excess(ebn0_db: float) -> float:
+        rate = BOUNDS[name](n, k, sigma_at_ebn0(ebn0_db, 1, k / n))
+        return math.log(max(rate, 1e-300) / bler)
+
+    # The bounds are slow at a high SNR, so the search for a bracket starts low.
+    for low, high in itertools.pairwise((-40, -5, 2, 5, 9, 14, 20, 30)):
+        if excess(high) < 0:
+            return float(brentq(excess, low, high, xtol=1e-4)) if excess(low) > 0 else math.nan
+    return math.nan

@@ -1,8 +1,7 @@
 """The key `for_each`, which makes one scheme for each listed value of some other keys."""
 
 import itertools
-import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,9 +11,11 @@ from simlab.errors import InputError
 from simlab.experiments.config.document import Document, Place
 from simlab.experiments.config.overrides import NAMED_KEYS, parse_key, replaced, value_at
 from simlab.experiments.config.schema import MAX_SCHEMES, is_plugin_parameter
+from simlab.experiments.config.values import ranged
 from simlab.plugins.plain_data import plain
 
 _LONGEST_WORDS = 40
+_Chosen = dict[str, tuple[int, Any]]  # Each key has a value, after the number of that in its list.
 
 
 def expanded(document: Document) -> tuple[Document, list[str]]:
@@ -28,58 +29,95 @@ def expanded(document: Document) -> tuple[Document, list[str]]:
     schemes: list[Any] = []
     words: list[str] = []
     origins: dict[Place, Place] = {}
-    lost: dict[Place, object] = {}
+    lost: dict[Place, tuple[Place, object]] = {}
     for index, scheme in enumerate(given):
         place: Place = ("schemes", index)
         varies = isinstance(scheme, Mapping) and not is_plugin_parameter(scheme, "for_each")
-        lists = _lists(scheme.get("for_each"), document, (*place, "for_each")) if varies else {}
-        if len(schemes) + math.prod(map(len, lists.values())) > MAX_SCHEMES and lists:
-            raise document.error((*place, "for_each"), f"makes over {MAX_SCHEMES:,} schemes in all")
-        for choice in itertools.product(*map(enumerate, lists.values())):
+        asked, here = scheme.get("for_each") if varies else None, (*place, "for_each")
+        choices = _choices(asked, document, here, MAX_SCHEMES - len(schemes))
+        for chosen in choices:
             made = {k: v for k, v in scheme.items() if k != "for_each"} if varies else scheme
             origins["schemes", len(schemes)] = place
-            chosen = dict(zip(lists, choice, strict=True))
             # Shorter paths go first, so that `channel` cannot undo `channel.coherence`.
-            for key in sorted(lists, key=lambda key: len(parse_key(key))):
+            for key in sorted(chosen, key=lambda key: len(parse_key(key))):
                 (number, value), path = chosen[key], parse_key(key)
-                if _is_lost(old := value_at(made, path), lists[key], document, (*place, *path)):
-                    lost[*place, "for_each", key] = old
+                is_paired = not isinstance(asked, Mapping)
+                where = (*here, number, key) if is_paired else (*here, key)
+                listed = [other[key][1] for other in choices if key in other]
+                is_default = len(listed) < len(choices)  # Some entries of a list leave this key be.
+                if not is_default and _is_lost(
+                    old := value_at(made, path), listed, document, (*place, *path)
+                ):
+                    lost.setdefault((*place, key), (where, old))
                 try:
                     made = replaced(_with_default(made, path, document.data), path, value)
                 except InputError as error:
-                    raise document.error((*place, "for_each", key), str(error)) from None
-                origins["schemes", len(schemes), *path] = (*place, "for_each", key, number)
+                    raise document.error(where, str(error)) from None
+                origins["schemes", len(schemes), *path] = where if is_paired else (*where, number)
             texts = (_worded(parse_key(key), value, n) for key, (n, value) in chosen.items())
             schemes.append(made)
             words.append(", ".join(filter(None, texts)))
-    for place, old in lost.items():
+    for place, old in lost.values():
         document.warn(place, f"replaces the value {plain(old)!s:.40}, which thus has no effect")
     return replace(document, data=document.data | {"schemes": schemes}, origins=origins), words
 
 
-def _lists(given: object, document: Document, place: Place) -> dict[str, list[Any]]:
+def _choices(given: object, document: Document, place: Place, most: int) -> list[_Chosen]:
+    """Return the values for each scheme: every combination of lists, or the entries of one list."""
     if given is None:
-        return {}
+        return [{}]
+    choices: Iterable[_Chosen]
+    if isinstance(given, list | tuple) and given:
+        for number, entry in enumerate(given):
+            _check_keys(
+                entry, document, (*place, number), "give keys, as in {length: 7, dimension: 4}"
+            )
+        choices = ({str(k): (n, v) for k, v in entry.items()} for n, entry in enumerate(given))
+    else:
+        _check_keys(given, document, place, "give a list for a key, as in {soft_bits: [1, 2, 3]}")
+        assert isinstance(given, Mapping)
+        lists = {
+            str(key): _values(values, document, (*place, key)) for key, values in given.items()
+        }
+        products = itertools.product(*map(enumerate, lists.values()))
+        choices = (dict(zip(lists, choice, strict=True)) for choice in products)
+    if len(found := list(itertools.islice(choices, max(most, 0) + 1))) > most:
+        raise document.error(place, f"makes over {MAX_SCHEMES:,} schemes in all")
+    return found
+
+
+def _values(given: Any, document: Document, place: Place) -> list[Any]:
+    is_range = (isinstance(given, str) and ":" in given) or (
+        isinstance(given, Mapping) and "start" in given
+    )
+    try:
+        if is_range:
+            return ranged(given)
+    except InputError as error:
+        raise document.error(place, str(error)) from None
+    is_list = isinstance(given, list | tuple | range) or (
+        isinstance(given, np.ndarray) and given.ndim
+    )
+    if not (is_list and len(given)):
+        raise document.error(place, f"must be a list of values, or a range, not {given!r:.60}")
+    return list(given)
+
+
+def _check_keys(given: object, document: Document, place: Place, form: str) -> None:
     if not (isinstance(given, Mapping) and given):
-        raise document.error(place, "must give a list for a key, as in {soft_bits: [1, 2, 3]}")
+        raise document.error(place, f"must {form}")
     paths: dict[Place, object] = {}
-    for key, values in given.items():
+    for key in given:
         try:
             first = paths.setdefault(parse_key(str(key)), key)
         except InputError as error:
             raise document.error((*place, key), str(error)) from None
         if first != key:
             raise document.error((*place, key), f"is the same key as {first}")
-        listed = isinstance(values, list | tuple | range) or (
-            isinstance(values, np.ndarray) and values.ndim
-        )
-        if not (listed and len(values)):
-            raise document.error((*place, key), f"must be a list of values, not {values!r:.60}")
         if key == "for_each":
             raise document.error(
                 (*place, key), "cannot vary itself; list several keys side by side"
             )
-    return {str(key): list(values) for key, values in given.items()}
 
 
 def _is_lost(old: object, listed: list[Any], document: Document, place: Place) -> bool:

@@ -58,6 +58,7 @@ class PlotKeys(Section):
     xlim: _Span | None = None
     ylim: _Span | None = None
     legend: Annotated[str, one_of("legend", *LEGENDS)] | None = None
+    against: Annotated[str, one_of("against", "length", "message_bits", "rate")] | None = None
 
     def given(self) -> dict[str, Any]:
         return self.model_dump(exclude_none=True)

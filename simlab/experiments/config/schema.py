@@ -58,7 +58,8 @@ class SchemeSpec(Section):
     lattice: Any = None
     decoder: Named | None = None
     label: Text | None = None
-    for_each: dict[str, list[Any]] | None = None  # It is expanded, and so gone, before validation.
+    # It is expanded, and so gone, before validation.
+    for_each: dict[str, list[Any] | str | dict[str, Any]] | list[dict[str, Any]] | None = None
 
     @classmethod
     def option_names(cls) -> set[str]:
@@ -156,6 +157,9 @@ def validate(document: Document, schemas: Schemas) -> Experiment:
         for key in data:
             if key in model.model_fields and key not in schemas[kind].model_fields:
                 raise document.error((key,), f"belongs to kind: {other}, but this is {kind}")
+    is_placed = isinstance(data.get("plot"), Mapping) and data["plot"].get("against") is not None
+    if is_placed and not data.get("target"):
+        raise document.error(("plot", "against"), "has no effect without a target")
     try:
         return schemas[kind].model_validate(data, context=schemas)
     except ValidationError as errors:

@@ -5,17 +5,18 @@ import numbers
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator, StringConstraints, WithJsonSchema
+from pydantic import BeforeValidator, PlainValidator, StringConstraints, WithJsonSchema
 
 from simlab.errors import InputError, InputWarning, choice, unknown, whole_number
 from simlab.formats import cells
 
+AUTO = "auto"  # Such a sweep chooses its own points.
 _MAX_POINTS = 10_000
 # The next definitions shape the JSON Schema. It accepts a number as text too, because an editor's
 # YAML parser may take one for text.
@@ -211,6 +212,19 @@ def _steps(span: Mapping[Any, object]) -> list[float]:
     return [float(start + i * step) for i in range(last + 1)]
 
 
+def ranged(value: object) -> list[int | float]:
+    """Expand a range, such as 0.5:0.5:3, in which a whole number becomes an int."""
+    points = _steps(value) if isinstance(value, Mapping) else _listed([value])
+    return [int(point) if point.is_integer() else point for point in points]
+
+
+def _or_auto(expand: Callable[[object], list[float]]) -> PlainValidator:
+    def check(value: object) -> list[float] | str:
+        return AUTO if isinstance(value, str) and value.strip().lower() == AUTO else expand(value)
+
+    return PlainValidator(check)
+
+
 def decibels(value: object) -> list[float]:
     """Expand a number, a list or a range into the points of a sweep of an SNR."""
     return _sweep_points(-100, 100, "dB", value)
@@ -218,9 +232,9 @@ def decibels(value: object) -> list[float]:
 
 Text = Annotated[str, BeforeValidator(_text)]
 FolderName = Annotated[str, BeforeValidator(_folder_name)]
-SweepPoints = Annotated[list[float], BeforeValidator(decibels), _SWEEP_SCHEMA]
+SweepPoints = Annotated[list[float] | str, _or_auto(decibels), _SWEEP_SCHEMA]
 Probabilities = Annotated[
-    list[float], BeforeValidator(partial(_sweep_points, 0, 1, "")), _SWEEP_SCHEMA
+    list[float] | str, _or_auto(partial(_sweep_points, 0, 1, "")), _SWEEP_SCHEMA
 ]
 Flag = Annotated[bool, BeforeValidator(_flag)]
 Rates = Annotated[

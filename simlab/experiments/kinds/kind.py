@@ -18,6 +18,7 @@ from simlab.experiments.storage.record import PointRecord, RunRecord
 from simlab.reporting import markdown
 from simlab.reporting.chart import Chart
 from simlab.reporting.imported_curves import ImportedCurves
+from simlab.reporting.looks import Look
 from simlab.reporting.tables import Row, as_frame
 
 
@@ -60,7 +61,8 @@ class Study(ABC):
 class Presentation(ABC):
     """A stored run as tables, text and plots. It uses only the record, and so needs no plugin."""
 
-    metrics: ClassVar[tuple[str, ...]]  # These columns can be plotted. Each has `_low` and `_high`.
+    metrics: ClassVar[tuple[str, ...]]  # A column among these has `_low` and `_high` too.
+    main_columns: ClassVar[int] = 3  # So many of the printed table's are shown on any terminal.
 
     def __init__(self, record: RunRecord) -> None:
         self.record = record
@@ -82,6 +84,11 @@ class Presentation(ABC):
     @abstractmethod
     def chart(cls, layers: "Layers", axis: str, metric: str) -> Chart:
         """Describe the plot of one or more runs that share `axis`, and that all have `metric`."""
+
+    @classmethod
+    def chart_for(cls, layers: "Layers", axis: str, metric: str, look: Look) -> Chart:
+        """Do the same, where the keys of `plot` may have a say in what is drawn."""
+        return cls.chart(layers, axis, metric)
 
     @classmethod
     def gain_readings(cls, layers: "Layers", axis: str, metric: str) -> dict[str, Any] | None:
@@ -116,9 +123,17 @@ class Presentation(ABC):
         """Return the rows of theory.csv."""
         return []
 
+    def drawn_metrics(self) -> list[str]:
+        """Return the metrics that can be plotted."""
+        return measured_metrics(self.table, self.metrics)
+
     def usual_metrics(self) -> list[str]:
         """Return the metrics that are plotted unasked."""
-        return measured_metrics(self.table, self.metrics)
+        return self.drawn_metrics()
+
+    def conclusion(self) -> list[str]:
+        """Return the lines that answer the experiment's own question, if it asks one."""
+        return []
 
     def printed_table(self) -> list[list[str]]:
         """Return the headings and then the rows, without the columns that are empty."""

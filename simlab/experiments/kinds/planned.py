@@ -6,11 +6,11 @@ import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 from simlab.base.fingerprints import fingerprint
 from simlab.codes.codebook import Codebook
-from simlab.engine.stopping import Rule
+from simlab.engine.stopping import Reason, Rule
 from simlab.engine.streams import STREAM_VERSION
 from simlab.engine.workers import Trial
 from simlab.experiments.config.schema import SchemeSpec
@@ -25,12 +25,32 @@ from simlab.plugins.plain_data import dense_spellings, plain
 Subject = Codebook | Lattice
 
 
+class Search(Protocol):
+    """Chooses a scheme's points as it goes, each from the counts of those before it."""
+
+    def blank(self, index: int, value: float) -> PointRecord:
+        """Return the point at a value, for scheme number `index`, with nothing measured yet."""
+
+    def next_point(self, index: int, points: Sequence[PointRecord]) -> PointRecord | Reason:
+        """Return a new or an old point with its next `goal`, or the reason to stop."""
+
+    def rule_for(self, point: PointRecord) -> Rule:
+        """Return the rule that takes a point to its goal."""
+
+    def progress(self, points: Sequence[PointRecord]) -> float:
+        """Estimate the share of the work that is done."""
+
+    def described(self, points: Sequence[PointRecord]) -> SchemeRecord:
+        """Return the scheme's record, with any theory drawn over these points."""
+
+
 class Planned(ABC):
     """A subclass sets `description`, `rule` and `context` as it is made."""
 
     description: SchemeRecord
     rule: Rule
     context: list[object]  # Its counts depend on this, its code or lattice, and the point alone.
+    search: Search | None = None  # With one, `points` gives only the first.
     unit = ""  # The points' values are in this unit.
 
     def __init__(self, subject: Subject, spec: SchemeSpec) -> None:

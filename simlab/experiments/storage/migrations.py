@@ -36,7 +36,7 @@ def _give_each_scheme_its_link(data: Data) -> Data:
 
 
 def _keep(data: Data) -> Data:
-    """Version 2 had no counts of failures or iterations, which are 0 by default."""
+    """Version 2 had no counts of failures or iterations, and no searches. The defaults say so."""
     return data
 
 

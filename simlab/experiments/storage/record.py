@@ -74,6 +74,7 @@ class SchemeRecord(BaseModel):
     # These are given only for a plugin's modulation. A complex point takes two numbers.
     modulation_points: list[float] = []
     values_per_symbol: Literal[1, 2] = 1
+    family: str | None = None
 
 
 class SourceRecord(BaseModel):
@@ -113,6 +114,7 @@ class PointRecord(BaseModel, frozen=True):
     seconds: float | None = None
     key: str | None = None  # The key identifies the work by its content.
     batches: NonNegativeInt = 0  # The counts hold this many batches.
+    goal: PositiveInt | None = None  # A sweep that is `auto` last asked for so many blocks here.
     # If the last batch was cut short, this is the point as it was before that batch.
     resume: "PointRecord | None" = None
     # If a plugin is involved, this holds the first batch's counts and then the scheme's probe. A

@@ -109,6 +109,8 @@ def _axis(scale: Scale, span: Span) -> Json:
         "zeroline": False,
         "automargin": True,
     }
+    if scale.base == 2:
+        axis["tickvals"] = [1 << power for power in range(18)]
     if scale.names:
         axis |= {
             "tickvals": list(range(len(scale.names))),

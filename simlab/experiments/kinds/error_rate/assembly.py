@@ -97,7 +97,7 @@ def _check_axis(channel: Channel, sweep: Sweep) -> None:
             "decisions on a channel with noise use soft_bits: 1",
             key="channel",
         )
-    elif (most := max(sweep.probability)) > binary.worst:
+    elif (most := max(sweep.points, default=0)) > binary.worst:
         raise InputError(
             f"{channel} carries nothing at a probability of {binary.worst:g}, but the sweep goes "
             f"on to {most:g}",

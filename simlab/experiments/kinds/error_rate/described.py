@@ -77,6 +77,15 @@ def stored_mapper(scheme: SchemeRecord) -> Mapper | None:
     )
 
 
+def length_of(scheme: SchemeRecord) -> int:
+    """Return the bits in a binary code's word, or else the real dimensions of a block."""
+    mapper = stored_mapper(scheme)
+    if not (mapper and scheme.message_bits and scheme.bits_per_dim):
+        return scheme.dimensions
+    bits_per_value = mapper.bits_per_symbol / mapper.values_per_symbol
+    return round(scheme.message_bits * bits_per_value / scheme.bits_per_dim)
+
+
 def stored_key(record: RunRecord, index: int, key: str) -> Any:
     """Return a key of the scheme of that number, or else the experiment's default for it."""
     schemes = record.experiment.get("schemes")

@@ -3,22 +3,21 @@
 import functools
 import math
 import numbers
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from simlab.errors import InputError, unknown
-from simlab.experiments.kinds.error_rate.described import stored_channel, stored_mapper
+from simlab.experiments.kinds.error_rate.described import length_of, stored_channel, stored_mapper
+from simlab.experiments.kinds.error_rate.needs import need_of, target_of
 from simlab.experiments.kinds.kind import Presentation
-from simlab.experiments.storage.record import SchemeRecord
+from simlab.experiments.storage.record import RunRecord, SchemeRecord
 from simlab.links.channels.channel import GaussianChannel
 from simlab.links.snr import esn0_over_ebn0_db
 from simlab.links.titles import channel_title
-from simlab.reporting import latex, markdown
-from simlab.reporting.crossing import Crossing, crossing
+from simlab.reporting import latex, markdown, text
+from simlab.reporting.crossing import Crossing
 from simlab.reporting.tables import csv_bytes, known_rows
-from simlab.reporting.text import aligned
 from simlab.theory import baselines, capacity
 
 TABLE_FORMATS = ("text", "csv", "markdown", "latex")
@@ -30,11 +29,18 @@ METRIC_NAMES = {
     "bler_2d": "BLER per two dimensions",
     "undetected": "Undetected error rate",
 }
+_IN_DECIBELS = {
+    "nominal_gain_db": "Nominal gain",
+    "gap_to_limit_db": "Gap to limit",
+    "gap_to_capacity_db": "Gap to capacity",
+}
 
 
-def one_target(**targets: float | None) -> tuple[str, float]:
-    """Return the metric and rate of the one target that is not None, or raise an InputError."""
+def one_target(record: RunRecord, **targets: float | None) -> tuple[str, float]:
+    """Return the metric and rate of the one target that is not None, or else of the run's own."""
     given = [(metric, rate) for metric, rate in targets.items() if rate is not None]
+    if not given and (own := target_of(record)):
+        return own
     if len(given) != 1:
         raise InputError("give exactly one target: a BLER, a BER, or a BLER per two dimensions")
     metric, rate = given[0]
@@ -54,21 +60,24 @@ def gains(
     record, axis, table = run.record, run.record.axis, run.table
     if record.kind != "error-rate" or axis is None:
         raise InputError(f"a {record.kind} run has no error rates, and so no coding gains")
-    if axis == "probability":
+    if axis == "probability" and not target_of(record):
         raise InputError("a gain is in dB, but this run sweeps the probability of a binary channel")
     schemes = {scheme.label: scheme for scheme in record.schemes}
     if metric == "ber" and not any(scheme.message_bits for scheme in record.schemes):
         raise InputError("no scheme of this run carries bits; give a BLER")
     if baseline is not None and baseline not in schemes:
         raise InputError(unknown("baseline", baseline, schemes))
-    if baseline is None and not any(scheme.channel_keys for scheme in record.schemes):
+    is_known = any(scheme.channel_keys for scheme in record.schemes)
+    if baseline is None and not (is_known or target_of(record)):
         channel = record.schemes[0].channel
         raise InputError(f"no closed form is known for {channel}; name a scheme as baseline")
-    needs = {s: _need(table[table["scheme"] == s], axis, metric, target) for s in schemes}
+    needs = {label: need_of(record, table, i, metric, target) for i, label in enumerate(schemes)}
     rows = []
     for label, scheme in schemes.items():
         need, shift = needs[label], to_ebn0(scheme, axis)
-        if baseline is None:
+        if axis == "probability":  # Only the probability that it can bear is tabulated.
+            name, nominal, base = "", None, Crossing()
+        elif baseline is None:
             name, nominal, base = uncoded(scheme, metric, target)
         else:
             name, nominal, base = baseline, schemes[baseline].nominal_db, needs[baseline]
@@ -83,17 +92,10 @@ def gains(
         row["gap_to_limit_db"] = need.value - _number(scheme.limit_db)
         least = _capacity_db(scheme.model_dump_json(exclude={"theory"}))
         row["gap_to_capacity_db"] = need.value + to_ebn0(scheme, axis) - least
-        rows.append(row | {"note": need.note or (base.note and f"baseline: {base.note}")})
+        row["note"] = need.note or (base.note and f"baseline: {base.note}")
+        row |= {"length": length_of(scheme), "message_bits": _number(scheme.message_bits)}
+        rows.append(row | {"bits_per_dim": _number(scheme.bits_per_dim)})
     return pd.DataFrame(rows)
-
-
-def _need(curve: pd.DataFrame, axis: str, metric: str, target: float) -> Crossing:
-    """Return a scheme's crossing, whose note says so if some of its points are unfinished."""
-    found = crossing(curve, axis, metric, target)
-    if not (left := (curve["stopped_by"] == "interrupted").sum()):
-        return found
-    note = f"the run is unfinished, with {left} of {len(curve)} points left; run it again"
-    return replace(found, note=note + f" ({found.note})" * bool(found.note))
 
 
 def gain_over(base: Crossing, need: Crossing, shift: float) -> tuple[float, float, float]:
@@ -108,23 +110,41 @@ def formatted(table: pd.DataFrame, kind: str) -> str:
     if kind == "csv":
         return csv_bytes(known_rows(table)).decode().removesuffix("\n")
     if kind == "text":
-        return "\n".join(aligned(cells(table)))
+        return "\n".join(as_text(table))
     return markdown.table(cells(table)) if kind == "markdown" else latex.table(cells(table))
+
+
+def as_text(table: pd.DataFrame) -> list[str]:
+    """On a terminal the notes follow the table, which leaves its room to the figures."""
+    if not text.terminal_width():
+        return text.aligned(cells(table))
+    notes = (
+        f"{label}: {note}."
+        for label, note in zip(table["scheme"], table["note"], strict=True)
+        if note
+    )
+    lines = text.figures(cells(table.assign(note="")), 3, "A pipe or a file gets every column.")
+    return lines + text.paragraphs(notes)
 
 
 def cells(table: pd.DataFrame) -> list[list[str]]:
     """Format a table from `gains` as rows of text, with the headings first."""
-    axis = table.columns[1]
-    headings = ["Scheme", f"{AXIS_NAMES[axis]} in dB [95%]", "Over", "Gain in dB [95%]"]
-    lines = [[*headings, "Nominal gain", "Gap to limit", "Gap to capacity", "Note"]]
-    for _, row in table.iterrows():
-        plain = [
-            _decibels(row[name])
-            for name in ("nominal_gain_db", "gap_to_limit_db", "gap_to_capacity_db")
+    axis, rows = table.columns[1], [row for _, row in table.iterrows()]
+    columns = {"Scheme": list(table["scheme"])}
+    if axis == "probability":
+        ends = ([row[axis + end] for end in ("", "_low", "_high")] for row in rows)
+        columns["Probability [95%]"] = [
+            "" if math.isnan(e[0]) else "{:.4g} [{:.4g}, {:.4g}]".format(*e).replace("nan", "?")
+            for e in ends
         ]
-        need, gain = _with_interval(row, axis), _with_interval(row, "gain_db")
-        lines.append([row["scheme"], need, row["baseline"], gain, *plain, row["note"]])
-    return lines if table["note"].any() else [line[:-1] for line in lines]
+    else:
+        columns[f"{AXIS_NAMES[axis]} in dB [95%]"] = [_with_interval(row, axis) for row in rows]
+        columns["Gain in dB [95%]"] = [_with_interval(row, "gain_db") for row in rows]
+        columns["Over"] = list(table["baseline"])
+        for name, heading in _IN_DECIBELS.items():
+            columns[heading] = list(map(_decibels, table[name]))
+    columns |= {"Note": list(table["note"])} if table["note"].any() else {}
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
 def uncoded(scheme: SchemeRecord, metric: str, target: float) -> tuple[str, float | None, Crossing]:

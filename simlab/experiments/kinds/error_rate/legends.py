@@ -39,6 +39,7 @@ def merged(layers: Layers) -> tuple[pd.DataFrame, dict[str, SchemeRecord], str]:
         records = None
         if isinstance(layer, Presentation):
             records = [layer.record.schemes[point.scheme] for point in layer.record.points]
+            tables[name]["point"] = pd.Series(layer.record.points, dtype=object)
             tables[name]["values_per_symbol"] = [record.values_per_symbol for record in records]
         tables[name]["record"] = pd.Series(records, dtype=object)
     table = stacked(tables)

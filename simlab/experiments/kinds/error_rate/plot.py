@@ -40,7 +40,7 @@ def error_chart(
     sizes = {scheme.message_bits or scheme.dimensions for scheme in schemes.values()}
     caution = "Block sizes differ. " if metric in ("bler", "undetected") and len(sizes) > 1 else ""
     return Chart(
-        _across(axis, table),
+        noise_scale(axis, *({*table.get(name, ())} for name in ("channel", "values_per_symbol"))),
         Scale(_METRIC_TITLES[metric], log=True, span=_decades(table, metric)),
         curves + theory_curves(coloured, metric),
         limits(coloured),
@@ -50,16 +50,16 @@ def error_chart(
     )
 
 
-def _across(axis: str, table: pd.DataFrame) -> Scale:
+def noise_scale(axis: str, channels: set[Any], values_per_symbol: set[Any]) -> Scale:
     """Say what Es is the energy of, or what the probability is of, if all curves agree on that."""
     if axis == "probability":
         titles = {"bsc": "Crossover probability", "bec": "Erasure probability"}
-        channel, *others = set(table["channel"])
+        channel, *others = channels
         title = titles.get("" if others else channel, "Probability that a bit is flipped or erased")
         return Scale(title, log=True, descending=True)  # As on every axis, the right is better.
     if axis == "esn0_db":
         symbols = {1: "real dimension", 2: "complex symbol"}
-        kinds = {symbols.get(size, "symbol") for size in table["values_per_symbol"]}
+        kinds = {symbols.get(size, "symbol") for size in values_per_symbol}
         rest = f" per {kinds.pop() if len(kinds) == 1 else 'symbol'} (dB)"
         return Scale(f"Es/N0{rest}", f"$E_s/N_0${rest}")
     if axis == "ebn0_db":

@@ -2,6 +2,7 @@
 
 import functools
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 from simlab.engine.counts import ErrorCounts
@@ -14,13 +15,16 @@ from simlab.experiments.kinds.error_rate.described import (
     stored_key,
 )
 from simlab.experiments.kinds.error_rate.legends import merged
+from simlab.experiments.kinds.error_rate.needs import target_of
 from simlab.experiments.kinds.error_rate.plot import error_chart
 from simlab.experiments.kinds.error_rate.readings import gain_readings
+from simlab.experiments.kinds.error_rate.required import required_chart
 from simlab.experiments.kinds.kind import Layers, Presentation
 from simlab.experiments.storage.record import PointRecord, RunRecord, SchemeRecord
 from simlab.links.snr import MIXED_SYMBOLS
 from simlab.reporting import markdown
 from simlab.reporting.chart import Chart
+from simlab.reporting.looks import Look
 from simlab.reporting.tables import Row, count_cell, estimate_cell
 from simlab.theory.formulas import any_of
 
@@ -28,13 +32,14 @@ _REPORTED_TARGETS = (1e-2, 1e-3, 1e-5, 1e-9, 1e-12, 1e-15)
 
 
 class ErrorRatePresentation(Presentation):
-    metrics = ("ber", "bler", "bler_2d", "undetected")
+    metrics = ("ber", "bler", "bler_2d", "undetected", "required")
+    main_columns = 4
 
     def __init__(self, record: RunRecord) -> None:
         super().__init__(record)
         if record.axis is None:
             raise InputError("this run is damaged: it does not name its axis")
-        self.axis = record.axis
+        self.axis, self.target = record.axis, target_of(record)
         self._is_bracketed = functools.cache(functools.partial(judged_by_likelihood, record))
 
     @property
@@ -65,10 +70,10 @@ class ErrorRatePresentation(Presentation):
         return {
             "Scheme": row["scheme"],
             gains.AXIS_NAMES[self.axis] + unit: f"{row[self.axis]:g}",
-            "Blocks": count_cell(row["blocks"]),
-            "Errors": count_cell(row["block_errors"]),
             "BLER [95%]": estimate_cell(row, "bler", ".2e"),
             "BER [95%]": estimate_cell(row, "ber", ".2e"),
+            "Errors": count_cell(row["block_errors"]),
+            "Blocks": count_cell(row["blocks"]),
             "ML BLER ≥": f"{low:.2e}" if (low := row["bler_ml_low"]) and not row["exact"] else "",
             "Undetected": count_cell(row["undetected_errors"]),
             "Iterations": "" if row["iterations"] is None else f"{row['iterations']:.3g}",
@@ -97,9 +102,21 @@ class ErrorRatePresentation(Presentation):
             for value, rate in zip(curve.values, curve.rates or [None], strict=True)
         ]
 
+    def drawn_metrics(self) -> list[str]:
+        found = super().drawn_metrics()
+        return ["required"] * bool(self.target and found) + found
+
+    def conclusion(self) -> list[str]:
+        if "required" not in self.drawn_metrics() or not self.target:
+            return []
+        metric, rate = self.target
+        heading = f"For a {gains.METRIC_NAMES[metric]} of {rate:g}:"
+        return ["", heading, *gains.as_text(gains.gains(self, metric, rate))]
+
     def usual_metrics(self) -> list[str]:
         """Rates per two dimensions are drawn unasked only for lattices of different dimensions."""
         mixed = self.axis == "vnr_db" and len({s.dimensions for s in self.record.schemes}) > 1
+        mixed = mixed or bool(self.target and self.target[0] == "bler_2d")
         return [name for name in super().usual_metrics() if mixed or name != "bler_2d"]
 
     def notes(self) -> list[str]:
@@ -123,13 +140,18 @@ class ErrorRatePresentation(Presentation):
             lines.append("On the BEC, a bit that cannot be recovered is guessed, and may be right.")
         if any(point.method == "importance" and point.errors for point in record.points):
             lines.append(
-                "Where the method is importance, blocks and errors count draws and hits, "
-                "and rates are their shares times the weight."
+                "Importance sampling sends noise that is chosen to cause errors, so its Errors are "
+                "far more frequent among its Blocks than on the real channel. BLER and BER are "
+                "corrected for that, by the factor in the column weight of results.csv."
             )
         return lines
 
     def report_sections(self) -> list[str]:
         """Give the gains at those of the usual targets that some curve crosses."""
+        if self.target and "required" in self.drawn_metrics():
+            metric, rate = self.target
+            table = markdown.table(gains.cells(gains.gains(self, metric, rate)))
+            return [f"## For a {gains.METRIC_NAMES[metric]} of {rate:g}", table]
         if not any(map(stored_channel, self.record.schemes)):
             return super().report_sections()
         sections = []
@@ -149,9 +171,24 @@ class ErrorRatePresentation(Presentation):
         return error_chart(table, schemes, heading, axis, metric)
 
     @classmethod
+    def chart_for(cls, layers: Layers, axis: str, metric: str, look: Look) -> Chart:
+        if metric != "required":
+            return cls.chart(layers, axis, metric)
+        runs = {name: run for name, run in layers.items() if isinstance(run, Presentation)}
+        return required_chart(runs, axis, look.against)
+
+    @classmethod
+    def keys_for(cls, keys: Mapping[str, Any], metric: str) -> dict[str, Any]:
+        """Limits for all plots are those of the curves, and have no meaning for `required`."""
+        unsuited = ("xlim", "ylim") if metric == "required" else ()
+        return {key: value for key, value in keys.items() if key not in unsuited}
+
+    @classmethod
     def gain_readings(cls, layers: Layers, axis: str, metric: str) -> dict[str, Any] | None:
         table, schemes, _ = merged(layers)
-        return gain_readings(table, schemes, axis, metric) if metric in gains.METRICS else None
+        targets = (run.target for run in layers.values() if isinstance(run, cls) and run.target)
+        own = next((rate for name, rate in targets if name == metric), None)
+        return gain_readings(table, schemes, axis, metric, own) if metric in gains.METRICS else None
 
 
 def _is_partly_reported(counts: ErrorCounts) -> bool:

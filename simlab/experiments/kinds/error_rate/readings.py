@@ -7,30 +7,43 @@ from typing import Any
 import pandas as pd
 
 from simlab.experiments.kinds.error_rate import gains
+from simlab.experiments.kinds.error_rate.needs import read_off
 from simlab.experiments.storage.record import SchemeRecord
 from simlab.reporting.chart import floats
-from simlab.reporting.crossing import Crossing, crossing
+from simlab.reporting.crossing import Crossing
 from simlab.reporting.page.traces import numbers
 
 _USUAL_TARGET = 1e-5
 
 
 def gain_readings(
-    table: pd.DataFrame, schemes: Mapping[str, SchemeRecord], axis: str, metric: str
+    table: pd.DataFrame,
+    schemes: Mapping[str, SchemeRecord],
+    axis: str,
+    metric: str,
+    own: float | None,
 ) -> dict[str, Any] | None:
-    """Return the `gains` that explore.js describes. Another tool's curve is not in `schemes`."""
+    """Return the `gains` that explore.js describes. Another tool's curve is not in `schemes`.
+
+    The page opens at the run's `own` target, if it has one in this metric.
+    """
     measured = table[table[metric] > 0]
     if axis == "probability" or measured.empty:
         return None
     curves = {str(label): rows for label, rows in table.groupby("scheme", sort=False)}
-    if not (targets := _targets(measured[metric].min(), measured[metric].max())):
+    targets = _targets(measured[metric].min(), measured[metric].max())
+    if not (targets := sorted({*targets, *filter(None, [own])}, reverse=True)):
         return None
     unknown = math.nan if axis == "esn0_db" else 0
     shifts = [gains.to_ebn0(schemes[s], axis) if s in schemes else unknown for s in curves]
     readings = [
         [
             _reading(
-                crossing(rows, axis, metric, target), schemes.get(label), shift, metric, target
+                _need(rows, schemes.get(label), axis, metric, target),
+                schemes.get(label),
+                shift,
+                metric,
+                target,
             )
             for (label, rows), shift in zip(curves.items(), shifts, strict=True)
         ]
@@ -47,9 +60,15 @@ def gain_readings(
         "labels": list(curves),
         "shifts": numbers(floats(shifts)),
         "targets": targets,
-        "usual": max(range(len(targets)), key=merit),
+        "usual": targets.index(own) if own else max(range(len(targets)), key=merit),
         "readings": readings,
     }
+
+
+def _need(
+    rows: pd.DataFrame, scheme: SchemeRecord | None, axis: str, metric: str, target: float
+) -> Crossing:
+    return read_off(rows, list(rows["point"]) if scheme else [], scheme, axis, metric, target)
 
 
 def _targets(least: float, most: float) -> list[float]:

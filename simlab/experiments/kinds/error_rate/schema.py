@@ -8,6 +8,7 @@ from simlab.errors import InputError, choice
 from simlab.experiments.config.schema import MAX_SCHEMES, Experiment, Named, SchemeSpec
 from simlab.experiments.config.section import Section
 from simlab.experiments.config.values import (
+    AUTO,
     Flag,
     Probabilities,
     SweepPoints,
@@ -76,8 +77,36 @@ class Sweep(Section):
         return next(axis for axis in AXES if getattr(self, axis))
 
     @property
+    def is_auto(self) -> bool:
+        return bool(getattr(self, self.axis) == AUTO)
+
+    @property
     def points(self) -> list[float]:
-        return list(getattr(self, self.axis))
+        """The points that were given. A sweep that is `auto` has none."""
+        return [] if self.is_auto else list(getattr(self, self.axis))
+
+
+class Target(Section):
+    bler: Annotated[float, positive(1)] | None = None
+    ber: Annotated[float, positive(1)] | None = None
+    bler_2d: Annotated[float, positive(1)] | None = None
+    tolerance_db: Annotated[float, positive(10)] = 0.05
+
+    @model_validator(mode="after")
+    def _check_rate(self) -> Self:
+        if sum(rate is not None for rate in (self.bler, self.ber, self.bler_2d)) != 1:
+            raise InputError("needs exactly one of bler, ber and bler_2d")
+        if not 1e-200 <= self.rate <= 0.9:
+            raise InputError(f"must be from 1e-200 to 0.9, not {self.rate:g}", key=self.metric)
+        return self
+
+    @property
+    def metric(self) -> str:
+        return next(name for name in ("bler", "ber", "bler_2d") if getattr(self, name))
+
+    @property
+    def rate(self) -> float:
+        return float(getattr(self, self.metric))
 
 
 class Stop(Section):
@@ -89,7 +118,7 @@ class Stop(Section):
 
 
 class TransmissionSpec(SchemeSpec):
-    LATER_KEYS = (*SchemeSpec.LATER_KEYS, "channel", *MODEM_KEYS)
+    LATER_KEYS = (*SchemeSpec.LATER_KEYS, "channel", *MODEM_KEYS, "family")
 
     channel: Named | None = None
     modulation: Named | None = None
@@ -100,6 +129,7 @@ class TransmissionSpec(SchemeSpec):
     receiver: Text | None = None
     method: Method | None = None
     theory: Theory | None = None
+    family: Text | None = None
 
 
 class ErrorRateExperiment(Experiment):
@@ -114,6 +144,13 @@ class ErrorRateExperiment(Experiment):
     theory: Theory = False
     sweep: Sweep
     stop: Stop = Field(default_factory=Stop)
+    target: Target | None = None
+
+    @model_validator(mode="after")
+    def _check_target(self) -> Self:
+        if self.sweep.is_auto and not self.target:
+            raise InputError("is auto, so it needs a target, such as {bler: 1e-4}", key="sweep")
+        return self
 
     @classmethod
     def refusal(cls, key: object) -> str:
@@ -124,7 +161,7 @@ class ErrorRateExperiment(Experiment):
 
         A default applies only if the file has no target of its own, which it could cut short.
         """
-        if _TARGETS & self.stop.model_fields_set:
+        if self.sweep.is_auto or _TARGETS & self.stop.model_fields_set:
             return self.stop
         rare = (spec.method or self.method) == "importance"
         return self.stop.model_copy(update={"precision": 0.02} if rare else {"block_errors": 200})

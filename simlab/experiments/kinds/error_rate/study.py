@@ -11,11 +11,13 @@ from simlab.engine.streams import stream
 from simlab.errors import InputError, InputWarning, blamed_on
 from simlab.experiments.config.document import Place
 from simlab.experiments.kinds.error_rate import assembly, corrections, described, theory
+from simlab.experiments.kinds.error_rate.required import size_of
 from simlab.experiments.kinds.error_rate.schema import (
     MODEM_KEYS,
     ErrorRateExperiment,
     TransmissionSpec,
 )
+from simlab.experiments.kinds.error_rate.searching import TargetSearch
 from simlab.experiments.kinds.error_rate.trial import ErrorTrial
 from simlab.experiments.kinds.kind import Study
 from simlab.experiments.kinds.planned import Planned, Subject
@@ -81,15 +83,38 @@ class _PlannedLink(Planned):
         self.rule = ErrorRule(
             stop.block_errors, stop.max_blocks, stop.max_seconds, stop.precision, facts.message_bits
         )
-        curves, self.out_of_reach = theory.evaluate(facts, names, experiment.sweep)
         self.description = self.describe(
             described.details(facts, spec),
             **described.facts(facts, self._axis),
             fingerprint=link.fingerprint,
-            theory=curves,
+            family=spec.family,
         )
+        self._check_target()
+        if experiment.sweep.is_auto and (target := experiment.target):
+            self.search = self._search = TargetSearch(
+                facts,
+                self.description,
+                self._axis,
+                target,
+                stop,
+                lambda points: theory.evaluate(facts, names, self._axis, points).records,
+            )
+            # The points of a search depend on its target, so no other sweep may add to them.
+            self.context += [{target.metric: target.rate}]
+        values = [point.value or 0 for point in self.points(0)]
+        curves, self.out_of_reach = theory.evaluate(facts, names, self._axis, values)
+        self.description.theory = curves
         if not core_of(subject).was_taken_as_exact:
             theory.check_found(spec.theory, curves)
+
+    def _check_target(self) -> None:
+        target, against = self._experiment.target, self._experiment.plot.against
+        if target and target.ber and not self.description.message_bits:
+            raise InputError(
+                "this scheme carries no bits, so it has no BER; make the target a BLER"
+            )
+        if against and size_of(self.description, against) is None:
+            raise InputError(f"this scheme has no {against.replace('_', ' ')} to plot against")
 
     @property
     def keys(self) -> dict[str, Any]:
@@ -108,6 +133,8 @@ class _PlannedLink(Planned):
         return bool(name == usual_name and usual.items() <= given.items())
 
     def points(self, index: int) -> list[PointRecord]:
+        if self.search:
+            return [self._search.first(index)]
         return [
             PointRecord(scheme=index, value=value, sigma=self._level(value) if self.unit else None)
             for value in self._experiment.sweep.points
@@ -217,6 +244,22 @@ class ErrorRateStudy(Study):
             )
             for name, reason in scheme.out_of_reach.items():
                 yield place, f"{name} is left out for {scheme.description.label}, since {reason}"
+        experiment, is_auto = self.experiment, self.experiment.sweep.is_auto
+        for key in ("block_errors", "precision"):
+            if is_auto and getattr(experiment.stop, key):
+                yield (
+                    ("stop", key),
+                    "has no effect on a sweep that is auto; see target.tolerance_db",
+                )
+        if (
+            experiment.target
+            and "tolerance_db" in experiment.target.model_fields_set
+            and not is_auto
+        ):
+            yield ("target", "tolerance_db"), "has no effect unless the sweep is auto"
+        for index, scheme in enumerate(planned):
+            if scheme.spec.family and not experiment.target:
+                yield ("schemes", index, "family"), "has no effect without a target"
         for key in ("channel", "method", *MODEM_KEYS):
             default = getattr(self.experiment, key)
             is_usual = default == ErrorRateExperiment.model_fields[key].default
@@ -224,8 +267,14 @@ class ErrorRateStudy(Study):
                 yield (key,), "has no effect, since every scheme that could take it has its own"
 
     def resolved(self) -> dict[str, Any]:
-        sweep = {self.experiment.sweep.axis: self.experiment.sweep.points}
-        return super().resolved() | {"sweep": sweep, "stop": self.experiment.resolved_stop()}
+        sweep, target = self.experiment.sweep, self.experiment.target
+        keys = super().resolved() | {"sweep": {sweep.axis: getattr(sweep, sweep.axis)}}
+        keys["stop"] = self.experiment.resolved_stop()
+        del keys["target"]
+        unused = set() if sweep.is_auto else {"tolerance_db"}
+        return keys | (
+            {"target": target.model_dump(exclude=unused, exclude_none=True)} if target else {}
+        )
 
     def for_worker(self, planned: Planned) -> dict[str, Any]:
         """Leave out theory, and any default that the scheme does not use: it may be a plugin's."""

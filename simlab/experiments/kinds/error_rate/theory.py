@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from simlab.errors import InputError
-from simlab.experiments.kinds.error_rate.schema import Sweep
 from simlab.experiments.storage.record import SchemeRecord, TheoryRecord
 from simlab.links.profile import Profile
+from simlab.links.snr import Axis
 from simlab.theory.curves import LIMITS, USUAL, Name, curves, limit
 
 _SMOOTH_POINTS = 81
@@ -30,10 +30,12 @@ class Evaluated(NamedTuple):
     out_of_reach: dict[Name, str]  # These hold for the link, but were not found, for this reason.
 
 
-def evaluate(link: Profile, names: Sequence[Name] | bool, sweep: Sweep) -> Evaluated:
+def evaluate(
+    link: Profile, names: Sequence[Name] | bool, axis: Axis, points: list[float]
+) -> Evaluated:
     """Evaluate the named theories, or for True the usual ones, at and between the points."""
     records, out_of_reach = result = Evaluated([], {})
-    axis, values = sweep.axis, _smooth(sweep)
+    values = _smooth(axis, points)
     gives_up = link.bits and link.bits.corrector
     for name in USUAL if names is True else names or ():
         if name in LIMITS:
@@ -54,10 +56,9 @@ def evaluate(link: Profile, names: Sequence[Name] | bool, sweep: Sweep) -> Evalu
     return result
 
 
-def _smooth(sweep: Sweep) -> list[float]:
+def _smooth(axis: Axis, points: list[float]) -> list[float]:
     """Return the sweep's points, and more that lie evenly between them on the plot."""
-    points = sweep.points
-    if sweep.probability:
+    if axis == "probability":
         shown = [point for point in points if point] or [1e-3]
         spread = np.geomspace(min(shown), max(shown), _SMOOTH_POINTS)
         between = [float(f"{value:.12g}") for value in spread]

@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from simlab.experiments.kinds.error_rate.described import length_of
 from simlab.experiments.storage.record import SchemeRecord
 from simlab.links.titles import channel_title, modulation_title
 from simlab.reporting.chart import GREY, Curve, Dashes, Limit, Pen, floats
 from simlab.theory.finite_length import BOUNDS
 
-_CURVES: dict[str, tuple[str, Dashes]] = {
+CURVES: dict[str, tuple[str, Dashes]] = {
     "exact": ("closed form", ()),
     "union": ("union bound", (6, 2)),
     "sphere": ("sphere bound", (1, 1.5)),
@@ -26,7 +27,7 @@ Coloured = list[tuple[SchemeRecord, str]]  # Each scheme comes with the colour o
 def theory_curves(schemes: Coloured, metric: str) -> list[Curve]:
     """Return each scheme's stored theory, as thin lines in its own colour."""
     curves = []
-    for name, (title, dashes) in _CURVES.items():
+    for name, (title, dashes) in CURVES.items():
         found = []
         for scheme, colour in schemes:
             for curve in scheme.theory:
@@ -37,7 +38,7 @@ def theory_curves(schemes: Coloured, metric: str) -> list[Curve]:
                 if metric == "bler_2d":
                     rates = -np.expm1(2 / scheme.dimensions * np.log1p(-rates))
                 # A finite-length limit belongs to a size of code, and not to one scheme.
-                size = f"({_length(scheme)},{scheme.message_bits})"
+                size = f"({length_of(scheme)},{scheme.message_bits})"
                 label = f"{size if name in BOUNDS else scheme.label}: {title}"
                 found.append(
                     Curve(label, floats(curve.values), rates, Pen(colour, dashes, None, 0.7))
@@ -62,11 +63,6 @@ def limits(schemes: Coloured) -> list[Limit]:
         for limit in found
     }
     return sorted(named.values(), key=lambda limit: limit.x)
-
-
-def _length(scheme: SchemeRecord) -> int:
-    """Return the length of a code that has one bit in each real value, without any padding."""
-    return round((scheme.message_bits or 0) / (scheme.bits_per_dim or 1))
 
 
 def _limit_name(name: str, scheme: SchemeRecord) -> str:

@@ -1,0 +1,202 @@
+"""The plot of what each scheme needs for the target, against its length, message bits or rate."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from simlab.errors import InputError
+from simlab.experiments.kinds.error_rate import gains
+from simlab.experiments.kinds.error_rate.described import (
+    length_of,
+    stored_channel,
+    stored_key,
+    stored_mapper,
+)
+from simlab.experiments.kinds.error_rate.needs import need_of, target_of
+from simlab.experiments.kinds.error_rate.plot import noise_scale
+from simlab.experiments.kinds.error_rate.theory_curves import CURVES
+from simlab.experiments.kinds.kind import Presentation
+from simlab.experiments.storage.record import SchemeRecord
+from simlab.links.channels.making import make_channel
+from simlab.links.snr import esn0_over_ebn0_db
+from simlab.links.titles import channel_title, modulation_title
+from simlab.reporting.chart import GREY, Chart, Curve, Pen, Scale, floats, pen
+from simlab.reporting.crossing import Crossing
+from simlab.theory import capacity, finite_length
+
+_SCALES = {
+    "length": Scale("Length", log=True, base=2),
+    "message_bits": Scale("Message bits", log=True, base=2),
+    "rate": Scale("Rate (bits per real dimension)"),
+}
+_SMOOTH_POINTS = 24
+_SAME_RATE = 1.2  # Codes whose rates are within this factor have their limits joined by one line.
+
+
+class _Mark(NamedTuple):
+    """One scheme's place in the plot."""
+
+    scheme: SchemeRecord
+    family: str
+    x: float
+    need: Crossing
+    theory: object  # A list names the limits that are wanted. Otherwise all are, if they apply.
+
+    def wants(self, name: str) -> bool:
+        return not isinstance(self.theory, list) or name in self.theory
+
+
+def size_of(scheme: SchemeRecord, against: str) -> float | None:
+    sizes = {"length": length_of(scheme), "message_bits": scheme.message_bits}
+    return sizes.get(against, scheme.bits_per_dim)
+
+
+def required_chart(runs: Mapping[str, Presentation], axis: str, against: str | None) -> Chart:
+    """By default it is drawn against the length, or against the rate if only that varies."""
+    records = [run.record for run in runs.values()]
+    (target, *others) = dict.fromkeys(map(target_of, records))
+    if others or not target:
+        raise InputError("these runs have different targets, so they cannot share that plot")
+    schemes = [scheme for record in records for scheme in record.schemes]
+    against = against or _usual_size(schemes)
+    marks = []
+    for name, run in runs.items():
+        for index, scheme in enumerate(run.record.schemes):
+            if (size := size_of(scheme, against)) is None:
+                raise InputError(
+                    f"{scheme.label} has no {against.replace('_', ' ')} to plot against"
+                )
+            is_twin = len(runs) > 1 and sum(s.label == scheme.label for s in schemes) > 1
+            family = (scheme.family or scheme.label) + f" [{name}]" * is_twin
+            need = need_of(run.record, run.table, index, *target)
+            marks.append(_Mark(scheme, family, size, need, stored_key(run.record, index, "theory")))
+    limits = (
+        _capacities(marks, axis) if against == "rate" else _bounds(marks, axis, against, target)
+    )
+    across = noise_scale(axis, {s.channel for s in schemes}, {s.values_per_symbol for s in schemes})
+    goal = f" for a {gains.METRIC_NAMES[target[0]]} of {target[1]:g}"
+    missing = sum(math.isnan(mark.need.value) for mark in marks)
+    return Chart(
+        _SCALES[against],
+        Scale(across.title + goal, across.tex and across.tex + goal, across.log),
+        [*_families(marks), *limits],
+        heading=f"{missing} of the {len(marks)} schemes did not reach the target" * bool(missing),
+    )
+
+
+def _usual_size(schemes: Sequence[SchemeRecord]) -> str:
+    """Choose whichever takes more different values within the families."""
+    counts = {
+        name: len({(scheme.family, size_of(scheme, name)) for scheme in schemes})
+        for name in ("length", "rate")
+    }
+    has_rates = all(scheme.bits_per_dim for scheme in schemes)
+    return "rate" if has_rates and counts["rate"] > counts["length"] else "length"
+
+
+def _families(marks: Sequence[_Mark]) -> Iterator[Curve]:
+    for index, family in enumerate(dict.fromkeys(mark.family for mark in marks)):
+        own = sorted((mark for mark in marks if mark.family == family), key=lambda mark: mark.x)
+        value, low, high = floats([(m.need.value, m.need.low, m.need.high) for m in own]).T
+        details = tuple(f"{m.scheme.label}\n{m.need.value:.4g}\n{m.need.note}".strip() for m in own)
+        # A scheme that stands alone gets a ring, so that it shows where it lies on another's line.
+        look = pen(index) if len(own) > 1 else pen(index)._replace(width=0, hollow=True)
+        yield Curve(family, floats([m.x for m in own]), value, look, (low, high), details=details)
+
+
+def _bounds(
+    marks: Sequence[_Mark], axis: str, against: str, target: tuple[str, float]
+) -> Iterator[Curve]:
+    """Yield the finite-length limits, which hold for the BLER of binary codes on AWGN."""
+    for name in finite_length.BOUNDS if target[0] == "bler" else ():
+        sizes = {
+            (k / (n := length_of(m.scheme)), gains.to_ebn0(m.scheme, axis), n, k)
+            for m in marks
+            if (k := m.scheme.message_bits) and m.wants(name) and _is_antipodal_on_awgn(m.scheme)
+        }
+        title, dashes = CURVES[name]
+        for group in _alike(sorted(sizes)):
+            is_smooth = len({size[:2] for size in group}) == 1 < len(group)
+            shown = _filled_in(group) if is_smooth else sorted(group, key=lambda size: size[2:])
+            x = [n if against == "length" else k for *_, n, k in shown]
+            y = [finite_length.needed_db(name, n, k, target[1]) - to for _, to, n, k in shown]
+            label = f"{title}, rate {group[0][0]:.3g}" if is_smooth else f"{title}, at each size"
+            yield Curve(
+                label, floats(x), floats(y), Pen(GREY, dashes, None if is_smooth else "+", 0.9)
+            )
+
+
+_Size = tuple[float, float, int, int]  # The rate, the dB from the axis to Eb/N0, n and k.
+
+
+def _alike(sizes: list[_Size]) -> Iterator[list[_Size]]:
+    """Cut sizes that are in order of their rates into groups that one line can join."""
+    while sizes:
+        count = sum(size[0] <= _SAME_RATE * sizes[0][0] for size in sizes)
+        yield sizes[:count]
+        sizes = sizes[count:]
+
+
+def _filled_in(sizes: list[_Size]) -> list[_Size]:
+    """Return more sizes of the one rate that these have, from the least to the greatest."""
+    (rate, shift, n, k), longest = sizes[0], sizes[-1][2]
+    unit = math.gcd(n, k)
+    multiples = np.unique(np.geomspace(unit, longest * unit / n, _SMOOTH_POINTS).round()).tolist()
+    return [(rate, shift, n // unit * int(m), k // unit * int(m)) for m in multiples]
+
+
+def _is_antipodal_on_awgn(scheme: SchemeRecord) -> bool:
+    mapper = stored_mapper(scheme)
+    return bool(mapper and mapper.is_antipodal and scheme.channel_keys == {"name": "awgn"})
+
+
+def _capacities(marks: Sequence[_Mark], axis: str) -> Iterator[Curve]:
+    """Yield each channel's Shannon limit, and the capacity of each modulation with a code."""
+    low, high = 0.8 * min(m.x for m in marks), 1.05 * max(m.x for m in marks)
+    drawn: dict[str, Curve] = {}
+    for scheme, is_general in (
+        (m.scheme, general)
+        for general in (True, False)
+        for m in marks
+        if _wants_capacity(m, general)
+    ):
+        mapper = None if is_general else stored_mapper(scheme)
+        label = f"{modulation_title(mapper.name)} capacity" if mapper else "Shannon limit"
+        label += f", {channel_title(scheme.channel or '')}" * (scheme.channel != "awgn")
+        label += ", complex symbols" * (
+            axis == "esn0_db" and not mapper and scheme.values_per_symbol == 2
+        )
+        most = 0.97 * mapper.bits_per_symbol / mapper.values_per_symbol if mapper else high
+        if (
+            label not in drawn
+            and scheme.channel_keys
+            and (not mapper or (scheme.bits_per_dim or 0) < most)
+        ):
+            rates = np.linspace(low, min(high, most), _SMOOTH_POINTS)
+            limits = [_limit(scheme, rate, axis, is_general=not mapper) for rate in rates]
+            drawn[label] = Curve(
+                label, rates, floats(limits), Pen(GREY, pen(len(drawn)).dashes, None, 0.9)
+            )
+    yield from drawn.values()
+
+
+def _wants_capacity(mark: _Mark, is_general: bool) -> bool:
+    """Without a modulation, `capacity` is the Shannon limit too."""
+    has_own = mark.scheme.modulation is not None
+    if is_general:
+        return mark.wants("limit") or (mark.wants("capacity") and not has_own)
+    return has_own and mark.wants("capacity")
+
+
+def _limit(scheme: SchemeRecord, rate: float, axis: str, *, is_general: bool) -> float | None:
+    channel, mapper = stored_channel(scheme), None if is_general else stored_mapper(scheme)
+    if not channel:
+        binary = make_channel(scheme.channel_keys, built_in=True).as_binary
+        return capacity.worst_probability(binary, rate) if binary else None
+    needed = (
+        capacity.capacity_db(channel, rate, mapper) if mapper else capacity.limit_db(channel, rate)
+    )
+    shift = esn0_over_ebn0_db(rate, scheme.values_per_symbol) if axis == "esn0_db" else 0
+    return None if needed is None else needed + shift

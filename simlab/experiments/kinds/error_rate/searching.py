@@ -1,0 +1,103 @@
+"""Runs the search for one scheme's crossing, and says when it is over."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from simlab.engine.stopping import ErrorRule, Reason
+from simlab.experiments.kinds.error_rate import search
+from simlab.experiments.kinds.error_rate.schema import Stop, Target
+from simlab.experiments.storage.record import PointRecord, SchemeRecord, TheoryRecord
+from simlab.links.profile import Profile
+from simlab.links.snr import Axis
+
+_LOWEST_DB, _HIGHEST_DB = -50.0, 100.0
+_SURE_ERRORS = 8  # With so many errors, a point shows well enough whether the floor is passed.
+
+
+@dataclass(frozen=True)
+class TargetSearch:
+    link: Profile
+    scheme: SchemeRecord
+    axis: Axis
+    target: Target
+    stop: Stop
+    theory_over: Callable[[list[float]], list[TheoryRecord]]
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The first and the last place of the grid."""
+        if binary := self.link.channel.as_binary:
+            return search.place_of(binary.worst, self.axis) + search.GRID, 2 * _HIGHEST_DB
+        return _LOWEST_DB, _HIGHEST_DB
+
+    def first(self, index: int) -> PointRecord:
+        """Start a little past the Shannon limit, where errors are cheap."""
+        start = self.span[0] + 2 if self.axis == "probability" else (self.scheme.limit_db or 0) + 1
+        value = search.value_at(float(round(min(start, _HIGHEST_DB))), self.axis)
+        return self.blank(index, value).but(goal=search.FIRST_BLOCKS)
+
+    def blank(self, index: int, value: float) -> PointRecord:
+        is_noisy = self.axis != "probability"
+        sigma = self.link.noise_level(self.axis, value) if is_noisy else None
+        return PointRecord(scheme=index, value=value, sigma=sigma)
+
+    def rule_for(self, point: PointRecord) -> ErrorRule:
+        most = min(point.goal or 1, self.stop.max_blocks)
+        return ErrorRule(None, most, self.stop.max_seconds, None, None)
+
+    def next_point(self, index: int, points: Sequence[PointRecord]) -> PointRecord | Reason:
+        """A step that was cut short is finished first, so that the steps stay a fresh run's."""
+        for point in points:
+            done = point.errors.blocks if point.errors else 0
+            if done >= (point.goal or 0):
+                continue
+            if point.stopped_by == "skipped":  # Its rate is too small for a float.
+                return "sweep"
+            if done >= self.stop.max_blocks:
+                return "max_blocks"
+            return (
+                "max_seconds"
+                if (point.seconds or 0) >= (self.stop.max_seconds or math.inf)
+                else point
+            )
+        if self._half_width(points) <= self.target.tolerance_db:
+            return "target"
+        counted = sorted(points, key=lambda point: search.place_of(point.value or 0, self.axis))
+        tallies = search.tallies(counted, self.scheme, self.axis, self.target.metric)
+        rate = search.as_counted(self.target.metric, self.target.rate, self.scheme)
+        if self._is_below_floor(counted, tallies.rates > rate):
+            return "floor"
+        blocks = np.array([point.errors.blocks for point in counted if point.errors])
+        if not (step := search.next_step(tallies, blocks, rate, self.span)):
+            return "sweep"
+        value = search.value_at(step.place, self.axis)
+        point = next((p for p in points if p.value == value), self.blank(index, value))
+        is_spent = point.errors and point.errors.blocks >= self.stop.max_blocks
+        if (point.seconds or 0) >= (self.stop.max_seconds or math.inf) or is_spent:
+            return "max_blocks" if is_spent else "max_seconds"
+        return point.but(goal=step.blocks)
+
+    def progress(self, points: Sequence[PointRecord]) -> float:
+        is_started = all(point.errors for point in points)
+        width = self._half_width(points) if is_started else math.inf
+        return min((self.target.tolerance_db / max(width, 1e-9)) ** 2, 1)
+
+    def described(self, points: Sequence[PointRecord]) -> SchemeRecord:
+        values = [point.value or 0 for point in points]
+        return self.scheme.model_copy(update={"theory": self.theory_over(values)})
+
+    def _half_width(self, points: Sequence[PointRecord]) -> float:
+        found = search.found_in(
+            points, self.scheme, self.axis, self.target.metric, self.target.rate
+        )
+        width = max(found.value - found.low, found.high - found.value) - 1e-9
+        return math.inf if math.isnan(width) else width
+
+    def _is_below_floor(self, points: Sequence[PointRecord], is_above_target: np.ndarray) -> bool:
+        """Whether a point that is still above the target has a BLER below `stop.floor`."""
+        errors, exposure = search.tallies(points, self.scheme, self.axis, "bler")[1:]
+        is_low = (errors >= _SURE_ERRORS) & (errors < (self.stop.floor or 0) * exposure)
+        return bool((is_low & is_above_target).any())
