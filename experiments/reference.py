@@ -16,6 +16,8 @@ RUNS = {
     "lattices-and-qam": "E8 and Leech beside 16-, 64- and 256-QAM",
     "short-codes": "Five (128,64) codes, beside the RCU bound and the metaconverse",
     "ldpc-and-ml": "5G's (128,64) LDPC code under BP, BP with OSD, and ML",
+    "required-by-length": "The Eb/N0 for a BLER of 1e-4, by length: Golay among short codes",
+    "required-by-rate": "The Eb/N0 for a BER of 1e-5, by rate: Golay, E8, Leech and QAM",
     "concatenated": "Reed–Solomon (255,223) around the K = 7 code, and around Golay",
     "gain-ebn0": "Golay, E8 and Leech against Eb/N0",
     "half-bit": "Golay, E8 and Leech at half a bit per dimension",
