@@ -6,6 +6,7 @@ use_directory_urls: false
 strict: true
 theme: {name: readthedocs, highlightjs: false, navigation_depth: 2}
 extra_css: [docs/site.css]
+hooks: [.ci/search_from_a_file.py]
 markdown_extensions: [pymdownx.superfences]
 
 validation:
@@ -39,6 +40,9 @@ nav:
   - Home: README.md
   - Tutorial: docs/tutorial.md
   - How to:
+      - docs/choosing.md
+      - docs/required.md
+      - docs/gains.md
       - docs/figures.md
       - docs/qam-and-lattices.md
       - docs/bch-codes.md
@@ -48,7 +52,6 @@ nav:
       - docs/ldpc.md
       - docs/polar.md
       - docs/links.md
-      - docs/gains.md
       - docs/radios.md
       - docs/quantizing.md
       - docs/files.md
@@ -59,11 +62,15 @@ nav:
       - docs/upgrading.md
   - Reference:
       - docs/experiments.md
+      - docs/codes.md
+      - docs/lattices.md
       - docs/decoders.md
-      - docs/statistics.md
       - docs/results.md
       - docs/quantized-files.md
       - docs/api.md
       - results/reference/README.md
       - docs/performance.md
+  - Explanation:
+      - docs/exactness.md
+      - docs/statistics.md
       - docs/architecture.md

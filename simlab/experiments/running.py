@@ -44,7 +44,7 @@ def run(
     experiment : path or dict
         A YAML file, or a dict with the same keys. In a dict, `code` and `lattice` may be objects.
     out : path, optional
-        The results folder. The default is results/<name>. Work that is stored there is reused.
+        The results folder. The default is `results/<name>`. Work that is stored there is reused.
     workers : int, optional
         The number of threads. The default is every core that this process may use. The counts do
         not depend on it.

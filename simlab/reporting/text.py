@@ -83,7 +83,9 @@ def figures(table: list[list[str]], main: int, rest: str) -> list[str]:
             ranked.append((priority, missed, [*interval, *(half[1] for half in halves)]))
     least, kept, room = [_least(column) for *_, column in ranked], set(), width + _GAP
     # The labels get a third of the line before they are wrapped, unless the main figures need it.
-    main_figures = sum(each + _GAP for each, (rank, *_) in zip(least[1:], ranked[1:], strict=True) if rank < main)
+    main_figures = sum(
+        each + _GAP for each, (rank, *_) in zip(least[1:], ranked[1:], strict=True) if rank < main
+    )
     least[0] = max(min(_widest(ranked[0][2]), width // 3, width - main_figures), 6)
     for index in sorted(range(len(ranked)), key=lambda index: ranked[index][0]):
         is_orphan = ranked[index][1].startswith("the interval") and index - 1 not in kept

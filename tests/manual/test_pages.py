@@ -46,3 +46,14 @@ def test_the_source_files_that_a_page_names_exist(page):
     ]
     for name in re.findall(r"`([a-z_0-9/]+/[a-z_0-9]+\.py)`", page.read_text("utf-8")):
         assert any(source.endswith(f"/{name}") for source in sources), name
+
+
+def test_each_scheme_in_the_guide_builds_and_is_exact_just_if_it_says_so():
+    rows = re.findall(
+        r"\| `(\{.*?\})` \| (yes|no) \|", (ROOT / "docs/choosing.md").read_text("utf-8")
+    )
+    assert len(rows) == 10
+    for scheme, is_exact in rows:
+        Path("example.yaml").write_text(f"sweep: {{ebn0_db: 3}}\nschemes: [{scheme}]")
+        (planned,) = make_plan(document.read("example.yaml")).schemes
+        assert planned.description.exact == (is_exact == "yes")

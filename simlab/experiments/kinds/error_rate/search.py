@@ -137,7 +137,9 @@ def next_step(
 def _fluke(points: Tallies, line: Line, target: float) -> int | None:
     """Find a rough point that seems sure of its side of the target, against all the rest."""
     above, below = local_fit.bracket(points, target)
-    is_contrary = (points.x == above) & (above > line.value) | (points.x == below) & (below < line.value)
+    is_contrary = (points.x == above) & (above > line.value) | (points.x == below) & (
+        below < line.value
+    )
     is_rough = np.maximum(points.errors, points.exposure * target) < line.near_errors / 2
     return next(iter(np.flatnonzero(is_contrary & is_rough).tolist()), None)
 
