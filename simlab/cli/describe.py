@@ -51,7 +51,7 @@ def listing() -> str:
         table += [[f"{other.upper()}S"], *rows, [""]]
     general = {kind: ", ".join(registry.decoders_for(kind, None)) for kind in records.KINDS}
     notes = [
-        "The first decoder is the default. Within their limits, any linear code also has "
+        "The first decoder is the default. Within their limits, any linear code has "
         f"{general['code']}, and any lattice has {general['lattice']}.",
         "Every lattice also takes scale and rotation. See: simlab info NAME",
     ]
@@ -71,9 +71,14 @@ def _heading(entry: records.Entry) -> str:
 
 
 def _listed(entry: records.Entry) -> list[str]:
-    default, *others = registry.decoders_for(entry.kind, records.Listing(entry)).values() or [None]
-    own = [default, *(each for each in others if each and records.EVERY not in each.serves)]
-    decoders = ", ".join(each.name for each in own if each)
+    """On a terminal, the general decoders are left to the note at the end."""
+    known = enumerate(registry.decoders_for(entry.kind, records.Listing(entry)).values())
+    is_brief = bool(text.terminal_width())
+    decoders = ", ".join(
+        each.name
+        for place, each in known
+        if not (is_brief and place and records.EVERY in each.serves)
+    )
     return [f"  {entry.name}", ", ".join(entry.parameters.names), decoders]
 
 

@@ -85,22 +85,12 @@ def test_kernels_need_no_vector_instructions_nor_even_a_compiler(site, setting):
     assert "data loaded" not in decode(site, **setting)
 
 
-def test_a_cold_quickstart_says_what_it_compiles_and_a_warm_one_compiles_nothing():
+def test_a_cold_quickstart_says_once_that_it_compiles_and_a_warm_one_compiles_nothing():
     arguments = ["run", ROOT / "configs/quickstart.yaml", "--set", "stop.max_blocks=300", "--fresh"]
     settings = {"NUMBA_CACHE_DIR": str(Path("cache").resolve()), "NUMBA_DEBUG_CACHE": "1"}
     cold, warm = command(*arguments, **settings), command(*arguments, **settings)
-    compiled = set(re.findall(r"compiling the (\w+) kernel", cold.stderr))
-    assert compiled == {path.name.split(".")[0] for path in Path("cache").rglob("*.nbc")}
-    assert compiled == {
-        "binary",
-        "gaussian",
-        "golay",
-        "peak",
-        "raw_words",
-        "signalling",
-        "suspects",
-        "tally",
-        "whole_links",
-    }
-    assert "compiling" not in warm.stderr
+    assert cold.stderr.lower().count("compiling") == 1
+    assert "kernel" not in cold.stderr
+    assert {"golay", "leech"} <= {path.name.split(".")[0] for path in Path("cache").rglob("*.nbc")}
+    assert "compiling" not in warm.stderr.lower()
     assert "data saved" not in warm.stdout

@@ -185,6 +185,7 @@ SETTINGS = [
     (ERRORS | {"sweep": {"vnr_db": 0}, "schemes": [E8]}, "sweep.vnr_db", "1"),
     (ERRORS | {"sweep": {"probability": 0.1}, "channel": "bsc"}, "sweep.probability", "0.2"),
     *((ERRORS, f"stop.{key}", "1") for key in ("block_errors", "precision", "floor")),
+    (ERRORS | {"sweep": {"ebn0_db": "auto"}, "target": {"bler": 0.1}}, "target", "{bler: 0.01}"),
     (ERRORS, "stop.max_blocks", "10"),
     (ERRORS, "stop.max_seconds", "1e-9"),
     (RATES, "sweep.bits_per_dim", "3"),
@@ -199,8 +200,8 @@ SETTINGS = [
     (FRAMES, "schemes[0].frame", "512"),
     (RATES | {"schemes": [E8 | {"coding": "fixed"}]}, "schemes[0].search", "exact"),
 ]
-# These change no figure. The tests of labels, storage and plots cover them.
-NO_FIGURES = {"kind", "name", "plot", "schemes[0].label"}
+# These change no figure. The tests of labels, storage, plots and searches cover them.
+NO_FIGURES = {"kind", "name", "plot", "schemes[0].label", "schemes[0].family"}
 
 
 def built(kind, name, values):

@@ -50,7 +50,7 @@ def test_it_serves_every_kind_of_experiment():
         ("{soft_bits: [1, 0]}", r"x.yaml:5: schemes\[1\].for_each.soft_bits\[1\]: must be a whole"),
         ("{soft_bits: 3}", r"x.yaml:5: schemes\[1\].for_each.soft_bits: must be a list"),
         ("{soft_bits: []}", "must be a list"),
-        ("[1, 2]", "must give a list for a key"),
+        ("[1, 2]", "must give keys"),
         ("{a b: [1]}", "is not a key"),
         ("{code.m: [1]}", "nothing there that could hold m"),
         ("{sotf_bits: [1]}", r"for_each.sotf_bits\[0\]: unknown key .* did you mean"),

@@ -138,3 +138,15 @@ def test_an_overlay_gives_gains_over_another_tools_curve(browser):
     choose(browser, "baseline", "Theirs")
     gain = texts(browser, "#gain-table tr:nth-child(3) td")[2]
     assert gain.startswith(f"{7 - result.gain(ber=1e-5)['ebn0_db'][1]:.2f} ")
+
+
+def test_the_gains_fit_a_phone(browser):
+    run(schemes=[{"code": "golay24", "label": "Golay (24,12) with its exact decoder"}])
+    screen = {"width": 360, "height": 740, "deviceScaleFactor": 2, "mobile": True}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+    visit(browser, "out/report.html")
+    cells = "[...document.querySelectorAll('#gain-table td')]"
+    edges = browser.execute_script(f"return {cells}.map(e => e.getBoundingClientRect().right)")
+    browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    assert len(edges) >= 4
+    assert max(edges) <= 360

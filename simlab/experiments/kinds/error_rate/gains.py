@@ -117,17 +117,19 @@ def formatted(table: pd.DataFrame, kind: str) -> str:
 def as_text(table: pd.DataFrame) -> list[str]:
     """On a terminal the notes follow the table, which leaves its room to the figures."""
     if not text.terminal_width():
-        return text.aligned(cells(table))
+        return text.aligned(cells(table, gain_first=True))
     notes = (
         f"{label}: {note}."
         for label, note in zip(table["scheme"], table["note"], strict=True)
         if note
     )
-    lines = text.figures(cells(table.assign(note="")), 3, "A pipe or a file gets every column.")
+    lines = text.figures(
+        cells(table.assign(note=""), gain_first=True), 3, "A pipe or a file gets every column."
+    )
     return lines + text.paragraphs(notes)
 
 
-def cells(table: pd.DataFrame) -> list[list[str]]:
+def cells(table: pd.DataFrame, *, gain_first: bool = False) -> list[list[str]]:
     """Format a table from `gains` as rows of text, with the headings first."""
     axis, rows = table.columns[1], [row for _, row in table.iterrows()]
     columns = {"Scheme": list(table["scheme"])}
@@ -139,8 +141,9 @@ def cells(table: pd.DataFrame) -> list[list[str]]:
         ]
     else:
         columns[f"{AXIS_NAMES[axis]} in dB [95%]"] = [_with_interval(row, axis) for row in rows]
-        columns["Gain in dB [95%]"] = [_with_interval(row, "gain_db") for row in rows]
-        columns["Over"] = list(table["baseline"])
+        gain = {"Gain in dB [95%]": [_with_interval(row, "gain_db") for row in rows]}
+        over = {"Over": list(table["baseline"])}
+        columns |= gain | over if gain_first else over | gain
         for name, heading in _IN_DECIBELS.items():
             columns[heading] = list(map(_decibels, table[name]))
     columns |= {"Note": list(table["note"])} if table["note"].any() else {}
