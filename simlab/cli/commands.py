@@ -89,7 +89,7 @@ def run(
     if not quiet:
         written = [name for name in (*names(), PAGE) if (result.folder / name).exists()]
         print(
-            result,
+            repr(result),
             *paragraphs(["", f"In {result.folder}: {', '.join(written)}, run.json"]),
             sep="\n",
         )

@@ -1,5 +1,6 @@
 """How a point's blocks are cut into batches, and the random numbers of each batch."""
 
+import bisect
 import functools
 import hashlib
 import itertools
@@ -36,6 +37,17 @@ def blocks_before(cost_per_block: int, number: int) -> int:
     largest = _largest(cost_per_block)
     doubling = min(number, max(largest // _FIRST_BLOCKS, 1).bit_length() - 1)
     return (_FIRST_BLOCKS << doubling) - _FIRST_BLOCKS + (number - doubling) * largest
+
+
+def nearest_end(cost_per_block: int, blocks: int) -> int:
+    """Return the number of blocks, nearest to this one, at which a whole batch ends.
+
+    >>> nearest_end(24, 700)
+    768
+    """
+    before = functools.partial(blocks_before, cost_per_block)
+    after = bisect.bisect_left(range(blocks + 1), blocks, key=before)
+    return min(before(after), before(max(after - 1, 1)), key=lambda end: abs(end - blocks))
 
 
 def place_within(cost_of_draws: int, cost_per_block: int, number: int) -> tuple[int, int]:

@@ -18,7 +18,7 @@ from simlab.experiments.kinds.kind import Layers
 from simlab.experiments.kinds.known import presentation_of
 from simlab.experiments.storage import store
 from simlab.experiments.storage.record import RunRecord
-from simlab.reporting import drawing, figures
+from simlab.reporting import drawing, figures, text
 from simlab.reporting.tables import as_frame
 
 
@@ -50,6 +50,10 @@ class Result:
 
     def __repr__(self) -> str:
         return report.summary(self._run)
+
+    def __str__(self) -> str:
+        with text.whole():  # A program may write this to a file.
+            return report.summary(self._run)
 
     @cached_property
     def table(self) -> pd.DataFrame:

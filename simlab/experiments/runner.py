@@ -71,35 +71,38 @@ class Run:
         self._name = uuid.uuid4().hex
         self._replayers = [Replayer(planned) for planned in plan.schemes]
         self._next_save = time.monotonic() + _SAVE_SECONDS
-        self._uses: Counter[str] = Counter()
-        self._searched = sorted({p.value or 0 for p in self._work.values() if p.goal})
-        record.points[:] = [self._keyed(point) for point in record.points]
+        uses: Counter[str] = Counter()
+        self._suffixes: dict[int, str] = {}  # All the points of a search have that of its first.
+        for row, point in enumerate(record.points):
+            planned = plan.schemes[point.scheme]
+            uses[key := planned.key(point := planned.with_method(point))] += 1
+            # No digest sees into every object, so such schemes never share work with another.
+            is_twin = uses[key] > 1 and planned.has_users_objects
+            self._suffixes[point.scheme] = f"+{uses[key]}" if is_twin else ""
+            record.points[row] = self._keyed(point)
         for index, planned in enumerate(plan.schemes):
             if planned.search:
                 self._recall(index, planned.search)
 
     def _keyed(self, point: PointRecord) -> PointRecord:
-        """Give a row its method, and the key under which its work is stored."""
+        """Give a row, which has its method, the key under which its work is stored."""
         planned = self._plan.schemes[point.scheme]
-        key = planned.key(point := planned.with_method(point))
+        key = planned.key(point)
         if self._work and key not in self._work and not planned.search:
             for former in set(planned.former_keys(point)) & set(self._work):
                 self._work[key] = _renamed(self._work.pop(former), key)
-        self._uses[key] += 1
-        # No digest sees into every object, so such schemes never share work with another.
-        is_twin = self._uses[key] > 1 and planned.has_users_objects
-        point = point.but(key=f"{key}+{self._uses[key]}" if is_twin else key)
-        self._set_stale_work_aside(point)
+        self._set_stale_work_aside(point := point.but(key=key + self._suffixes[point.scheme]))
         return point
 
     def _recall(self, index: int, search: Search) -> None:
-        """Give a search the rows of all the points that it has been to in earlier runs."""
-        (first,) = self._rows_of(index)
-        for value in (value for value in self._searched if value != first.value):
-            if (row := self._keyed(search.blank(index, value))).key in self._work:
-                self._place(row)
-            else:
-                self._uses[(row.key or "").partition("+")[0]] -= 1
+        """Give a search the rows of all the points that it, or a twin of it, has been to."""
+        planned, known = self._plan.schemes[index], {row.value for row in self._rows_of(index)}
+        for key, work in list(self._work.items()):
+            if work.goal and work.value not in known and key.startswith(planned.key(work)):
+                known.add(work.value)
+                row = self._keyed(planned.with_method(search.blank(index, work.value or 0)))
+                if row.key in self._work:
+                    self._place(row)
 
     def _rows_of(self, index: int) -> list[PointRecord]:
         return [point for point in self._record.points if point.scheme == index]
@@ -162,13 +165,16 @@ class Run:
 
     def _search(self, index: int, search: Search, measure: _Measure, progress: Progress) -> None:
         """Let a scheme choose its points. Until it has done so, all its rows are unfinished."""
-        progress.announce(f"{self._plan.schemes[index].description.label}: preparing")
+        planned = self._plan.schemes[index]
+        progress.announce(f"{planned.description.label}: preparing")
+        self._recall(index, search)
         while True:
             points = [self._current(row) for row in self._rows_of(index)]
             if isinstance(step := search.next_point(index, points), str):
                 break
             known = [row for row in self._rows_of(index) if row.value == step.value]
-            self._place(row := (known[0] if known else self._keyed(step)).but(goal=step.goal))
+            row = known[0] if known else self._keyed(planned.with_method(step))
+            self._place(row := row.but(goal=step.goal))
             if work := self._work.get(row.key or ""):
                 self._work[row.key or ""] = work.but(goal=row.goal)
             measure(row, search.rule_for(row), search.progress(points))

@@ -16,11 +16,11 @@ from simlab.base.arrays import Floats
 from simlab.reporting.crossing import Crossing
 
 # This is a little above 1.96, since a search stops when its interval happens to be narrow.
-_Z = 2.03
+_Z = 1.99
 # The slope may change by about twice the first of these, for each factor of e in the rate.
 _BENDS = (0.06, 0.2, 0.6)
 _LEAST_SLOPE, _MISFIT_CHANCE = 1e-3, 0.02
-_FEWEST_ERRORS = 10  # With fewer near the target, the fit's interval is not to be trusted.
+_FEWEST_ERRORS = 16  # With fewer near the target, the fit's interval is not to be trusted.
 
 
 class Tallies(NamedTuple):
@@ -71,35 +71,39 @@ def fitted(points: Tallies, target: float) -> Line | None:
     """Fit the line, or return None if no two points show the curve falling.
 
     If the points plainly do not lie on a line, as at the knee of an error floor, more bend is
-    allowed until they do. If none is enough, their scatter is put down to chance.
+    allowed until they do.
     """
     is_used = (points.errors > 0) | (points.exposure * target >= 1)
     used = Tallies(*(each[is_used] for each in points))
     if len(used.x) < 2:
         return None
-    lines = []
+    lines: list[tuple[float, Line]] = []
     for bend in _BENDS:
         line, misfit = _line_through(used, target, bend)
         if line and (len(used.x) == 2 or misfit < chdtri(len(used.x) - 2, _MISFIT_CHANCE)):
             return line
-        lines.append(line)
-    return next(filter(None, lines), None)
+        lines += [(misfit, line)] if line else []
+    # More bend is kept only if it has explained most of the misfit.
+    return next((line for misfit, line in lines if misfit <= 2 * lines[-1][0]), None)
 
 
 def _line_through(points: Tallies, target: float, bend: float) -> tuple[Line | None, float]:
     """Return the line, and the sum of the squares of its standardised residuals."""
     (x, errors, exposure), level = points, float(height(target))
     rates = smoothed = np.minimum((errors + 0.5) / exposure, 1 - 1e-6)
-    rises, value = height(rates) - level, math.nan
+    own_rises = rises = height(rates) - level
+    value = math.nan
     # A distance is about the log of a rate's ratio to the target. High rates bend more than that.
     distance_per_rise = max(-math.log(target), 4)
     for turn in range(20):
-        distance = np.abs(rises) * distance_per_rise
+        # A point is far if either the line or its own rate says so. At a knee, they disagree.
+        farthest = np.maximum(np.abs(rises), np.abs(own_rises))
+        distance = farthest * distance_per_rise
         logs = -np.log(rates)
         # This is Fisher scoring: a count is compared with the one that the last line predicts.
         heights = np.log(logs) - (errors / (exposure * rates) - 1).clip(-1, 2) / logs
         sampling = 1 / (exposure * rates * logs**2)
-        weights = 1 / (sampling + (bend * distance * rises) ** 2)
+        weights = 1 / (sampling + (bend * distance * farthest) ** 2)
         centre, mean = (float(np.average(each, weights=weights)) for each in (x, heights))
         spread = max(float(weights @ (x - centre) ** 2), 1e-300)
         if (slope := float(weights @ ((x - centre) * heights)) / spread) < _LEAST_SLOPE:
@@ -110,7 +114,7 @@ def _line_through(points: Tallies, target: float, bend: float) -> tuple[Line | N
             break
         # Far from the target the line is only rough, so there a point keeps its own rate.
         predicted = np.exp(-np.exp((level + rises).clip(-13, 6.5)))
-        rates = np.where(np.abs(rises) * distance_per_rise < 2, predicted, smoothed)
+        rates = np.where(distance < 2, predicted, smoothed)
     near = float((weights * sampling) @ np.where(distance < 3, errors, 0))
     misfit = float(weights @ (heights - level - rises) ** 2)
     spent = tuple(x[weights * sampling < 0.5])
@@ -123,6 +127,15 @@ def bracket(points: Tallies, target: float) -> tuple[float, float]:
     above = x[gammaincinv(np.maximum(errors, 1e-9), 0.005) > exposure * target]
     below = x[gammaincinv(errors + 1, 0.995) < exposure * target]
     return float(above.max(initial=-np.inf)), float(below.min(initial=np.inf))
+
+
+def falls_below(points: Tallies, target: float, place: float) -> bool:
+    """Whether the points past a place, or the last of them, are surely below the target.
+
+    Without this, a few lucky counts on an error floor could pass for a crossing.
+    """
+    errors, exposure = (each[points.x > place][::-1].cumsum() for each in points[1:])
+    return bool((gammaincinv(errors + 1, 0.995) < exposure * target).any())
 
 
 def crossing(points: Tallies, target: float) -> Crossing:
@@ -145,9 +158,9 @@ def crossing(points: Tallies, target: float) -> Crossing:
     if 0 < right - left < (math.inf if is_cliff else high - low):
         value = line.value if line and left < line.value < right else (left + right) / 2
         return Crossing(value, left, right)
-    if line and is_inside:
+    if line and is_inside and falls_below(points, target, line.value):
         ends = (low, high) if math.isfinite(low) else (math.nan, math.nan)
         return Crossing(
             line.value, *ends, "" if math.isfinite(low) else "too few errors for an interval"
         )
-    return Crossing(note="not bracketed")
+    return Crossing(note="no point is surely past it")

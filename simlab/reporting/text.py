@@ -6,7 +6,9 @@ import re
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from rich.cells import cell_len, set_cell_size
 from rich.console import Console
@@ -20,9 +22,22 @@ _INTERVAL = re.compile(r" (?=\[[^\]]*\]$)")
 _WORD = re.compile(r"[^\W\d_]{2}")
 
 
+_may_fit = ContextVar("may_fit", default=True)
+
+
+@contextmanager
+def whole() -> Iterator[None]:
+    """Lay out text that may not be meant for the terminal, even if there is one."""
+    token = _may_fit.set(False)
+    try:
+        yield
+    finally:
+        _may_fit.reset(token)
+
+
 def terminal_width() -> int | None:
     """Return the width of standard output, or None if that is no terminal."""
-    is_terminal = getattr(sys.stdout, "isatty", lambda: False)()
+    is_terminal = _may_fit.get() and getattr(sys.stdout, "isatty", lambda: False)()
     return max(shutil.get_terminal_size().columns, 20) if is_terminal else None
 
 

@@ -10,6 +10,7 @@ from running import simulate
 
 from simlab.cli import describe
 from simlab.experiments.kinds.error_rate import gains
+from simlab.plugins import registry
 
 NUMBER = re.compile(r"\[[^\]]*\]|\d(?:[\d.,e+-]*\d)?")
 
@@ -33,7 +34,7 @@ def test_every_table_fits_and_breaks_no_number(narrow, columns):
 
     def texts():
         table = gains.formatted(result.gain(ber=0.02), "text")
-        return [str(result), table, describe.listing(), describe.details("golay24")]
+        return [repr(result), table, describe.listing(), describe.details("golay24")]
 
     whole = texts()
     narrow(columns)
@@ -42,9 +43,10 @@ def test_every_table_fits_and_breaks_no_number(narrow, columns):
         assert set(NUMBER.findall(fitted)) <= set(NUMBER.findall(plain))
         assert fitted.count("[") == fitted.count("]")
     assert all(
-        f"{rate:.2e}" in str(result) for rate in (*result.table["bler"], *result.table["ber"])
+        f"{rate:.2e}" in repr(result) for rate in (*result.table["bler"], *result.table["ber"])
     )
-    assert "no room here for" in str(result)
+    assert "no room here for" in repr(result)
+    assert str(result) == whole[0]
 
 
 def test_the_list_is_grouped_and_leaves_nothing_out():
@@ -55,6 +57,8 @@ def test_the_list_is_grouped_and_leaves_nothing_out():
         < text.index("POLAR")
         < text.index("nr-ldpc")
     )
+    entries = [*registry.entries("code"), *registry.entries("lattice")]
+    assert all(f"\n  {entry.name} " in text for entry in entries)
     assert "\nCODES\n" not in text  # Such a heading would take any code that has no group.
 
 

@@ -227,6 +227,13 @@ def test_every_sort_of_link_gives_the_same_counts_remotely(axis, address):
     assert measured(remotely(experiment, address)).equals(measured(here))
 
 
+def test_a_search_takes_the_same_steps_remotely(address):
+    experiment = {"sweep": {"ebn0_db": "auto"}, "target": {"bler": 1e-3}}
+    experiment["schemes"] = [{"code": "golay24"}, {"code": "golay23", "method": "importance"}]
+    here = simlab.run(experiment, "here", formats=[], quiet=True)
+    assert measured(remotely(experiment, address)).equals(measured(here))
+
+
 def test_a_worker_gets_the_plugins_of_each_schemes_own_link(address):
     simlab.register_modulation("ook")(lambda: [0, 1])
     simlab.register_channel("half")(

@@ -13,6 +13,8 @@ from scipy.special import ndtr
 
 import simlab
 from simlab.engine.workers import Threads
+from simlab.experiments.kinds.error_rate.search import Step, next_step
+from simlab.reporting.local_fit import Tallies, crossing
 
 HARD = {"code": "golay23", "decoder": "hard"}
 
@@ -93,7 +95,7 @@ def test_an_interrupted_or_extended_search_ends_as_a_fresh_one(monkeypatch):
     def interrupted(self, *arguments):
         for counts in run(self, *arguments):
             yield counts
-            if next(calls) % 5 == 4:
+            if next(calls) % 2:
                 raise KeyboardInterrupt
 
     search(**keys, stop={"max_blocks": 300}, workers=1)
@@ -235,3 +237,41 @@ def test_refusals(keys, message):
 def test_a_stop_rule_that_a_search_ignores_is_named():
     with pytest.warns(simlab.InputWarning, match="stop.block_errors: has no effect"):
         search([HARD], target=ROUGH, stop={"block_errors": 5})
+
+
+def test_a_few_lucky_counts_on_a_floor_are_no_crossing():
+    """The curve falls steeply to a floor of twice the target, and stays there."""
+    found = []
+    for seed in range(40):
+        random, counts, step = np.random.default_rng(seed), {}, Step(1.0, 64)
+        while step and step.blocks < 2e6 and len(counts) < 30:
+            done, errors = counts.get(step.place, (0, 0))
+            rate = min(ndtr(8 - 6 * step.place) + 2e-4, 1)
+            counts[step.place] = step.blocks, errors + random.binomial(step.blocks - done, rate)
+            x, (sizes, errors) = (
+                np.array(sorted(counts)),
+                np.array([counts[x] for x in sorted(counts)]).T,
+            )
+            points = Tallies(x, errors, sizes)
+            found.append(crossing(points, 1e-4).value)
+            step = next_step(points, sizes, 1e-4, (-50, 100))
+    assert np.isnan(found).all()
+
+
+def test_twin_schemes_share_one_search():
+    schemes = [{"code": "golay24", "label": label} for label in "AB"]
+    first = measured(search(schemes, target={"bler": 1e-2}))
+    a, b = (
+        rows.drop(columns="scheme").reset_index(drop=True) for _, rows in first.groupby("scheme")
+    )
+    pd.testing.assert_frame_equal(a, b)
+    pd.testing.assert_frame_equal(
+        measured(search(schemes, target={"bler": 1e-2}, fresh=False)), first
+    )
+
+
+def test_a_folder_may_change_its_axis():
+    search(["golay24"], target=ROUGH)
+    keys = {"probability": "auto", "channel": "bsc", "method": "importance", "target": ROUGH}
+    changed = measured(search(["golay24"], **keys, fresh=False))
+    pd.testing.assert_frame_equal(changed, measured(search(["golay24"], **keys, out="clean")))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from simlab.experiments.kinds.error_rate import search
+from simlab.experiments.kinds.error_rate import places
 from simlab.experiments.storage.record import PointRecord, RunRecord, SchemeRecord
 from simlab.reporting.crossing import Crossing, crossing
 
@@ -48,13 +48,15 @@ def read_off(
         rows = rows.assign(probability=[-10 * math.log10(value) for value in rows[axis]])
     found = crossing(rows, axis, metric, rate)
     if scheme and points and points[0].goal and rows[metric].notna().any():
-        fit = search.found_in(points, scheme, axis, metric, rate)
+        fit = places.found_in(points, scheme, axis, metric, rate)
         is_known = not math.isnan(fit.value) or not math.isnan(found.value)
         found = fit if is_known else found  # The plain note tells which rates were measured.
     if not is_probability:
         return found
     value, low, high = (10 ** (-place / 10) for place in (found.value, found.high, found.low))
-    return Crossing(value, low, high, found.note)
+    is_rough = found.note.startswith("only a rough")  # That note gives its advice in dB.
+    note = f"only a rough estimate; add points near {value:.2g}" if is_rough else found.note
+    return Crossing(value, low, high, note)
 
 
 def _shortfall(record: RunRecord, points: Sequence[PointRecord], found: Crossing) -> str:

@@ -70,7 +70,8 @@ class ErrorRatePresentation(Presentation):
         return {
             "Scheme": row["scheme"],
             gains.AXIS_NAMES[self.axis] + unit: f"{row[self.axis]:g}",
-            "BLER [95%]": estimate_cell(row, "bler", ".2e"),
+            "BLER [95%]": estimate_cell(row, "bler", ".2e")
+            or "skipped" * (row["stopped_by"] == "skipped"),
             "BER [95%]": estimate_cell(row, "ber", ".2e"),
             "Errors": count_cell(row["block_errors"]),
             "Blocks": count_cell(row["blocks"]),

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simlab.base.text_files import printable
 from simlab.errors import InputError
 from simlab.experiments.kinds.error_rate import gains
 from simlab.experiments.kinds.error_rate.described import (
@@ -68,8 +69,9 @@ def required_chart(runs: Mapping[str, Presentation], axis: str, against: str | N
                 raise InputError(
                     f"{scheme.label} has no {against.replace('_', ' ')} to plot against"
                 )
-            is_twin = len(runs) > 1 and sum(s.label == scheme.label for s in schemes) > 1
-            family = (scheme.family or scheme.label) + f" [{name}]" * is_twin
+            family = scheme.family or scheme.label
+            uses = sum(any(family == (s.family or s.label) for s in r.schemes) for r in records)
+            family += f" [{printable(name)}]" * (uses > 1)
             need = need_of(run.record, run.table, index, *target)
             marks.append(_Mark(scheme, family, size, need, stored_key(run.record, index, "theory")))
     limits = (

@@ -4,34 +4,36 @@ Each step follows from the counts so far and from the target, and from nothing e
 and the stop rules only decide where the sequence of steps ends. So a run that is resumed, or given
 a tighter tolerance, takes the very steps that a fresh one would.
 
-A place is in dB, and the noise falls as it rises. The search first walks down the curve, with a few
-errors at each point. Then it gives its blocks to two points that lie close on either side.
+The search first walks down the curve, with a few errors at each point. Then it gives its blocks to
+two points that lie close on either side of the crossing. The constants were set by trying
+the search on closed forms of many shapes.
 """
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from simlab.base.arrays import Floats
-from simlab.experiments.storage.record import PointRecord, SchemeRecord
+from simlab.experiments.kinds.error_rate.places import GRID, on_grid
 from simlab.reporting import local_fit
-from simlab.reporting.crossing import Crossing
 from simlab.reporting.local_fit import Line, Tallies, height
-from simlab.theory.formulas import any_of
 
-GRID = 0.05
 FIRST_BLOCKS = 64
 _WALK_ERRORS = 8  # So many errors place a point well enough to walk on from it.
+_SETTLED_ERRORS = 3  # A point is settled once it would have had so many at the target's rate.
 _WALK_RATIO = 30  # One step of the walk aims to lower the rate at most so many times.
+_OVERSHOT_RATIO = 100  # A point whose rate is so many times lower has gone too far.
 _LONGEST_STEP = 8.0
 _NEAR_RATIO = 4  # The walk ends within this factor of the target.
-# The two last points have rates about e^±0.25 times the target. Closer ones would hardly show the
+# The two last points have rates about e^±0.3 times the target. Closer ones would hardly show the
 # slope, and farther ones would cost more blocks for each error.
-_REACH = 0.25
-_WIDEST_REACH = 0.25  # Past so many dB from the crossing, a flat curve's bend would bias it.
-_GROWTH = 0.06  # Each of the last steps adds this share to the errors near the target.
+_REACH = 0.3
+_WIDEST_REACH = 0.2  # Past so many dB from the crossing, a flat curve's bend would bias it.
+_MOST_IMBALANCE = 4  # Neither of those points gets more than so many times the other's blocks.
+# A last step adds a share of the errors near the target. The share shrinks as the interval comes
+# down to the usual tolerance, so that the search does not run far past its end.
+_LEAST_GROWTH, _MOST_GROWTH, _USUAL_TOLERANCE = 0.06, 0.5, 0.05
 
 
 class Step(NamedTuple):
@@ -41,154 +43,137 @@ class Step(NamedTuple):
     blocks: int
 
 
-def place_of(value: float, axis: str) -> float:
-    """Return a point's place on the grid. That of a probability p is −10·log10(p)."""
-    return _on_grid(-10 * math.log10(value) if axis == "probability" else value)
-
-
-def value_at(place: float, axis: str) -> float:
-    return float(f"{10 ** (-place / 10):.5g}") if axis == "probability" else place
-
-
-def tallies(points: Sequence[PointRecord], scheme: SchemeRecord, axis: str, metric: str) -> Tallies:
-    """Return the points that have counts. For a BER, they allow for wrong bits in clusters."""
-    rows = sorted(
-        (
-            place_of(p.value or 0, axis),
-            p.weight,
-            c.blocks,
-            c.block_errors,
-            c.bit_errors,
-            c.bit_error_squares,
-        )
-        for p in points
-        if (c := p.errors)
-    )
-    x, weights, blocks, errors, bits, squares = np.array(rows, float).reshape(-1, 6).T
-    # `sizes` is the metric's rate for each wrong block, and `spread` is its mean square over that².
-    sizes, spread = np.ones(len(x)), np.ones(len(x))
-    if metric == "ber" and errors.any():
-        known = _lent(x, errors)
-        sizes = np.where(errors > 0, bits / errors.clip(1), (known @ bits) / (known @ errors))
-        sizes /= scheme.message_bits or 1
-        spread = (known @ squares) * (known @ errors) / (known @ bits) ** 2
-    variances = spread - errors / (blocks + 1)  # Each of the errors adds this to their variance.
-    return Tallies(x, errors / variances, blocks / (weights * sizes * variances))
-
-
-def _lent(x: Floats, errors: Floats) -> Floats:
-    """Return a matrix that picks for each point the nearest ones, until they have 50 errors."""
-    order = np.abs(x[:, None] - x).argsort(axis=1, kind="stable")
-    is_needed = errors[order].cumsum(axis=1) - errors[order] < 50
-    return np.take_along_axis(is_needed, order.argsort(axis=1), axis=1).astype(float)
-
-
-def as_counted(metric: str, target: float, scheme: SchemeRecord) -> float:
-    """Turn a rate per two dimensions into the BLER that it amounts to."""
-    return min(any_of(scheme.dimensions / 2, target), 1 - 1e-6) if metric == "bler_2d" else target
-
-
-def found_in(
-    points: Sequence[PointRecord], scheme: SchemeRecord, axis: str, metric: str, target: float
-) -> Crossing:
-    """Return the crossing, as a place."""
-    return local_fit.crossing(
-        tallies(points, scheme, axis, metric), as_counted(metric, target, scheme)
-    )
-
-
 def next_step(
     points: Tallies, blocks: Floats, target: float, span: tuple[float, float]
 ) -> Step | None:
     """Return the next step, or None if it would leave `span`. `blocks` are those of the points."""
-    x, errors, exposure = points
-    is_placed = (errors >= _WALK_ERRORS) & (points.rates > target)
-    if not is_placed.any():
-        if errors[0] < _WALK_ERRORS and exposure[0] * target < 3 and (errors[0] or x[0] <= span[0]):
-            return Step(float(x[0]), int(2 * blocks[0]))
-        stride = min(2 * (x[1] - x[0]), _LONGEST_STEP) if len(x) > 1 else 1
-        return Step(max(_on_grid(x[0] - stride), span[0]), FIRST_BLOCKS) if x[0] > span[0] else None
-    last = int(np.flatnonzero(is_placed)[-1])
-    # These points lie past anything that the walk's next step could be looking for.
-    is_beyond = (x > x[last]) & ((errors + 3) / exposure <= max(target, points.rates[last] / 100))
-    limit = float(x[is_beyond | (x > x[last]) & (exposure * target >= 3)].min(initial=math.inf))
-    is_near = points.rates[last] <= _NEAR_RATIO * target
-    is_cornered = limit - x[last] < 1.5 * GRID and exposure[last + 1] * target >= 3
-    line = local_fit.fitted(points, target)
-    if line and (fluke := _fluke(points, line, target)) is not None:
-        return Step(float(x[fluke]), int(2 * blocks[fluke]))
-    if line and (is_near or is_cornered):
-        place, wanted = _nearby(points, line, target, x[last])
-    else:
-        place, wanted = _further(points, is_placed, target, limit), 0
-        if (exposure[x == place] * target >= 3).any() and exposure[x == place] > exposure[last]:
-            place = float(x[last])  # Both are too rough to show which way the curve runs.
-    if x[last] >= span[1]:
-        return None
-    place = min(max(place, span[0]), span[1])
-    nearest = int(np.abs(x - place).argmin())
-    done = blocks[nearest] if x[nearest] == place else 0
-    if wanted:  # That is an exposure. The nearest point with some errors tells the blocks for it.
-        like = int(np.where(errors > 0, np.abs(x - place), np.inf).argmin())
-        return Step(place, int(done + max(wanted * blocks[like] / exposure[like], done / 32, 8)))
-    return Step(place, int(1.5 * done) if done else max(FIRST_BLOCKS, int(blocks[last] / 2)))
+    return _State(points, blocks, target, span).next_step()
 
 
-def _fluke(points: Tallies, line: Line, target: float) -> int | None:
-    """Find a rough point that seems sure of its side of the target, against all the rest."""
-    above, below = local_fit.bracket(points, target)
-    is_contrary = (points.x == above) & (above > line.value) | (points.x == below) & (
-        below < line.value
-    )
-    is_rough = np.maximum(points.errors, points.exposure * target) < line.near_errors / 2
-    return next(iter(np.flatnonzero(is_contrary & is_rough).tolist()), None)
+class _State:
+    def __init__(
+        self, points: Tallies, blocks: Floats, target: float, span: tuple[float, float]
+    ) -> None:
+        self.points, self.blocks, self.target, self.span = points, blocks, target, span
+        self.x, self.rates = points.x, points.rates
+        self.expected = points.exposure * target  # A point at the target would have these errors.
+        # The walk has been to these points. It goes on from the last of them.
+        self.is_passed = (points.errors >= _WALK_ERRORS) & (self.rates > target)
 
+    def next_step(self) -> Step | None:
+        if not self.is_passed.any():
+            return self._towards_more_noise()
+        last = int(np.flatnonzero(self.is_passed)[-1])
+        if self.x[last] >= self.span[1]:
+            return None
+        line, limit = local_fit.fitted(self.points, self.target), self._limit(last)
+        if line and (fluke := self._fluke(line)) is not None:
+            return Step(float(self.x[fluke]), int(2 * self.blocks[fluke]))
+        is_near = self.rates[last] <= _NEAR_RATIO * self.target
+        is_next_door = limit - self.x[last] < 1.5 * GRID
+        if line and (is_near or (is_next_door and self.expected[last + 1] >= _SETTLED_ERRORS)):
+            return self._beside_the_crossing(line, last)
+        return self._along_the_curve(last, limit)
 
-def _further(points: Tallies, is_placed: np.ndarray, target: float, limit: float) -> float:
-    """Return the walk's next place, which is short of `limit` if there is room."""
-    x, rates = points.x[is_placed], points.rates[is_placed]
-    heights, stride = height(rates), 1.0
-    if len(x) > 1:
+    def _towards_more_noise(self) -> Step | None:
+        """Find a point above the target. If the first has some errors, it may prove to be one."""
+        first, errors = float(self.x[0]), self.points.errors[0]
+        is_open = errors < _WALK_ERRORS and self.expected[0] < _SETTLED_ERRORS
+        if is_open and (errors or first <= self.span[0]):
+            return Step(first, int(2 * self.blocks[0]))
+        if first <= self.span[0]:
+            return None
+        stride = min(2 * (self.x[1] - first), _LONGEST_STEP) if len(self.x) > 1 else 1
+        return Step(self._within_span(first - stride), FIRST_BLOCKS)
+
+    def _limit(self, last: int) -> float:
+        """Return the first place after the walk's last that is settled, or has gone too far."""
+        highest_rates = (self.points.errors + _SETTLED_ERRORS) / self.points.exposure
+        has_overshot = highest_rates <= self.rates[last] / _OVERSHOT_RATIO
+        is_limit = (self.x > self.x[last]) & (has_overshot | (self.expected >= _SETTLED_ERRORS))
+        return float(self.x[is_limit].min(initial=math.inf))
+
+    def _fluke(self, line: Line) -> int | None:
+        """Find a rough point that seems sure of its side of the target, against all the rest."""
+        above, below = local_fit.bracket(self.points, self.target)
+        contrary = [above] * (above > line.value) + [below] * (below < line.value)
+        is_rough = np.maximum(self.points.errors, self.expected) < line.near_errors / 2
+        return next(iter(np.flatnonzero(np.isin(self.x, contrary) & is_rough).tolist()), None)
+
+    def _along_the_curve(self, last: int, limit: float) -> Step:
+        """Take a step of the walk, or give more blocks to the point that it has led to."""
+        stride = max(min(self._stride(), (limit - self.x[last]) / 2), GRID)
+        place = self._within_span(self.x[last] + stride)
+        if (self.expected[self.x == place] > max(_SETTLED_ERRORS, self.expected[last])).any():
+            place = float(self.x[last])  # The two are too rough to show which way the curve runs.
+        done = self._blocks_at(place)
+        return Step(place, int(1.5 * done if done else max(FIRST_BLOCKS, self.blocks[last] / 2)))
+
+    def _stride(self) -> float:
+        """Follow the slope so far, but go at most twice as far as the points that show it."""
+        x, rates = self.x[self.is_passed], self.rates[self.is_passed]
+        if len(x) == 1:
+            return 1
         # The slope is taken from a point that is high enough for noise not to hide it.
-        apart = np.flatnonzero(rates[:-1] > 3 * rates[-1])
-        first = apart[-1] if len(apart) else 0
-        slope = (heights[-1] - heights[first]) / (x[-1] - x[first])
-        rise = height(max(1.5 * target, rates[-1] / _WALK_RATIO)) - heights[-1]
+        first = max(np.flatnonzero(rates > 3 * rates[-1]), default=0)
+        slope = (height(rates[-1]) - height(rates[first])) / (x[-1] - x[first])
+        rise = height(max(1.5 * self.target, rates[-1] / _WALK_RATIO)) - height(rates[-1])
         longest = min(2 * (x[-1] - x[first]), _LONGEST_STEP)
-        stride = min(rise / slope, longest) if slope > 0 and rise > 0 else longest
-    return _on_grid(x[-1] + max(min(stride, (limit - x[-1]) / 2), GRID))
+        return float(min(rise / slope, longest) if slope > 0 and rise > 0 else longest)
 
+    def _beside_the_crossing(self, line: Line, last: int) -> Step:
+        """Add blocks on the side that has less weight."""
+        crossing = self._held_in(line.value, last)
+        (left, on_left), (right, on_right) = (self._on_side(line, crossing, s) for s in (-1, 1))
+        low, high = line.interval
+        still_needed = (max(line.value - low, high - line.value) / _USUAL_TOLERANCE) ** 2 - 1
+        is_confirmed = local_fit.falls_below(self.points, self.target, crossing)
+        if still_needed <= 0 and not is_confirmed:
+            goes_right = on_right < 4 * _MOST_IMBALANCE * on_left + _WALK_ERRORS
+        elif max(on_left, on_right) > _MOST_IMBALANCE * min(on_left, on_right) + _WALK_ERRORS:
+            goes_right = on_right < on_left
+        else:
+            goes_right = (
+                line.centre < crossing or not (self.rates[self.x > crossing] <= self.target).any()
+            )
+        place = self._within_span(right if goes_right else left)
+        growth = min(max(0.3 * still_needed, _LEAST_GROWTH), _MOST_GROWTH)
+        errors = max(1, (growth if math.isfinite(high) else 2 * _LEAST_GROWTH) * line.near_errors)
+        rate = min(max(line.rate_at(place, self.target), self.target / 2), 8 * self.target)
+        # The nearest point that has errors tells how many blocks make a unit of exposure.
+        like = np.where(self.points.errors > 0, np.abs(self.x - place), np.inf).argmin()
+        more, done = (
+            errors / rate * self.blocks[like] / self.points.exposure[like],
+            self._blocks_at(place),
+        )
+        return Step(place, int(done + max(more, done / 32, 8)))
 
-def _nearby(points: Tallies, line: Line, target: float, last: float) -> tuple[float, float]:
-    """Return the place on the side that has less weight, and the exposure to add there."""
-    x, _, exposure = points
-    value = min(max(line.value, x[0] - 1), max(x[-1], last + _LONGEST_STEP / 2))
-    above, below = local_fit.bracket(points, target)
-    if above < below:  # On a cliff the line may miss, but these two points cannot.
-        value = min(max(value, above + GRID / 4), below - GRID / 4)
-    reach = min(_REACH / (line.slope * -math.log(target)), _WIDEST_REACH)
+    def _held_in(self, crossing: float, last: int) -> float:
+        """Keep the line's crossing near the points. On a cliff it may miss, where they cannot."""
+        farthest = max(self.x[-1], self.x[last] + _LONGEST_STEP / 2)
+        crossing = min(max(crossing, self.x[0] - 1), farthest)
+        above, below = local_fit.bracket(self.points, self.target)
+        return min(max(crossing, above + GRID / 4), below - GRID / 4) if above < below else crossing
 
-    def on_side(side: int) -> tuple[float, float]:
-        """Return the best place on one side, and its exposure so far."""
-        offsets, nearest = side * (x - value), _on_grid(value + side * (GRID / 2 + 1e-6))
-        ideal = _on_grid(value + side * max(reach, GRID / 2 + 1e-6))
+    def _on_side(self, line: Line, crossing: float, side: int) -> tuple[float, float]:
+        """Return the best place on one side, and its `expected`. An old point serves if it can."""
+        reach = min(_REACH / (line.slope * -math.log(self.target)), _WIDEST_REACH)
+        if side > 0:  # That point must show that the curve has passed the target.
+            reach = max(1.2 * reach, 1.3 * GRID)
+        least = GRID / 2 + 1e-6  # This rounds to the first place on that side.
+        nearest, ideal = (on_grid(crossing + side * each) for each in (least, max(reach, least)))
         while ideal in line.spent and ideal != nearest:
-            ideal = _on_grid(ideal - side * GRID)
-        is_close = (offsets > 0.2 * reach) & (offsets < 2 * reach + GRID / 2)
-        is_suitable = is_close & ~np.isin(x, line.spent) | (x == ideal)
-        best = np.where(is_suitable, exposure, 0).argmax()
-        return (float(x[best]), float(exposure[best])) if is_suitable.any() else (ideal, 0)
+            ideal = on_grid(ideal - side * GRID)
+        offsets = side * (self.x - crossing)
+        is_close = (offsets > 0.6 * reach) & (offsets < 2 * reach + GRID / 2)
+        is_suitable = (is_close & ~np.isin(self.x, line.spent)) | (self.x == ideal)
+        if not is_suitable.any():
+            return ideal, 0
+        best = np.where(is_suitable, self.expected, 0).argmax()
+        return float(self.x[best]), float(self.expected[best])
 
-    (left, left_exposure), (right, right_exposure) = on_side(-1), on_side(1)
-    has_point_below = ((x >= value) & (points.rates <= target) & (exposure * target >= 1)).any()
-    goes_right = line.centre < value or not has_point_below
-    # Neither side is left to starve, whatever the line says.
-    if max(left_exposure, right_exposure) > 4 * min(left_exposure, right_exposure) + 8 / target:
-        goes_right = right_exposure < left_exposure
-    place = right if goes_right else left
-    rate = min(max(line.rate_at(place, target), target / 2), 8 * target)
-    return place, max(1, _GROWTH * line.near_errors) / rate
+    def _within_span(self, place: float) -> float:
+        return on_grid(min(max(place, self.span[0]), self.span[1]))
 
-
-def _on_grid(place: float) -> float:
-    return round(round(place / GRID) * GRID, 2) + 0.0
+    def _blocks_at(self, place: float) -> float:
+        return float(self.blocks[self.x == place].sum())

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from simlab.engine.stopping import ErrorRule, Reason
-from simlab.experiments.kinds.error_rate import search
+from simlab.engine.streams import nearest_end
+from simlab.experiments.kinds.error_rate import places, search
 from simlab.experiments.kinds.error_rate.schema import Stop, Target
 from simlab.experiments.storage.record import PointRecord, SchemeRecord, TheoryRecord
 from simlab.links.profile import Profile
@@ -24,19 +25,20 @@ class TargetSearch:
     axis: Axis
     target: Target
     stop: Stop
+    cost_per_block: int
     theory_over: Callable[[list[float]], list[TheoryRecord]]
 
     @property
     def span(self) -> tuple[float, float]:
         """The first and the last place of the grid."""
         if binary := self.link.channel.as_binary:
-            return search.place_of(binary.worst, self.axis) + search.GRID, 2 * _HIGHEST_DB
+            return places.place_of(binary.worst, self.axis) + places.GRID, 2 * _HIGHEST_DB
         return _LOWEST_DB, _HIGHEST_DB
 
     def first(self, index: int) -> PointRecord:
         """Start a little past the Shannon limit, where errors are cheap."""
         start = self.span[0] + 2 if self.axis == "probability" else (self.scheme.limit_db or 0) + 1
-        value = search.value_at(float(round(min(start, _HIGHEST_DB))), self.axis)
+        value = places.value_at(float(round(min(start, _HIGHEST_DB))), self.axis)
         return self.blank(index, value).but(goal=search.FIRST_BLOCKS)
 
     def blank(self, index: int, value: float) -> PointRecord:
@@ -65,20 +67,22 @@ class TargetSearch:
             )
         if self._half_width(points) <= self.target.tolerance_db:
             return "target"
-        counted = sorted(points, key=lambda point: search.place_of(point.value or 0, self.axis))
-        tallies = search.tallies(counted, self.scheme, self.axis, self.target.metric)
-        rate = search.as_counted(self.target.metric, self.target.rate, self.scheme)
+        counted = sorted(points, key=lambda point: places.place_of(point.value or 0, self.axis))
+        tallies = places.tallies(counted, self.scheme, self.axis, self.target.metric)
+        rate = places.as_counted(self.target.metric, self.target.rate, self.scheme)
         if self._is_below_floor(counted, tallies.rates > rate):
             return "floor"
         blocks = np.array([point.errors.blocks for point in counted if point.errors])
         if not (step := search.next_step(tallies, blocks, rate, self.span)):
             return "sweep"
-        value = search.value_at(step.place, self.axis)
+        value = places.value_at(step.place, self.axis)
         point = next((p for p in points if p.value == value), self.blank(index, value))
         is_spent = point.errors and point.errors.blocks >= self.stop.max_blocks
         if (point.seconds or 0) >= (self.stop.max_seconds or math.inf) or is_spent:
             return "max_blocks" if is_spent else "max_seconds"
-        return point.but(goal=step.blocks)
+        return point.but(
+            goal=self._rounded(step.blocks, point.errors.blocks if point.errors else 0)
+        )
 
     def progress(self, points: Sequence[PointRecord]) -> float:
         is_started = all(point.errors for point in points)
@@ -89,8 +93,13 @@ class TargetSearch:
         values = [point.value or 0 for point in points]
         return self.scheme.model_copy(update={"theory": self.theory_over(values)})
 
+    def _rounded(self, goal: int, done: int) -> int:
+        """End a step with a whole batch if one ends nearby. A cut one is simulated again."""
+        end = nearest_end(self.cost_per_block, goal)
+        return end if abs(end - goal) <= (goal - done) / 2 else goal
+
     def _half_width(self, points: Sequence[PointRecord]) -> float:
-        found = search.found_in(
+        found = places.found_in(
             points, self.scheme, self.axis, self.target.metric, self.target.rate
         )
         width = max(found.value - found.low, found.high - found.value) - 1e-9
@@ -98,6 +107,6 @@ class TargetSearch:
 
     def _is_below_floor(self, points: Sequence[PointRecord], is_above_target: np.ndarray) -> bool:
         """Whether a point that is still above the target has a BLER below `stop.floor`."""
-        errors, exposure = search.tallies(points, self.scheme, self.axis, "bler")[1:]
+        errors, exposure = places.tallies(points, self.scheme, self.axis, "bler")[1:]
         is_low = (errors >= _SURE_ERRORS) & (errors < (self.stop.floor or 0) * exposure)
         return bool((is_low & is_above_target).any())

@@ -97,6 +97,7 @@ class _PlannedLink(Planned):
                 self._axis,
                 target,
                 stop,
+                link.batching.counted,
                 lambda points: theory.evaluate(facts, names, self._axis, points).records,
             )
             # The points of a search depend on its target, so no other sweep may add to them.
