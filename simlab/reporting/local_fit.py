@@ -19,6 +19,7 @@ from simlab.reporting.crossing import Crossing
 _Z = 1.99
 # The slope may change by about twice the first of these, for each factor of e in the rate.
 _BENDS = (0.06, 0.2, 0.6)
+_WIDEST_CLIFF = 0.11  # This is two steps of the grid.
 _LEAST_SLOPE, _MISFIT_CHANCE = 1e-3, 0.02
 _FEWEST_ERRORS = 16  # With fewer near the target, the fit's interval is not to be trusted.
 
@@ -152,11 +153,13 @@ def crossing(points: Tallies, target: float) -> Crossing:
     line = fitted(points, target)
     is_inside = line and max(x[is_above][0], left) <= line.value <= min(x[is_below][-1], right)
     low, high = line.interval if line and is_inside else (-math.inf, math.inf)
-    # If the rate drops twentyfold within such a bracket, a line is too rough to improve on it.
+    # If the rate drops twentyfold from point to point, a line is too rough to improve on these.
     between = points.rates[(left <= x) & (x <= right)]
-    is_cliff = len(between) == 2 and between[0] > 20 * between[1]
+    is_cliff = len(between) > 1 and between[0] > 20 ** (len(between) - 1) * between[-1]
+    is_cliff = is_cliff and right - left < _WIDEST_CLIFF
     if 0 < right - left < (math.inf if is_cliff else high - low):
-        value = line.value if line and left < line.value < right else (left + right) / 2
+        has_line = line and left < line.value < right and len(between) == 2
+        value = line.value if line and has_line else (left + right) / 2
         return Crossing(value, left, right)
     if line and is_inside and falls_below(points, target, line.value):
         ends = (low, high) if math.isfinite(low) else (math.nan, math.nan)

@@ -71,6 +71,8 @@ class _State:
             return Step(float(self.x[fluke]), int(2 * self.blocks[fluke]))
         is_near = self.rates[last] <= _NEAR_RATIO * self.target
         is_next_door = limit - self.x[last] < 1.5 * GRID
+        if is_next_door and not is_near and self._may_end_a_cliff(last + 1):
+            return Step(float(self.x[last + 1]), int(1.5 * self.blocks[last + 1]))
         if line and (is_near or (is_next_door and self.expected[last + 1] >= _SETTLED_ERRORS)):
             return self._beside_the_crossing(line, last)
         return self._along_the_curve(last, limit)
@@ -92,6 +94,11 @@ class _State:
         has_overshot = highest_rates <= self.rates[last] / _OVERSHOT_RATIO
         is_limit = (self.x > self.x[last]) & (has_overshot | (self.expected >= _SETTLED_ERRORS))
         return float(self.x[is_limit].min(initial=math.inf))
+
+    def _may_end_a_cliff(self, point: int) -> bool:
+        """Whether a point looks far below the target, but is not yet surely below it."""
+        below = local_fit.bracket(self.points, self.target)[1]
+        return bool(self.rates[point] < self.target / 2 and self.x[point] < below)
 
     def _fluke(self, line: Line) -> int | None:
         """Find a rough point that seems sure of its side of the target, against all the rest."""
