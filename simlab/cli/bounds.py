@@ -45,7 +45,7 @@ def bound(
         }
         row = [f"{bler:g}", *("never" if math.isnan(db) else f"{db:z.3f}" for db in needs.values())]
         notes = [
-            "Each is the Eb/N0 in dB at which that limit is this BLER.",
+            "Each is the Eb/N0 in dB at which that limit is this BLER, if it ever is.",
             *(_NOTES[name] for name in needs),
         ]
         print(*text.aligned([["bler", *needs], row]), *text.paragraphs(notes), sep="\n")

@@ -78,7 +78,8 @@ def _plan(checked: Plan, files: list[str]) -> str:
         )
     del data["schemes"]
     if data.get("sweep"):
-        data["sweep"] = next(iter(data["sweep"]))
+        ((axis, points),) = data["sweep"].items()
+        data["sweep"] = f"{axis}, auto" if isinstance(points, str) else axis
     facts = [[key, _brief(value)] for key, value in data.items() if value is not None]
     read = [*files, ""] if files else []
     return "\n".join(

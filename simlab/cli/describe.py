@@ -128,6 +128,9 @@ def _details(listing: records.Listing, built: Codebook | Lattice | None) -> str:
             *text.described([["", key, str(value)] for key, value in facts.items()]),
             "Decoders, the default first:",
             *text.described([["", *row] for row in decoders]),
+            *text.paragraphs(
+                ["A § is a section of Conway and Sloane's paper of 1986 on soft decoding."]
+            ),
         ]
     )
 

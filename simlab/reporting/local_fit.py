@@ -68,18 +68,18 @@ def height(rates: Floats | float) -> Floats:
     return np.asarray(np.log(-np.log(np.clip(rates, 1e-300, 1 - 1e-6))))
 
 
-def fitted(points: Tallies, target: float) -> Line | None:
+def fitted(points: Tallies, target: float, *, is_aimed: bool = True) -> Line | None:
     """Fit the line, or return None if no two points show the curve falling.
 
     If the points plainly do not lie on a line, as at the knee of an error floor, more bend is
-    allowed until they do.
+    allowed until they do. The most is allowed unless the points were placed for this target.
     """
     is_used = (points.errors > 0) | (points.exposure * target >= 1)
     used = Tallies(*(each[is_used] for each in points))
     if len(used.x) < 2:
         return None
     lines: list[tuple[float, Line]] = []
-    for bend in _BENDS:
+    for bend in _BENDS if is_aimed else _BENDS[-1:]:
         line, misfit = _line_through(used, target, bend)
         if line and (len(used.x) == 2 or misfit < chdtri(len(used.x) - 2, _MISFIT_CHANCE)):
             return line
@@ -139,7 +139,7 @@ def falls_below(points: Tallies, target: float, place: float) -> bool:
     return bool((gammaincinv(errors + 1, 0.995) < exposure * target).any())
 
 
-def crossing(points: Tallies, target: float) -> Crossing:
+def crossing(points: Tallies, target: float, *, is_aimed: bool = True) -> Crossing:
     """Find the crossing, if there are measured points on both sides of it.
 
     A curve that falls past the target between two close points needs no line: it lies between them.
@@ -150,7 +150,7 @@ def crossing(points: Tallies, target: float) -> Crossing:
     if not (is_above.any() and is_below.any() and x[is_above][0] < x[is_below][-1]):
         return Crossing(note="not bracketed")
     left, right = bracket(points, target)
-    line = fitted(points, target)
+    line = fitted(points, target, is_aimed=is_aimed)
     is_inside = line and max(x[is_above][0], left) <= line.value <= min(x[is_below][-1], right)
     low, high = line.interval if line and is_inside else (-math.inf, math.inf)
     # If the rate drops twentyfold from point to point, a line is too rough to improve on these.

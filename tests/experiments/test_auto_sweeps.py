@@ -155,8 +155,9 @@ def test_families_are_joined_beside_the_bounds_for_their_sizes():
     gains, lines = result.gain(), lines_of(result.plot("required"))
     assert gains[["length", "message_bits"]].to_numpy().tolist() == [[31, 16], [15, 7], [24, 12]]
     assert np.array_equal(lines["BCH"], [[15, gains["ebn0_db"][1]], [31, gains["ebn0_db"][0]]])
-    (bound,) = (points for label, points in lines.items() if "RCU" in label or "normal" in label)
-    for (n, ebn0_db), k in zip(bound, (7, 12, 16), strict=True):
+    limits = [line for line in result.plot("required").axes[0].lines if ", at " in line.get_label()]
+    bound = np.vstack([line.get_xydata() for line in limits])
+    for (n, ebn0_db), k in zip(bound, (7, 16, 12), strict=True):
         assert simlab.bound("rcu", length=int(n), dimension=k, ebn0_db=ebn0_db) == pytest.approx(
             1e-2, rel=1e-3
         )
@@ -208,6 +209,7 @@ def test_the_command_gives_the_snr_of_a_bound():
     ("keys", "message"),
     [
         ({}, "needs a target"),
+        ({"target": {"fer": 1e-3}}, "is called bler"),
         ({"target": {"bler": 1e-3, "ber": 1e-3}}, "exactly one"),
         ({"target": {"ber": 1e-3}, "vnr_db": "auto", "schemes": [{"lattice": "e8"}]}, "no BER"),
         (
@@ -275,3 +277,8 @@ def test_a_folder_may_change_its_axis():
     keys = {"probability": "auto", "channel": "bsc", "method": "importance", "target": ROUGH}
     changed = measured(search(["golay24"], **keys, fresh=False))
     pd.testing.assert_frame_equal(changed, measured(search(["golay24"], **keys, out="clean")))
+
+
+def test_another_target_is_called_rough():
+    result = search([HARD], target={"bler": 1e-3})
+    assert "another target" in result.gain(bler=1e-2)["note"][0]

@@ -12,7 +12,7 @@ from simlab.reporting.marks import BAND_ALPHA
 Json = dict[str, Any]
 _SYMBOLS = {"o": "circle", "s": "square", "^": "triangle-up", "D": "diamond", "P": "cross"}
 _SYMBOLS |= {"X": "x", "<": "triangle-left", "*": "star", ">": "triangle-right", "p": "pentagon"}
-_SYMBOLS |= {"h": "hexagon", "+": "cross-thin-open"}
+_SYMBOLS |= {"h": "hexagon", "+": "cross-thin-open", "x": "x-thin-open", "_": "line-ew-open"}
 
 
 def plot_of(chart: Chart, look: Look) -> Json:

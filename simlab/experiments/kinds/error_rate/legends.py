@@ -34,7 +34,7 @@ def merged(layers: Layers) -> tuple[pd.DataFrame, dict[str, SchemeRecord], str]:
             continue
         for name, table in tables.items():
             pairs = zip(table["scheme"], values[name], strict=True)
-            table["scheme"] = [_naming(label, title(value)) for label, value in pairs]
+            table["scheme"] = [naming(label, title(value)) for label, value in pairs]
     for name, layer in layers.items():
         records = None
         if isinstance(layer, Presentation):
@@ -47,7 +47,7 @@ def merged(layers: Layers) -> tuple[pd.DataFrame, dict[str, SchemeRecord], str]:
     return table, dict(zip(stored["scheme"], stored["record"], strict=True)), ", ".join(heading)
 
 
-def _naming(label: str, title: str) -> str:
+def naming(label: str, title: str) -> str:
     """Add a title to a label, unless the label holds it in some spelling."""
     spelled = r"[- ]?".join(map(re.escape, re.split("[- ]", title)))
     named = not title or re.search(rf"(?<!\w){spelled}(?!\w)", label, re.IGNORECASE)

@@ -23,7 +23,15 @@ def need_of(
     """Return the crossing of the scheme of that number, whose note says if it falls short."""
     scheme, axis = record.schemes[index], record.axis or ""
     points = [point for point in record.points if point.scheme == index]
-    found = read_off(table[table["scheme"] == scheme.label], points, scheme, axis, metric, rate)
+    found = read_off(
+        table[table["scheme"] == scheme.label],
+        points,
+        scheme,
+        axis,
+        metric,
+        rate,
+        is_aimed=(metric, rate) == target_of(record),
+    )
     if left := sum(point.stopped_by == "interrupted" for point in points):
         share = "" if points[0].goal else f", with {left} of {len(points)} points left"
         note = f"the run is unfinished{share}; run it again"
@@ -40,6 +48,8 @@ def read_off(
     axis: str,
     metric: str,
     rate: float,
+    *,
+    is_aimed: bool,
 ) -> Crossing:
     """Fit the many rough points of a search, or interpolate between those of any other sweep."""
     is_probability = axis == "probability"
@@ -48,7 +58,9 @@ def read_off(
         rows = rows.assign(probability=[-10 * math.log10(value) for value in rows[axis]])
     found = crossing(rows, axis, metric, rate)
     if scheme and points and points[0].goal and rows[metric].notna().any():
-        fit = places.found_in(points, scheme, axis, metric, rate)
+        fit = places.found_in(points, scheme, axis, metric, rate, is_aimed=is_aimed)
+        if not (is_aimed or fit.note):
+            fit = replace(fit, note="rough, since the search was for another target")
         is_known = not math.isnan(fit.value) or not math.isnan(found.value)
         found = fit if is_known else found  # The plain note tells which rates were measured.
     if not is_probability:
@@ -63,7 +75,7 @@ def _shortfall(record: RunRecord, points: Sequence[PointRecord], found: Crossing
     """Say why a search ended before it had the crossing to within its tolerance, if it did."""
     reasons = {point.stopped_by for point in points} - {"target"}
     if not reasons:
-        return ""
+        return found.note
     cause = {
         "floor": "stop.floor ended the search",
         "sweep": "the curve does not cross it anywhere on the axis",

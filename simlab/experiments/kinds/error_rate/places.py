@@ -70,9 +70,15 @@ def as_counted(metric: str, target: float, scheme: SchemeRecord) -> float:
 
 
 def found_in(
-    points: Sequence[PointRecord], scheme: SchemeRecord, axis: str, metric: str, target: float
+    points: Sequence[PointRecord],
+    scheme: SchemeRecord,
+    axis: str,
+    metric: str,
+    target: float,
+    *,
+    is_aimed: bool = True,
 ) -> Crossing:
     """Return the crossing, as a place."""
     return local_fit.crossing(
-        tallies(points, scheme, axis, metric), as_counted(metric, target, scheme)
+        tallies(points, scheme, axis, metric), as_counted(metric, target, scheme), is_aimed=is_aimed
     )

@@ -39,7 +39,7 @@ def gain_readings(
     readings = [
         [
             _reading(
-                _need(rows, schemes.get(label), axis, metric, target),
+                _need(rows, schemes.get(label), axis, metric, target, own),
                 schemes.get(label),
                 shift,
                 metric,
@@ -66,9 +66,22 @@ def gain_readings(
 
 
 def _need(
-    rows: pd.DataFrame, scheme: SchemeRecord | None, axis: str, metric: str, target: float
+    rows: pd.DataFrame,
+    scheme: SchemeRecord | None,
+    axis: str,
+    metric: str,
+    target: float,
+    own: float | None,
 ) -> Crossing:
-    return read_off(rows, list(rows["point"]) if scheme else [], scheme, axis, metric, target)
+    return read_off(
+        rows,
+        list(rows["point"]) if scheme else [],
+        scheme,
+        axis,
+        metric,
+        target,
+        is_aimed=target == own,
+    )
 
 
 def _targets(least: float, most: float) -> list[float]:

@@ -15,6 +15,7 @@ from simlab.experiments.kinds.error_rate.described import (
     stored_key,
     stored_mapper,
 )
+from simlab.experiments.kinds.error_rate.legends import naming
 from simlab.experiments.kinds.error_rate.needs import need_of, target_of
 from simlab.experiments.kinds.error_rate.plot import noise_scale
 from simlab.experiments.kinds.error_rate.theory_curves import CURVES
@@ -33,7 +34,13 @@ _SCALES = {
     "rate": Scale("Rate (bits per real dimension)"),
 }
 _SMOOTH_POINTS = 24
-_SAME_RATE = 1.2  # Codes whose rates are within this factor have their limits joined by one line.
+_MARKERS = {"normal": "+", "metaconverse": "_", "rcu": "x"}
+
+
+class _Size(NamedTuple):
+    n: int
+    k: int
+    to_ebn0: float  # These dB take the axis to Eb/N0.
 
 
 class _Mark(NamedTuple):
@@ -72,6 +79,8 @@ def required_chart(runs: Mapping[str, Presentation], axis: str, against: str | N
             family = scheme.family or scheme.label
             uses = sum(any(family == (s.family or s.label) for s in r.schemes) for r in records)
             family += f" [{printable(name)}]" * (uses > 1)
+            if len({each.channel for each in schemes}) > 1:
+                family = naming(family, channel_title(scheme.channel or ""))
             need = need_of(run.record, run.table, index, *target)
             marks.append(_Mark(scheme, family, size, need, stored_key(run.record, index, "theory")))
     limits = (
@@ -79,13 +88,15 @@ def required_chart(runs: Mapping[str, Presentation], axis: str, against: str | N
     )
     across = noise_scale(axis, {s.channel for s in schemes}, {s.values_per_symbol for s in schemes})
     goal = f" for a {gains.METRIC_NAMES[target[0]]} of {target[1]:g}"
-    missing = sum(math.isnan(mark.need.value) for mark in marks)
-    return Chart(
-        _SCALES[against],
-        Scale(across.title + goal, across.tex and across.tex + goal, across.log),
-        [*_families(marks), *limits],
-        heading=f"{missing} of the {len(marks)} schemes did not reach the target" * bool(missing),
-    )
+    missing = [mark.scheme.label for mark in marks if math.isnan(mark.need.value)]
+    named = " and ".join(missing) if len(missing) < 3 else f"{len(missing)} schemes"
+    x, y = _SCALES[against], Scale(across.title + goal, across.tex and across.tex + goal)
+    if axis == "probability":
+        found = [mark.need.value for mark in marks if mark.need.value > 0] or [1]
+        x = Scale("Rate") if against == "rate" else x
+        y = Scale("Probability" + goal, log=max(found) > 30 * min(found))
+    heading = f"{named} did not reach the target" * bool(missing)
+    return Chart(x, y, [*_families(marks), *limits], heading=heading)
 
 
 def _usual_size(schemes: Sequence[SchemeRecord]) -> str:
@@ -112,41 +123,34 @@ def _bounds(
     marks: Sequence[_Mark], axis: str, against: str, target: tuple[str, float]
 ) -> Iterator[Curve]:
     """Yield the finite-length limits, which hold for the BLER of binary codes on AWGN."""
-    for name in finite_length.BOUNDS if target[0] == "bler" else ():
-        sizes = {
-            (k / (n := length_of(m.scheme)), gains.to_ebn0(m.scheme, axis), n, k)
-            for m in marks
-            if (k := m.scheme.message_bits) and m.wants(name) and _is_antipodal_on_awgn(m.scheme)
-        }
-        title, dashes = CURVES[name]
-        for group in _alike(sorted(sizes)):
-            is_smooth = len({size[:2] for size in group}) == 1 < len(group)
-            shown = _filled_in(group) if is_smooth else sorted(group, key=lambda size: size[2:])
-            x = [n if against == "length" else k for *_, n, k in shown]
-            y = [finite_length.needed_db(name, n, k, target[1]) - to for _, to, n, k in shown]
-            label = f"{title}, rate {group[0][0]:.3g}" if is_smooth else f"{title}, at each size"
-            yield Curve(
-                label, floats(x), floats(y), Pen(GREY, dashes, None if is_smooth else "+", 0.9)
+    for name, marker in _MARKERS.items() if target[0] == "bler" else ():
+        by_family: dict[str, set[_Size]] = {}
+        for mark in marks:
+            k, n = mark.scheme.message_bits, length_of(mark.scheme)
+            if k and mark.wants(name) and _is_antipodal_on_awgn(mark.scheme):
+                size = _Size(n, k, gains.to_ebn0(mark.scheme, axis))
+                by_family.setdefault(mark.family, set()).add(size)
+        sizes, (title, dashes) = sorted(set().union(*by_family.values())), CURVES[name]
+        if len({(size.k / size.n, size.to_ebn0) for size in sizes}) == 1 < len(sizes):
+            label, groups, marker = (
+                f"{title}, rate {sizes[0].k / sizes[0].n:.3g}",
+                [_filled_in(sizes)],
+                "",
             )
-
-
-_Size = tuple[float, float, int, int]  # The rate, the dB from the axis to Eb/N0, n and k.
-
-
-def _alike(sizes: list[_Size]) -> Iterator[list[_Size]]:
-    """Cut sizes that are in order of their rates into groups that one line can join."""
-    while sizes:
-        count = sum(size[0] <= _SAME_RATE * sizes[0][0] for size in sizes)
-        yield sizes[:count]
-        sizes = sizes[count:]
+        else:  # A line between unrelated codes would pass for a limit at the sizes between them.
+            label, groups = f"{title}, at each size", list(map(sorted, by_family.values()))
+        for group in groups:
+            x = [size.n if against == "length" else size.k for size in group]
+            y = [finite_length.needed_db(name, n, k, target[1]) - shift for n, k, shift in group]
+            yield Curve(label, floats(x), floats(y), Pen(GREY, dashes, marker or None, 0.9))
 
 
 def _filled_in(sizes: list[_Size]) -> list[_Size]:
     """Return more sizes of the one rate that these have, from the least to the greatest."""
-    (rate, shift, n, k), longest = sizes[0], sizes[-1][2]
+    (n, k, shift), longest = sizes[0], sizes[-1].n
     unit = math.gcd(n, k)
     multiples = np.unique(np.geomspace(unit, longest * unit / n, _SMOOTH_POINTS).round()).tolist()
-    return [(rate, shift, n // unit * int(m), k // unit * int(m)) for m in multiples]
+    return [_Size(n // unit * int(m), k // unit * int(m), shift) for m in multiples]
 
 
 def _is_antipodal_on_awgn(scheme: SchemeRecord) -> bool:

@@ -92,6 +92,11 @@ class Target(Section):
     bler_2d: Annotated[float, positive(1)] | None = None
     tolerance_db: Annotated[float, positive(10)] = 0.05
 
+    @classmethod
+    def refusal(cls, key: object) -> str:
+        is_synonym = str(key).lower() in ("fer", "wer", "per", "cer")
+        return "is called bler here" if is_synonym else super().refusal(key)
+
     @model_validator(mode="after")
     def _check_rate(self) -> Self:
         if sum(rate is not None for rate in (self.bler, self.ber, self.bler_2d)) != 1:
