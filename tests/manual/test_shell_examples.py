@@ -20,8 +20,14 @@ PAGES = [
 # The pages claim these of what their commands print.
 CLAIMS = {
     "README.md": [r"Golay.* 5\.16 \["],
-    "tutorial.md": [r"Golay +5\.5\d .* 4\.0[5-9] \[.* 6\.02", r"Golay .* Mine +2\.(1[5-9]|2[0-4])"],
-    "qam-and-lattices.md": [r"Z² .* 16-QAM +-?0\.0[0-2] ", r"E₈ .* 16-QAM +1\.7[0-4] "],
+    "tutorial.md": [
+        r"Golay +5\.5\d .* 4\.0[5-9] \[.* 6\.02",
+        r"Golay .*\] +2\.(1[5-9]|2[0-4]) \[.*\] +Mine",
+    ],
+    "qam-and-lattices.md": [
+        r"Z² .*\] +-?0\.0[0-2] \[.*\] +16-QAM",
+        r"E₈ .*\] +1\.7[0-4] \[.*\] +16-QAM",
+    ],
     "radios.md": ["D78 8 2"],
 }
 
