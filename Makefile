@@ -65,7 +65,7 @@ $(BIN)/pip:
 	@touch $@
 
 .venv/has-test .venv/has-lint .venv/has-docs .venv/has-benchmark: .venv/has-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".[$*]"
+	$(BIN)/pip install --quiet --no-compile --editable ".[$*]"
 	@touch $@
 
 $(LOWEST)/has-test: pyproject.toml .ci/lowest_versions.py | $(BIN)/pip

@@ -84,6 +84,7 @@ def test_permissions_are_kept_and_a_read_only_file_is_refused():
         ["plot", "curve.svg", "-o", "curve.svg"],
     ],
 )
+@pytest.mark.long
 def test_no_command_writes_over_an_input(arguments):
     scipy.io.savemat("m.mat", {"X": np.eye(4), "Y": np.eye(2)})
     texts = {"g.csv": "1,1,1", "x.txt": "1 -2 3", "p.py": "# mine", "curve.svg": "EbN0,BER\n1,0.1"}

@@ -62,6 +62,7 @@ def test_quiet_is_silent_and_an_ascii_console_is_no_obstacle(small):
         ("examples small.yaml", "is a file"),
     ],
 )
+@pytest.mark.long
 def test_bad_input_is_one_line_and_status_2(small, arguments, message):
     done = command(*arguments.split())
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
@@ -85,6 +86,7 @@ def test_plot_redraws_and_overlays_without_simulating():
     assert "a is ebn0_db, c is esn0_db" in mixed.stderr
 
 
+@pytest.mark.long
 def test_list_and_info():
     lines = {line.split()[0]: line for line in command("list").stdout.splitlines() if line}
     assert lines["golay24"].endswith(", ".join(simlab.decoders("golay24")))

@@ -55,6 +55,7 @@ def test_a_leading_shape_is_kept(shape):
 
 
 @pytest.mark.parametrize("binary", [False, True])
+@pytest.mark.long
 def test_a_pipe_and_a_code_with_parameters(binary):
     np.save("x.npy", x := [[0.9, -0.1, 0.3], [-2, 0.5, 0.5]])
     data = Path("x.npy").read_bytes() if binary else str(x).encode()

@@ -68,6 +68,7 @@ def test_a_word_of_23_bits_has_its_spare_zero_first():
         decoded("a.hex", b"FFF38A", codec2)
 
 
+@pytest.mark.long
 def test_distances_and_changed_signs():
     name = "{code: golay24, standard: m17}"
     assert piped(b"D7880F D7880C", "decode", name, "-", "--distance") == b"D78 0 0\nD78 8 2\n"
@@ -142,6 +143,7 @@ def test_a_name_that_promises_another_format_is_refused():
     assert not list(Path().iterdir())
 
 
+@pytest.mark.long
 def test_quantizing_through_pipes():
     packed = piped(b"1.5 2\n-3 4\n", "quantize", "-", "-o", "-", "--lattice", "z2", "--bits", "9")
     restored = piped(packed, "dequantize", "-", "-o", "-")

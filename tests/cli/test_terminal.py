@@ -25,6 +25,7 @@ def narrow(monkeypatch):
 
 
 @pytest.mark.parametrize("columns", [60, 80, 120])
+@pytest.mark.long
 def test_every_table_fits_and_breaks_no_number(narrow, columns):
     schemes = [
         "uncoded",
@@ -62,6 +63,7 @@ def test_the_list_is_grouped_and_leaves_nothing_out():
     assert "\nCODES\n" not in text  # Such a heading would take any code that has no group.
 
 
+@pytest.mark.long
 def test_a_log_gets_no_carriage_return():
     Path("a.yaml").write_text("sweep: {ebn0_db: [1, 2]}\nschemes: [{code: golay24}]")
     done = subprocess.run(

@@ -69,6 +69,7 @@ def test_the_largest_floats_do_not_overflow(subject, decoder, dtype):
     np.testing.assert_allclose(cost(x, found), least, rtol=1e-5)
 
 
+@pytest.mark.long
 def test_arbitrary_floats(subject, decoder, dtype):
     code = subject.build(decoder)
     values = st.floats(-(2.0**100), 2.0**100, width=np.finfo(dtype).bits)

@@ -66,6 +66,7 @@ def test_a_convolutional_word_is_a_convolution_and_viterbi_finds_the_closest(ter
     )
 
 
+@pytest.mark.long
 def test_a_bch_code_has_the_roots_of_its_primitive_polynomial():
     """A Hamming code's generator polynomial is the primitive polynomial itself."""
     for given, polynomial in ((None, 0x83), (0x89, 0x89)):

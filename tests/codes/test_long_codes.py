@@ -159,6 +159,7 @@ def test_the_sparse_encoder_gives_every_word_that_the_checks_allow(rows, columns
 
 
 @pytest.mark.parametrize("form", ["object", "mtx", "npz", "mat", "transposed", "alist", "places"])
+@pytest.mark.long
 def test_a_large_sparse_matrix_is_never_filled_in(form):
     checks = given = random_checks(6000, 12_000)
     lists = [row.tolist() for row in np.split(checks.indices, checks.indptr[1:-1])]

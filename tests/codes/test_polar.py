@@ -92,6 +92,7 @@ def test_the_gaussian_approximation_ranks_as_simulated_density_evolution_does():
 
 
 @pytest.mark.parametrize("systematic", [False, True])
+@pytest.mark.long
 def test_the_longest_code_works_near_capacity(systematic):
     scheme = {"code": "polar", "length": 1 << 17, "dimension": 1 << 16, "crc": "crc32"}
     scheme |= {"construction": "gaussian", "design_ebn0_db": 1.2, "systematic": systematic}

@@ -164,6 +164,7 @@ def test_families_are_joined_beside_the_bounds_for_their_sizes():
     assert lines_of(result.plot(against="message_bits"))["golay24"][0, 0] == 12
 
 
+@pytest.mark.long
 def test_against_rate_it_draws_capacity():
     e8 = {
         "lattice": "e8",
@@ -241,6 +242,7 @@ def test_a_stop_rule_that_a_search_ignores_is_named():
         search([HARD], target=ROUGH, stop={"block_errors": 5})
 
 
+@pytest.mark.long
 def test_a_few_lucky_counts_on_a_floor_are_no_crossing():
     """The curve falls steeply to a floor of twice the target, and stays there."""
     found = []

@@ -61,6 +61,7 @@ def test_soft_golay_against_kaiserslautern():
 
 
 @pytest.mark.parametrize("name", ["e8", "leech"])
+@pytest.mark.long
 def test_lattices(name):
     """The figures and their standard errors were made by tests/references/estimate.py."""
     table = simulate([{"lattice": name}], vnr_db=[2, 4], stop=PLENTY).table

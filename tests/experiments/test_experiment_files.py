@@ -32,6 +32,7 @@ def plan(text, encoding="utf-8"):
 
 
 @pytest.mark.parametrize("path", sorted((Path(__file__).parents[2] / "configs").iterdir()), ids=str)
+@pytest.mark.long
 def test_the_shipped_files_are_valid(path):
     assert make_plan(document.read(path)).experiment.name == path.stem
     jsonschema.validate(document.read(path).data, schema.json_schema(schemas()))
@@ -262,6 +263,7 @@ PIECES += [
 
 @settings(max_examples=600)
 @given(st.integers(0, len(GOOD)), st.integers(0, 9), st.lists(st.sampled_from(PIECES), max_size=4))
+@pytest.mark.long
 def test_a_mangled_file_is_read_or_refused_with_our_error(start, length, pieces):
     with suppress(simlab.InputError):
         assert plan(GOOD[:start] + "".join(pieces) + GOOD[start + length :]).schemes

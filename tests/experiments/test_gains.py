@@ -23,6 +23,7 @@ def sweep(schemes, **keys):
         ({"lattice": "leech"}, "vnr_db", "bler", {"lattice": "z24"}, 4),
     ],
 )
+@pytest.mark.long
 def test_independent_gains_at_1e_5_and_1e_12(scheme, axis, metric, baseline, nominal):
     """The gains and their standard errors were made by tests/references/estimate.py.
 
@@ -93,6 +94,7 @@ def test_refusals(keys, message):
         simulate([{"lattice": "e8"}], vnr_db=0).gain(**keys)
 
 
+@pytest.mark.long
 def test_the_command_and_the_report_show_the_same_table():
     result = sweep([{"code": "golay24", "label": "a|b *c* <i> $x$ [d](e)"}], ebn0_db=[5, 6, 7])
     gain = f"{result.gain(ber=1e-5)['gain_db'][0]:.2f} ["

@@ -21,6 +21,7 @@ def legend(result):
 
 
 @pytest.mark.parametrize("axis", LINKS)
+@pytest.mark.long
 def test_counts_are_the_same_with_more_workers_after_resuming_and_from_the_stored_run(axis):
     def run(experiment, out, workers):
         return simlab.run(experiment, out, workers=workers, formats=[], quiet=True)

@@ -75,6 +75,7 @@ def test_a_metric_that_was_not_measured():
         simulate([{"lattice": "e8"}], vnr_db=0).plot("ber")
 
 
+@pytest.mark.long
 def test_no_plot_outlives_its_data():
     codes = {"sweep": {"ebn0_db": 0}, "schemes": [{"code": "uncoded"}]}
     simlab.run(codes, "out", formats=["svg", "PDF"], quiet=True)
@@ -88,6 +89,7 @@ def test_no_plot_outlives_its_data():
 
 @pytest.mark.filterwarnings("ignore:no font")
 @pytest.mark.parametrize("label", ["$a_b$ | c", 'x, "y"', "戈莱码", "=1+1"])
+@pytest.mark.long
 def test_a_label_stays_text_everywhere(label):
     experiment = {"sweep": {"ebn0_db": [0, 5]}, "schemes": [{"code": "uncoded", "label": label}]}
     simlab.run(experiment, "out", formats="svg", quiet=True)

@@ -189,6 +189,7 @@ def test_the_codings_of_files_are_measured_too():
     assert 0.0625 < curves([tcq], 2, samples=500).table["mse_high"][0] < 0.0675
 
 
+@pytest.mark.long
 def test_a_stored_setting_is_enough_to_carry_on():
     schemes = [{"lattice": "d4"}, {"lattice": "e8", "coding": "framed", "frame": 64}]
     whole = measured(curves(schemes, 2, source="uniform", samples=9000))
@@ -197,6 +198,7 @@ def test_a_stored_setting_is_enough_to_carry_on():
 
 
 @pytest.mark.parametrize("bits", [1, 2])
+@pytest.mark.long
 def test_a_flat_source_gets_about_the_error_of_equal_cells(bits):
     """2^b equal cells leave 4^−b of the variance. A cell centred on the mean leaves far more."""
     (row,) = curves([{"lattice": "z1"}], bits, source="uniform").table.itertuples()

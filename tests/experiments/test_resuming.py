@@ -57,6 +57,7 @@ def again(**keys):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.long
 def test_interrupted_again_and_again(kind, batches):
     clean = measured(simulate(**sized(kind, 5000), out="clean"))
     total, batches.most = len(batches), 3

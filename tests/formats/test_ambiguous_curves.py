@@ -134,6 +134,7 @@ def test_a_sign_that_may_be_a_unit_is_mentioned(heading):
         *("Symbol error rate", "BER_err_plus"),
     ],
 )
+@pytest.mark.long
 def test_a_column_that_is_no_curve_is_left_out_with_a_warning(heading):
     with warns("is not drawn"):
         assert read(f"EbN0,BER,{heading}\n1,.1,.2\n2,.01,.02") == {"c": FIRST}
@@ -175,6 +176,7 @@ def test_sd_with_no_rate_to_describe_is_drawn_with_a_warning():
             assert list(read(source)) == ["c, ML", "c, SD"]
 
 
+@pytest.mark.long
 def test_a_curve_that_lacks_the_plotted_rate_is_mentioned():
     layers = {"c.csv": layer("EbN0_a,BER_a,EbN0_b,FER_b" + ROWS)}
     with warns('leaves out "c, b", for which there is no ber; give --metric bler'):

@@ -206,6 +206,7 @@ def test_wrong_options(options, message):
         read("x,y\n1.5,2", **options)
 
 
+@pytest.mark.long
 def test_check_shows_how_each_file_was_read():
     Path("g.csv").write_text("n;a;b;c\n7;1;0;1\n9;0;1;1\n")
     Path("a.yaml").write_text(

@@ -126,6 +126,7 @@ def test_refusals(text, message):
         read(text)
 
 
+@pytest.mark.long
 def test_the_metric_says_what_bare_names_are_curves_of():
     with pytest.warns(simlab.InputWarning, match='"a", "b" are drawn as ber'):
         assert read("SNR,a,b\n1,0.1,0.2\n2,0.01,0.02", "ebn0_db", "ber") == TWO

@@ -83,6 +83,7 @@ def test_our_own_table_reads_back():
     assert set(table["scheme"]) == {"=a, b"}
 
 
+@pytest.mark.long
 def test_an_overlay_finds_the_axis_and_measure_that_all_have():
     simulate(["uncoded"], ebn0_db=[0, 1])
     Path("trace.txt").write_text(TRACE)

@@ -26,6 +26,7 @@ def test_a_long_list_says_how_many_are_not_shown(read, count, end):
 
 @pytest.mark.parametrize("read", [read_matrix, curves.read])
 @pytest.mark.parametrize("name", ["c{1,2}", "g(1, 2).a", "c{1}{1,2}"])
+@pytest.mark.long
 def test_two_indices_get_a_hint(read, name):
     cell = np.empty((2, 2), object)
     cell[:] = [[1.0, 2.0], [3.0, 4.0]]

@@ -99,6 +99,7 @@ def test_a_refusal_names_the_fix(scheme, axis, message):
         simulate([scheme], **{axis: 1})
 
 
+@pytest.mark.long
 def test_labels_do_not_depend_on_rounding():
     """Scaling by 3 changes every last digit, as another machine might."""
     messages = np.random.default_rng(0).integers(0, 2, (50, 32))

@@ -113,6 +113,7 @@ def test_a_list_of_vectors_that_would_not_fit_is_refused():
             simlab.lattice("leech").shells(norm)
 
 
+@pytest.mark.long
 def test_a_long_search_answers_ctrl_c():
     program = """if True:
         import numpy as np, simlab

@@ -85,6 +85,7 @@ def test_reaches_the_least_distance(subject, decoder, dtype):
         assert_closest(lattice, oracle_for(subject).reduced, x, expected, family)
 
 
+@pytest.mark.long
 def test_arbitrary_floats(subject, decoder, dtype):
     lattice, oracle = subject.build(decoder), oracle_for(subject)
     values = st.floats(-64, 64, width=np.finfo(dtype).bits)

@@ -93,6 +93,7 @@ def test_leech_at_one_bit_against_all_its_points():
     ("name", "bits", "ebn0_db"),
     [("leech", 2, 6), ("leech", 1.5, 5), ("leech", 5, 19), ("bw16", 2.5, 6), ("e8", 4, 8)],
 )
+@pytest.mark.long
 def test_no_nearer_lattice_point_is_in_a_large_constellation(name, bits, ebn0_db, faded):
     """A lattice point is in it if a lattice decoder's label for that point leads back to it."""
     points, outside = constellation(name, bits), 0
@@ -125,6 +126,7 @@ def test_a_lattice_beyond_the_sphere_decoder_is_refused():
         constellation("d100", 1)
 
 
+@pytest.mark.long
 def test_so_is_one_of_millions_whose_search_is_hopeless():
     points = constellation("a3", 7, rotation="diverse")
     y, gains = np.array([[-167.0, 142, -196, 174]]), np.array([[0, 0, 1.3, 0.5]])

@@ -111,6 +111,7 @@ def test_a_plugins_own_parameter_wins_and_its_own_rotation_stays():
         )
 
 
+@pytest.mark.long
 def test_a_rotation_helps_in_fading_alone_and_is_stored():
     schemes = [
         {"lattice": "d4", "bits_per_dim": 1, "receiver": "ml", "channel": channel} | rotation

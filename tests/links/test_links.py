@@ -35,6 +35,7 @@ def one_row(scheme, count=200_000, **keys):
         ("golay23", "8pam", 9, {"k_factor": 1}),
     ],
 )
+@pytest.mark.long
 def test_a_coded_link_agrees_with_a_plain_one(code, modulation, ebn0_db, keys):
     generator, points = simlab.code(code).generator, simlab.modulation(modulation).points
     plain = numpy_link.block_errors(generator, points, ebn0_db, 40_000, **keys)
@@ -89,6 +90,7 @@ def test_one_soft_bit_is_a_hard_decision_and_more_bits_close_the_gap():
 
 
 @pytest.mark.parametrize(("channel", "ebn0_db"), [("awgn", 4), ("rayleigh", 7)])
+@pytest.mark.long
 def test_the_chosen_step_is_better_than_half_or_twice_that(channel, ebn0_db):
     link = link_of({"code": "golay24", "soft_bits": 3}, ebn0_db=0, channel=channel)
     sigma = link.profile.noise_level("ebn0_db", ebn0_db)

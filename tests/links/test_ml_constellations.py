@@ -21,6 +21,7 @@ def ml(name, bits, **keys):
 @pytest.mark.parametrize(
     ("bits", "ebn0_db", "count", "errors"), [(1, 4, 60_000, 1098), (2, 7, 20_000, 1496)]
 )
+@pytest.mark.long
 def test_leech_has_the_reference_error_rate(bits, ebn0_db, count, errors):
     table = simulate([ml("leech", bits)], ebn0_db=ebn0_db, stop=blocks(count)).table
     assert table["exact"][0]

@@ -145,6 +145,7 @@ def test_the_pages_constellations_are_the_other_tools(name):
 @pytest.mark.parametrize(
     ("name", "bler"), [("16qam", 1.6e-3), ("aff3ct-16qam", 2.1e-3), ("sionna-16qam", 6.7e-3)]
 )
+@pytest.mark.long
 def test_the_labels_change_a_coded_error_rate_as_the_page_says(name, bler):
     # simlab itself measured these rates, with 8,000 block errors each.
     scheme = {"code": "convolutional", "polynomials": [0o7, 0o5], "dimension": 64}

@@ -71,6 +71,7 @@ def test_they_are_in_the_label_the_stored_experiment_and_the_key():
     assert plain == default != moved
 
 
+@pytest.mark.long
 def test_the_commands_show_and_take_them():
     assert (
         "times (default 1), level (default 0.0)"

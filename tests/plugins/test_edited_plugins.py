@@ -160,6 +160,7 @@ def test_an_unrelated_plugin_restarts_no_built_in_work():
     assert carry_on({"code": "golay24"}) == first
 
 
+@pytest.mark.long
 def test_a_file_that_is_edited_within_a_second_runs_as_it_now_stands():
     for length in (2, 3):
         Path("p.py").write_text(

@@ -56,6 +56,7 @@ def test_a_faulty_observation_is_named_before_the_run(made, message):
         simulate(["golay24"], ebn0_db=1, channel="mine")
 
 
+@pytest.mark.long
 def test_a_plugins_modulation_has_a_baseline_and_a_capacity_even_once_it_is_gone():
     count = len(registry.everything())
     simlab.register_modulation("ook")(lambda: [0, 1])

@@ -40,6 +40,7 @@ def test_the_example_really_installs_beside_a_broken_plugin():
     assert not table["exact"].any()
 
 
+@pytest.mark.long
 def test_a_lone_file_is_run_only_when_it_is_named():
     file = EXAMPLE / "simlab_example_plugin.py"
     assert 'unknown channel "impulsive"' in command("check", EXAMPLE / "example.yaml").stderr

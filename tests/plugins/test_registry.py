@@ -97,6 +97,7 @@ def test_a_faulty_plugin_is_named_and_cannot_touch_the_input():
     "first",
     ["experiments.running", "codes.decoders.hard", "codes.decoders.golay_paper", "lattices.custom"],
 )
+@pytest.mark.long
 def test_decoders_do_not_depend_on_the_order_of_imports(first):
     names = sorted({entry.name for kind in records.KINDS for entry in registry.entries(kind)})
     program = f"import simlab.{first}; print([simlab.decoders(name) for name in {names}])"

@@ -137,6 +137,7 @@ def test_parameters_that_print_alike_are_not_taken_for_one_another():
     assert first > 2 * second
 
 
+@pytest.mark.long
 def test_a_closest_that_is_put_on_an_object_counts_as_a_subclasss():
     codes = [simlab.code("golay24") for _ in range(2)]
     for code, order in zip(codes, (0, 2), strict=True):

@@ -109,6 +109,7 @@ def test_a_quality_is_met_by_a_file_of_the_matching_size(sqnr_db):
 
 
 @pytest.mark.parametrize("coding", ["entropy", "framed", "fixed"])
+@pytest.mark.long
 def test_threads_do_not_change_the_bytes(coding):
     quantizer, x = simlab.Quantizer(lattice("e8"), 3, coding=coding), SOURCES["a loud end"]()
     one, three = (quantizer.quantize(x, workers=count).data for count in (1, 3))
@@ -153,6 +154,7 @@ def test_a_value_that_the_sample_misses_is_kept(coding):
 
 @pytest.mark.parametrize("name", ["e8", "a2"])
 @pytest.mark.parametrize(("bits", "frame"), [(0.25, 64), (2.3, 24), (16, 96)])
+@pytest.mark.long
 def test_no_input_overflows_a_frame(name, bits, frame):
     x = GAUSSIAN[: 800 * frame].reshape(800, frame).astype(float)
     x[::7] *= 10.0 ** RANDOM.integers(-30, 9, (115, 1))

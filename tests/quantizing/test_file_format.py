@@ -115,6 +115,7 @@ def made(coding, lattice="d4"):
 
 
 @pytest.mark.parametrize("coding", ["entropy", "framed", "fixed"])
+@pytest.mark.long
 def test_every_cut_and_every_flipped_byte_is_refused(coding):
     good = made(coding)
     damaged = [good[:end] for end in range(len(good))] + [good + b"\0"]

@@ -50,6 +50,7 @@ def test_an_overload_goes_to_a_near_codeword():
 
 @pytest.mark.parametrize("shape", [(), (0,), (3, 0), (1,), (7,), (3, 5, 11), (270_001,)])
 @pytest.mark.parametrize("keys", [{}, {"group_size": 10, "rotate": True}], ids=["plain", "both"])
+@pytest.mark.long
 def test_any_shape_comes_back(shape, keys):
     x = normal(shape)
     made = simlab.Quantizer(simlab.lattice("d4"), 8, **keys).quantize(x)
@@ -177,6 +178,7 @@ def test_every_stored_format_still_opens(path):
             np.testing.assert_array_equal(array.astype(expected[name].dtype), expected[name])
 
 
+@pytest.mark.long
 def test_the_commands_print_the_true_rate():
     np.save("x.npy", x := normal((100, 240)))
     name = "{lattice: construction-a, code: golay24}"

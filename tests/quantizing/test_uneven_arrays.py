@@ -57,6 +57,7 @@ def test_a_stored_file_with_its_own_levels_keeps_its_zeros():
 @pytest.mark.parametrize("rotate", [False, True])
 @pytest.mark.parametrize(("rows", "factor"), [(256, 10), (1, 100)])
 @pytest.mark.filterwarnings("ignore:.*a fixed rate suits only")
+@pytest.mark.long
 def test_the_place_of_the_large_rows_makes_no_difference(rows, factor, rotate):
     x = normal(4096, 1024).astype(np.float32)
     x[:rows] *= factor

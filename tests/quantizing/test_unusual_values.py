@@ -30,6 +30,7 @@ def warned(message):
 
 @CODINGS
 @pytest.mark.parametrize("outlier", [1e9, -3e38])
+@pytest.mark.long
 def test_one_outlier_costs_the_others_nothing(coding, outlier):
     x = NORMAL.copy()
     x[77_777] = outlier
@@ -72,6 +73,7 @@ def test_an_array_of_nothing_but_gaps(coding):
 
 
 @pytest.mark.parametrize("fill", [9.96921e36, -9999, 1234567])
+@pytest.mark.long
 def test_a_fill_value_that_is_not_named_is_noticed_and_the_advice_works(fill):
     x = np.where(GAPS, np.float32(fill), NORMAL)
     with warned("if it marks gaps, give missing=") as caught:
@@ -110,6 +112,7 @@ def test_complex_samples_count_as_two_values(coding, dtype):
     np.testing.assert_array_equal(simlab.dequantize(made.data, part=7), back[7])
 
 
+@pytest.mark.long
 def test_complex_files_there_and_back():
     (x := NORMAL.view("c8")).tofile("iq.cf32")
     command("quantize", "iq.cf32", "-o", "iq.slq", "--lattice", "e8", "--coding", "entropy")
@@ -165,6 +168,7 @@ def test_a_result_far_from_what_was_asked_says_why():
         simlab.Quantizer(simlab.lattice("z1024"), 4).quantize(NORMAL[:8192])
 
 
+@pytest.mark.long
 def test_a_long_trellis_with_a_fixed_rate_is_refused_with_the_way_out():
     done = command("quantize", "-", "-o", "x.slq", "--lattice", "tcq", "--bits", 4)
     assert done.returncode == 2
@@ -257,6 +261,7 @@ def test_either_part_of_a_complex_array_gets_what_the_other_leaves():
         (np.where(NORMAL > 0, 30_000, -30_000).astype("i2"), 20),
     ],
 )
+@pytest.mark.long
 def test_a_quality_is_met_against_the_true_values(x, sqnr_db):
     assert through(x, None, sqnr_db=sqnr_db)[0].sqnr_db >= sqnr_db
 

@@ -34,6 +34,7 @@ def run(experiment):
 
 
 @pytest.mark.parametrize(("release", "name"), RUNS)
+@pytest.mark.long
 def test_a_run_opens_and_carries_on(release, name):
     stored = HERE / release / "runs" / name
     Path("out").mkdir()
@@ -73,6 +74,7 @@ def test_quantizing_again_is_as_good(release, name):
 
 
 @pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.long
 def test_the_example_plugin_gives_the_released_counts(release):
     folder = HERE / release
     plugin, experiment = folder / "simlab_example_plugin.py", folder / "example.yaml"
@@ -83,6 +85,7 @@ def test_the_example_plugin_gives_the_released_counts(release):
 
 
 @pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.long
 def test_the_example_plugins_lattice_and_source(release):
     Path("e.yaml").write_text(
         "kind: rate-distortion\nsource: {name: student, freedom: 9}\nsamples: 500\ntheory: false\n"

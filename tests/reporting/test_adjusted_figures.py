@@ -53,6 +53,7 @@ def check_legible(figure):
 
 
 @pytest.mark.parametrize(("name", "metric"), PLOTS)
+@pytest.mark.long
 def test_nothing_is_clipped_or_overprinted_in_one_column(name, metric):
     figure = simlab.load(REFERENCE / name).plot(metric, style="ieee")
     assert figure.get_figwidth() == 3.5
@@ -99,6 +100,7 @@ def test_few_decades_are_labelled_and_each_limit_is_named_on_its_line():
     assert {text.get_text(): text.xy[0] for text in axes.texts} == pytest.approx(expected, abs=1e-6)
 
 
+@pytest.mark.long
 def test_the_keys_are_stored_and_flags_and_arguments_replace_them():
     keys = {"style": "ieee", "size": [3.5, 2.8], "title": "Golay", "ylim": [1e-3, None]}
     simulate(["golay24"], ebn0_db=[0, 1], plot=keys)
@@ -158,6 +160,7 @@ def test_pyplot_knows_the_latest_figures(golay):
     figure.savefig("closed.png")
 
 
+@pytest.mark.long
 def test_the_users_settings_break_nothing_and_are_not_changed(monkeypatch):
     monkeypatch.setenv("PATH", "")  # There is no LaTeX to be found.
     hostile = {"text.usetex": True, "pdf.fonttype": 3, "ps.fonttype": 3, "font.size": 40}

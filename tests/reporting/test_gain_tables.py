@@ -24,6 +24,7 @@ def result():
     return simulate(schemes, ebn0_db="2:0.5:6")
 
 
+@pytest.mark.long
 def test_csv_has_every_number_and_no_formula(result):
     done = command("gain", "out", "--ber", 0.01, "--format", "CSV", PYTHONIOENCODING="ascii")
     read, table = pd.read_csv(io.StringIO(done.stdout)), result.gain(ber=0.01)

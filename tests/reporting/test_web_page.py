@@ -91,6 +91,7 @@ def choose(browser, name, text):
     Select(browser.find_element("id", name)).select_by_visible_text(text)
 
 
+@pytest.mark.long
 def test_a_reader_hovers_zooms_hides_and_reads_gains(browser):
     result = run()
     visit(browser, "out/report.html")
@@ -128,6 +129,7 @@ def test_a_reader_hovers_zooms_hides_and_reads_gains(browser):
     assert not [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"]
 
 
+@pytest.mark.long
 def test_an_overlay_gives_gains_over_another_tools_curve(browser):
     result = run([])
     Path("theirs.csv").write_text("label,Eb/N0,BER\nTheirs,6,1e-4\nTheirs,7,1e-5\nTheirs,8,1e-7\n")
@@ -140,6 +142,7 @@ def test_an_overlay_gives_gains_over_another_tools_curve(browser):
     assert gain.startswith(f"{7 - result.gain(ber=1e-5)['ebn0_db'][1]:.2f} ")
 
 
+@pytest.mark.long
 def test_the_gains_fit_a_phone(browser):
     run(schemes=[{"code": "golay24", "label": "Golay (24,12) with its exact decoder"}])
     screen = {"width": 360, "height": 740, "deviceScaleFactor": 2, "mobile": True}

@@ -76,6 +76,7 @@ def rcu_by_sampling(n, k, sigma, shift):
 
 
 @pytest.mark.parametrize(("ebn0_db", "shift"), [(1, 0.08), (2, 0.13)])
+@pytest.mark.long
 def test_the_rcu_bound_is_near_its_definition(ebn0_db, shift):
     """The saddlepoint approximation is allowed the 6% that the manual states."""
     mean, error = rcu_by_sampling(128, 64, sigma_at(128, 64, ebn0_db), shift)

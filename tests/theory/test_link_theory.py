@@ -49,6 +49,7 @@ def test_psk_is_craigs_integral(size, ebn0_db, k_factor_db):
 
 
 @pytest.mark.parametrize("channel", ["awgn", "rayleigh", RICIAN | {"coherence": 2}])
+@pytest.mark.long
 def test_simulated_points_lie_on_their_closed_forms(channel):
     simlab.register_modulation("uneven")(lambda: [0, 3, 1, 7])
     names = ["bpsk", "qpsk", "8psk", "32psk", "8pam", "16qam", "256qam", "uneven"]

@@ -90,6 +90,7 @@ def test_theta_series_agree_with_enumeration(name):
     ],
     ids=["ebn0", "vnr"],
 )
+@pytest.mark.long
 def test_no_simulated_point_is_significantly_outside_its_bounds(schemes, sweep, curves):
     stop = {"precision": 0.03, "max_blocks": 100_000}
     result = simulate(schemes, **sweep, method="importance", theory=True, stop=stop)
