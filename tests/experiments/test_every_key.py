@@ -228,6 +228,7 @@ def outcome(experiment, *settings):
 
 
 @pytest.mark.parametrize(("experiment", "key", "value"), SETTINGS)
+@pytest.mark.long
 def test_each_key_changes_the_results(experiment, key, value):
     simlab.register_decoder("rough", lattice="e8", exact=False)(
         lambda e8, x: e8.with_decoder("fast").closest(x + 0.2)
