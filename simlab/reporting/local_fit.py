@@ -19,6 +19,10 @@ from simlab.reporting.crossing import Crossing
 _Z = 1.99
 # The slope may change by about twice the first of these, for each factor of e in the rate.
 _BENDS = (0.06, 0.2, 0.6)
+# A curve's slope in log(−log rate) tends to 0.23 in each dB. A waterfall that is steeper than the
+# first of these may end in a floor at any moment. The grid cannot resolve more than the second.
+_WATERFALL_SLOPES = (0.5, 2.0)
+_MOST_KNEE_FACTOR = 12  # With more, no two points on a floor would be trusted to show its slope.
 _WIDEST_CLIFF = 0.11  # This is two steps of the grid.
 _LEAST_SLOPE, _MISFIT_CHANCE = 1e-3, 0.02
 _FEWEST_ERRORS = 16  # With fewer near the target, the fit's interval is not to be trusted.
@@ -71,31 +75,61 @@ def height(rates: Floats | float) -> Floats:
 def fitted(points: Tallies, target: float, *, is_aimed: bool = True) -> Line | None:
     """Fit the line, or return None if no two points show the curve falling.
 
-    If the points plainly do not lie on a line, as at the knee of an error floor, more bend is
-    allowed until they do. The most is allowed unless the points were placed for this target.
+    The most bend is allowed unless the points were placed for this target. Below a steep waterfall,
+    the line has no interval until the points near the target show its slope by themselves.
     """
     is_used = (points.errors > 0) | (points.exposure * target >= 1)
     used = Tallies(*(each[is_used] for each in points))
     if len(used.x) < 2:
         return None
+    if not is_aimed:
+        return _line_through(used, target, _BENDS[-1])[0]
+    smooth = _straightest(used, target, 1)
+    if not smooth or not (knee := _knee_factors(used, target, smooth.value)).any():
+        return smooth
+    wary = _straightest(used, target, 1 + knee)
+    if wary and math.isfinite(wary.interval[0]):
+        return wary
+    return smooth._replace(slope_variance=math.inf, spent=(wary or smooth).spent)
+
+
+def _distance_per_rise(target: float) -> float:
+    """A distance is about the log of a rate's ratio to the target. High rates bend more."""
+    return max(-math.log(target), 4)
+
+
+def _knee_factors(points: Tallies, target: float, place: float) -> Floats:
+    """Return how many times more each point may bend, if a floor begins near `place`.
+
+    A knee is about as wide as the span in which its waterfall drops by a factor of e.
+    """
+    drops, scale = height(target) - height(points.rates), _distance_per_rise(target)
+    is_waterfall = (drops * scale > 2) & (points.errors >= 5) & (points.rates < 0.6)
+    slopes = drops / np.maximum(place - points.x, _WIDEST_CLIFF / 2)
+    excess = np.clip(slopes[is_waterfall].max(initial=0), *_WATERFALL_SLOPES) - _WATERFALL_SLOPES[0]
+    return np.asarray(np.minimum((2 * excess * scale * (points.x - place)) ** 2, _MOST_KNEE_FACTOR))
+
+
+def _straightest(points: Tallies, target: float, factors: Floats | float) -> Line | None:
+    """Allow more bend, each point's times its factor, until the points lie on the line."""
     lines: list[tuple[float, Line]] = []
-    for bend in _BENDS if is_aimed else _BENDS[-1:]:
-        line, misfit = _line_through(used, target, bend)
-        if line and (len(used.x) == 2 or misfit < chdtri(len(used.x) - 2, _MISFIT_CHANCE)):
+    for bend in _BENDS:
+        line, misfit = _line_through(points, target, bend * factors)
+        if line and (len(points.x) == 2 or misfit < chdtri(len(points.x) - 2, _MISFIT_CHANCE)):
             return line
         lines += [(misfit, line)] if line else []
     # More bend is kept only if it has explained most of the misfit.
     return next((line for misfit, line in lines if misfit <= 2 * lines[-1][0]), None)
 
 
-def _line_through(points: Tallies, target: float, bend: float) -> tuple[Line | None, float]:
+def _line_through(
+    points: Tallies, target: float, bend: Floats | float
+) -> tuple[Line | None, float]:
     """Return the line, and the sum of the squares of its standardised residuals."""
     (x, errors, exposure), level = points, float(height(target))
     rates = smoothed = np.minimum((errors + 0.5) / exposure, 1 - 1e-6)
     own_rises = rises = height(rates) - level
-    value = math.nan
-    # A distance is about the log of a rate's ratio to the target. High rates bend more than that.
-    distance_per_rise = max(-math.log(target), 4)
+    value, distance_per_rise = math.nan, _distance_per_rise(target)
     for turn in range(20):
         # A point is far if either the line or its own rate says so. At a knee, they disagree.
         farthest = np.maximum(np.abs(rises), np.abs(own_rises))
@@ -155,9 +189,10 @@ def crossing(points: Tallies, target: float, *, is_aimed: bool = True) -> Crossi
     low, high = line.interval if line and is_inside else (-math.inf, math.inf)
     # If the rate drops twentyfold from point to point, a line is too rough to improve on these.
     between = points.rates[(left <= x) & (x <= right)]
-    is_cliff = len(between) > 1 and between[0] > 20 ** (len(between) - 1) * between[-1]
-    is_cliff = is_cliff and right - left < _WIDEST_CLIFF
-    if 0 < right - left < (math.inf if is_cliff else high - low):
+    is_close = 0 < right - left < _WIDEST_CLIFF
+    is_cliff = is_close and (between[-1] / between[0]) ** (1 / (len(between) - 1)) < 1 / 20
+    reach = max(line.value - low, high - line.value) if line else math.inf
+    if is_cliff or 0 < right - left < 2 * reach:
         has_line = line and left < line.value < right and len(between) == 2
         value = line.value if line and has_line else (left + right) / 2
         return Crossing(value, left, right)

@@ -242,24 +242,51 @@ def test_a_stop_rule_that_a_search_ignores_is_named():
         search([HARD], target=ROUGH, stop={"block_errors": 5})
 
 
+def crossings_on(curve, target, seed):
+    """Search a closed form with binomial counts, and yield the crossing after each step."""
+    random, counts, step = np.random.default_rng(seed), {}, Step(1.0, 64)
+    while step and step.blocks < 2e4 / target:
+        done, errors = counts.get(step.place, (0, 0))
+        rate = min(curve(step.place), 1)
+        counts[step.place] = step.blocks, errors + random.binomial(step.blocks - done, rate)
+        x = np.array(sorted(counts))
+        sizes, errors = np.array([counts[place] for place in x]).T
+        points = Tallies(x, errors, sizes)
+        yield crossing(points, target), points
+        step = next_step(points, sizes, target, (-50, 100))
+
+
 @pytest.mark.long
 def test_a_few_lucky_counts_on_a_floor_are_no_crossing():
     """The curve falls steeply to a floor of twice the target, and stays there."""
-    found = []
     for seed in range(40):
-        random, counts, step = np.random.default_rng(seed), {}, Step(1.0, 64)
-        while step and step.blocks < 2e6 and len(counts) < 30:
-            done, errors = counts.get(step.place, (0, 0))
-            rate = min(ndtr(8 - 6 * step.place) + 2e-4, 1)
-            counts[step.place] = step.blocks, errors + random.binomial(step.blocks - done, rate)
-            x, (sizes, errors) = (
-                np.array(sorted(counts)),
-                np.array([counts[x] for x in sorted(counts)]).T,
-            )
-            points = Tallies(x, errors, sizes)
-            found.append(crossing(points, 1e-4).value)
-            step = next_step(points, sizes, 1e-4, (-50, 100))
-    assert np.isnan(found).all()
+        for found, points in crossings_on(lambda x: ndtr(8 - 6 * x) + 2e-4, 1e-4, seed):
+            assert np.isnan(found.value)
+            if points.exposure.max() >= 2e6 or len(points.x) >= 30:
+                break
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("target", [1e-3, 1e-4, 6e-5])
+def test_the_answer_holds_its_tolerance_at_the_knee_of_an_error_floor(target):
+    def like_a_turbo_code(x):
+        return ndtr(4.5 - 7 * x) + 6 * ndtr(-np.sqrt(40 / 3 * 10 ** (x / 10)))
+
+    truth, runs, close = brentq(lambda x: like_a_turbo_code(x) - target, 0, 5), 100, 0
+    for seed in range(runs):
+        answer = next(
+            found.value
+            for found, _ in crossings_on(like_a_turbo_code, target, seed)
+            if found.value - found.low <= 0.0501 and found.high - found.value <= 0.0501
+        )
+        close += abs(answer - truth) <= 0.05
+    assert close >= stats.binom.ppf(FALSE_ALARM, runs, 0.95)
+
+
+def test_hundreds_of_points_may_lie_near_the_target():
+    x = np.arange(401) * 0.05
+    errors = np.r_[1000, np.linspace(110, 90, 399), 10]
+    assert crossing(Tallies(x, errors, np.full(401, 1e5)), 1e-3).value == pytest.approx(10, abs=1)
 
 
 def test_twin_schemes_share_one_search():
