@@ -153,19 +153,16 @@ def _trace_back(layout: Layout, room: Room, places: Indices) -> None:
             _run_segment(layout, room, segment)
         count = min(span, len(layout.sources) - segment * span)
         for start in range((count - 1) // PIECE * PIECE, -1, -PIECE):
-            for lane in range(0, LANES, 4):  # The processor overlaps the work of four lanes.
-                a, b = _U(places[lane]), _U(places[lane + 1])
-                c, d = _U(places[lane + 2]), _U(places[lane + 3])
-                for i in range(min(start + PIECE, count) - 1, start - 1, -1):
-                    decided = room.decisions[_U(i)]
-                    a, b = _back(decided, a, lane, mask), _back(decided, b, lane + 1, mask)
-                    c, d = _back(decided, c, lane + 2, mask), _back(decided, d, lane + 3, mask)
-                for i, history in enumerate((a, b, c, d)):
-                    message = _U(0)
-                    for tap in layout.feedback:
-                        message ^= history >> _U(tap)
-                    room.path[lane + i, (segment * span + start) // PIECE] = message
-                    places[lane + i] = history & mask
+            for i in range(min(start + PIECE, count) - 1, start - 1, -1):
+                decided = room.decisions[_U(i)]
+                for lane in range(LANES):
+                    places[lane] = _back(decided, places[lane], lane, mask)
+            for lane in range(LANES):
+                message = _U(0)
+                for tap in layout.feedback:
+                    message ^= places[lane] >> _U(tap)
+                room.path[lane, (segment * span + start) // PIECE] = message
+                places[lane] &= mask
 
 
 @stage
@@ -183,7 +180,7 @@ def decode(rows: Floats, layout: Layout, room: Room, messages: Indices) -> None:
     bound. Ends are then tried alone, lowest bound first, until none could beat the best found.
     """
     wraps, states = layout.termination == TAIL_BITING, room.decisions.shape[1]
-    ends, places, best = np.empty(LANES, np.uint32), np.empty(LANES, np.uint32), np.empty(LANES)
+    ends, places, best = np.empty(LANES, np.uint32), np.empty(LANES, np.uint64), np.empty(LANES)
     bounds = np.empty((LANES, 1 if layout.termination == ZERO else states))
     final = room.saved[-HALVES * states :].reshape(-1, LANES)
     for first in range(0, len(rows), LANES):
