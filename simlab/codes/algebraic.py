@@ -119,7 +119,7 @@ class ReedSolomonCorrector(Corrector):
     def _arrays(self) -> tuple[Tables, np.ndarray, np.ndarray]:
         order = len(self.field.powers)
         offsets = np.arange(order) * self.first_root % order
-        mirrored = gf2.as_numbers(gf2.digits(np.arange(order + 1), self.symbol_bits)[:, ::-1])
+        mirrored = gf2.mirrored(np.arange(order + 1), self.symbol_bits)
         return _tables_of(self.field, 1, order), offsets.astype("u2"), mirrored.astype("u2")
 
 

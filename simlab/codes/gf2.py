@@ -24,6 +24,15 @@ def as_numbers(bits: Bits) -> Integers:
     return bits @ (1 << np.arange(bits.shape[-1]))
 
 
+def mirrored(numbers: Integers, count: int) -> Integers:
+    """Reverse the order of the lowest `count` binary digits of each number.
+
+    >>> mirrored(np.array([1, 6]), 3)
+    array([4, 3])
+    """
+    return as_numbers(digits(numbers, count)[..., ::-1])
+
+
 def random_bits(rows: int, columns: int, random: np.random.Generator) -> Bits:
     octets = np.frombuffer(random.bytes(-(-rows * columns // 8)), np.uint8)
     return np.unpackbits(octets, count=rows * columns).reshape(rows, columns)

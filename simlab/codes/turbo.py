@@ -81,7 +81,7 @@ def _rate_matched(k: int, length: int, version: int) -> Integers:
     Bit i of the standard's stream j is at the place 3i + j. Dummy bits get negative places.
     """
     rows = -(-(k + 4) // _COLUMNS)
-    columns = gf2.as_numbers(gf2.digits(np.arange(_COLUMNS), 5)[:, ::-1])  # Table 5.1.4-1
+    columns = gf2.mirrored(np.arange(_COLUMNS), 5)  # Table 5.1.4-1
     read = (columns[:, None] + _COLUMNS * np.arange(rows)).ravel()
     dummies = len(read) - (k + 4)
     streams = [3 * ((read + (j == 2)) % len(read) - dummies) + j for j in range(3)]

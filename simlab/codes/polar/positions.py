@@ -15,7 +15,7 @@ _KEY = "information_positions"
 def information_positions(given: Matrix, length: int, count: int | None) -> Integers:
     """Return the positions, sorted and counted from 0. `count` is how many are wanted, if known."""
     places = _places(_whole_numbers(given, length), length, count)
-    mirrored = gf2.as_numbers(gf2.digits(places, length.bit_length() - 1)[:, ::-1])
+    mirrored = gf2.mirrored(places, length.bit_length() - 1)
     if _is_far_better(mirrored, places, length):
         _doubt(
             "would make a far better code with the bits of each position reversed, as in Arıkan's "

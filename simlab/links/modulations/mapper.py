@@ -100,7 +100,7 @@ class Mapper:
 def by_run(points: NDArray[Any]) -> NDArray[Any]:
     """Index points by their labels as a packed word holds them, with the first bit lowest."""
     bits = len(points).bit_length() - 1
-    return points[gf2.as_numbers(gf2.digits(np.arange(len(points)), bits)[:, ::-1])]
+    return points[gf2.mirrored(np.arange(len(points)), bits)]
 
 
 def _table(points: NDArray[Any]) -> Floats:
