@@ -35,19 +35,22 @@ def expanded(document: Document) -> tuple[Document, list[str]]:
         varies = isinstance(scheme, Mapping) and not is_plugin_parameter(scheme, "for_each")
         asked, here = scheme.get("for_each") if varies else None, (*place, "for_each")
         choices = _choices(asked, document, here, MAX_SCHEMES - len(schemes))
+        is_paired = not isinstance(asked, Mapping)
+        # A key that only some entries of a list give leaves the scheme's own value to the rest.
+        always = {
+            key: [each[key][1] for each in choices]
+            for key in choices[0]
+            if all(key in each for each in choices)
+        }
         for chosen in choices:
             made = {k: v for k, v in scheme.items() if k != "for_each"} if varies else scheme
             origins["schemes", len(schemes)] = place
             # Shorter paths go first, so that `channel` cannot undo `channel.coherence`.
             for key in sorted(chosen, key=lambda key: len(parse_key(key))):
                 (number, value), path = chosen[key], parse_key(key)
-                is_paired = not isinstance(asked, Mapping)
                 where = (*here, number, key) if is_paired else (*here, key)
-                listed = [other[key][1] for other in choices if key in other]
-                is_default = len(listed) < len(choices)  # Some entries of a list leave this key be.
-                if not is_default and _is_lost(
-                    old := value_at(made, path), listed, document, (*place, *path)
-                ):
+                old = value_at(made, path)
+                if key in always and _is_lost(old, always[key], document, (*place, *path)):
                     lost.setdefault((*place, key), (where, old))
                 try:
                     made = replaced(_with_default(made, path, document.data), path, value)
