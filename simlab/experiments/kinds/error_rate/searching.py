@@ -53,18 +53,11 @@ class TargetSearch:
     def next_point(self, index: int, points: Sequence[PointRecord]) -> PointRecord | Reason:
         """A step that was cut short is finished first, so that the steps stay a fresh run's."""
         for point in points:
-            done = point.errors.blocks if point.errors else 0
-            if done >= (point.goal or 0):
+            if _blocks_of(point) >= (point.goal or 0):
                 continue
             if point.stopped_by == "skipped":  # Its rate is too small for a float.
                 return "sweep"
-            if done >= self.stop.max_blocks:
-                return "max_blocks"
-            return (
-                "max_seconds"
-                if (point.seconds or 0) >= (self.stop.max_seconds or math.inf)
-                else point
-            )
+            return self._limit_reached(point) or point
         if self._half_width(points) <= self.target.tolerance_db:
             return "target"
         counted = sorted(points, key=lambda point: places.place_of(point.value or 0, self.axis))
@@ -77,12 +70,8 @@ class TargetSearch:
             return "sweep"
         value = places.value_at(step.place, self.axis)
         point = next((p for p in points if p.value == value), self.blank(index, value))
-        is_spent = point.errors and point.errors.blocks >= self.stop.max_blocks
-        if (point.seconds or 0) >= (self.stop.max_seconds or math.inf) or is_spent:
-            return "max_blocks" if is_spent else "max_seconds"
-        return point.but(
-            goal=self._rounded(step.blocks, point.errors.blocks if point.errors else 0)
-        )
+        goal = self._rounded(step.blocks, _blocks_of(point))
+        return self._limit_reached(point) or point.but(goal=goal)
 
     def progress(self, points: Sequence[PointRecord]) -> float:
         is_started = all(point.errors for point in points)
@@ -92,6 +81,12 @@ class TargetSearch:
     def described(self, points: Sequence[PointRecord]) -> SchemeRecord:
         values = [point.value or 0 for point in points]
         return self.scheme.model_copy(update={"theory": self.theory_over(values)})
+
+    def _limit_reached(self, point: PointRecord) -> Reason | None:
+        if _blocks_of(point) >= self.stop.max_blocks:
+            return "max_blocks"
+        is_late = (point.seconds or 0) >= (self.stop.max_seconds or math.inf)
+        return "max_seconds" if is_late else None
 
     def _rounded(self, goal: int, done: int) -> int:
         """End a step with a whole batch if one ends nearby. A cut one is simulated again."""
@@ -110,3 +105,7 @@ class TargetSearch:
         errors, exposure = places.tallies(points, self.scheme, self.axis, "bler")[1:]
         is_low = (errors >= _SURE_ERRORS) & (errors < (self.stop.floor or 0) * exposure)
         return bool((is_low & is_above_target).any())
+
+
+def _blocks_of(point: PointRecord) -> int:
+    return point.errors.blocks if point.errors else 0
