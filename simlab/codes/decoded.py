@@ -13,7 +13,7 @@ from simlab.codes.encoders import Encoder
 from simlab.codes.limits import SHORT_LENGTH
 from simlab.errors import InputError
 
-_WORKING_VALUES = 1_100_000
+CHUNK_VALUES = 1_100_000  # This has room for 512 blocks of 1,024 bits at rate 1/2, with a tail.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -133,7 +133,7 @@ Decide = Callable[[Floats], Decisions]
 
 def decided_in_chunks(decide: Decide, rows: Floats, values_per_row: int) -> Decisions:
     """Decode a few rows at a time, which bounds the working memory and lets Ctrl-C through."""
-    step = max(16, _WORKING_VALUES // values_per_row // 16 * 16)
+    step = max(16, CHUNK_VALUES // values_per_row // 16 * 16)
     if len(rows) <= step:
         return decide(rows)
     parts = []

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from simlab.base.arrays import Integers
+from simlab.codes.decoded import CHUNK_VALUES
 from simlab.codes.golay import Arrangement
 from simlab.kernels.links import bundles, signalling, whole_links
 from simlab.kernels.links.gaussian import GENERATORS, noise_from, noise_with
@@ -16,15 +17,13 @@ from simlab.links.link import Errors
 from simlab.links.shortcuts.shortcut import BatchShortcut, Shortcut, Span, pieces, room_for
 from simlab.plugins.decodable import core_of
 
-_JOINED_VALUES = 1_100_000  # This has room for 512 blocks of 1,024 bits at rate 1/2, with a tail.
-
 
 class InPieces(Shortcut):
     """This takes any code through its link, a piece at a time. A piece may join small batches."""
 
     def __init__(self, link: CodedLink) -> None:
         self._link, n = link, link.code.length
-        self.joined_blocks = _JOINED_VALUES // n
+        self.joined_blocks = CHUNK_VALUES // n
         # An iterative decoder's lanes stand idle at the end of each piece, so its pieces are long.
         # For the others, 256 long blocks make up for the fixed cost of a piece.
         fewest = max(32, min(256, self.joined_blocks))
