@@ -17,7 +17,7 @@ from simlab.kernels.codes.berlekamp import (
     find_places,
     times,
 )
-from simlab.kernels.codes.binary import lowest_bit, lowest_one, weight
+from simlab.kernels.codes.binary import lowest_one, weight
 from simlab.kernels.compiling import kernel, stage, wide
 from simlab.kernels.links.signalling import negatives
 from simlab.kernels.simd.moves import RUN, load_run, store_run
@@ -123,7 +123,7 @@ def chase(
         record, winner, size, pattern = np.inf, 0, 0, 0
         for trial in range(1 << flips):
             if trial:
-                place = wide(weak[lowest_bit(trial)])
+                place = wide(weak[lowest_one(trial)])
                 word[place], pattern = word[place] ^ 1, trial ^ trial >> 1
                 for run in range(0, room.odd.shape[1] * (place < n), RUN):
                     odd = load_run(room.odd, 0, run) ^ load_run(code.columns, place, run)

@@ -17,15 +17,6 @@ def packed(matrix: Bits) -> Words:
 
 
 @stage
-def lowest_bit(number: int) -> int:
-    """Return the position of the lowest 1, which is the bit that a Gray code flips at that step."""
-    place = 0
-    while not number >> place & 1:
-        place += 1
-    return place
-
-
-@stage
 def weight(word: np.uint64) -> int:
     """Return the Hamming weight of `word`."""
     count = 0
@@ -36,8 +27,9 @@ def weight(word: np.uint64) -> int:
 
 
 @stage
-def lowest_one(word: np.uint64) -> int:
-    """Return the position of the lowest 1 of a word that is not 0, without a loop over its bits."""
+def lowest_one(number: int | np.uint64) -> int:
+    """Return the position of the lowest 1, which is the bit that a Gray code flips at that step."""
+    word = np.uint64(number)
     return weight((word - np.uint64(1)) & ~word)
 
 
@@ -46,7 +38,7 @@ def count_weights(rows: Words, counts: NDArray[np.int64]) -> None:
     """Add to counts[w] the number of non-empty sums of packed rows that have weight w."""
     word = np.zeros(rows.shape[1], np.uint64)
     for step in range(1, 1 << len(rows)):
-        row, ones = lowest_bit(step), 0
+        row, ones = lowest_one(step), 0
         for part in range(len(word)):
             word[part] ^= rows[row, part]
             ones += weight(word[part])

@@ -7,7 +7,7 @@ table of costs for each group makes a codeword's cost one look-up per group.
 import numpy as np
 
 from simlab.base.arrays import Bits, Floats, Integers
-from simlab.kernels.codes.binary import lowest_bit
+from simlab.kernels.codes.binary import lowest_one
 from simlab.kernels.codes.costs import pattern_costs
 from simlab.kernels.compiling import kernel
 from simlab.kernels.simd.lanes import as_tile, filled, lane_count, minimum, where
@@ -38,7 +38,7 @@ def _search(received: Floats, rows: Bits, size: int, room: Floats, steps: Floats
             record += costs[group << size]
             word[group] = 0
         for step in range(1, 1 << len(rows)):
-            row, cost = lowest_bit(step), filled(x, 0)
+            row, cost = lowest_one(step), filled(x, 0)
             for group in range(groups):
                 word[group] ^= rows[row, group]
                 cost += costs[(group << size) + word[group]]
