@@ -118,7 +118,8 @@ class Code(BinaryCode):
         7
         """
         if spectrum := self._core.structure.spectrum:
-            with suppress(InputError):  # Its words may be fewer than its states.
+            # If the trellis is too large to search, the words may still be few enough to list.
+            with suppress(InputError):
                 return spectrum.min_distance
         return min(weight for weight in self._core.weights if weight)
 

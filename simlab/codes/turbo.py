@@ -46,7 +46,8 @@ def lte_turbo(dimension: int, length: int | None = None, redundancy_version: int
     encode = circuit.map_to(word if sent is None else word[sent])
     decoder = _Decoder(np.array([np.arange(k), order], np.uint32), sent, encode)
     encoder = CircuitEncoder(encode, decoder.messages_of)
-    if encoder.length <= SHORT_LENGTH:  # A longer code has only the decoder's `doubt`.
+    # A longer code is not refused here. The decoder's `doubt` warns if it fails without noise.
+    if encoder.length <= SHORT_LENGTH:
         encoder.check_one_to_one("so few bits are sent that", "length")
     return built_code(encoder, Structure(iterate=decoder))
 

@@ -40,7 +40,7 @@ class BitProfile:
 
     @property
     def crossover(self) -> Callable[[float], float] | None:
-        """That function, if the link amounts to complete hard decoding on a BSC."""
+        """This is `wrong_sign`, but only if the link amounts to complete hard decoding on a BSC."""
         return self.wrong_sign if self.decides_hard else None
 
 

@@ -19,8 +19,8 @@ from simlab.reporting.crossing import Crossing
 _Z = 1.99
 # The slope may change by about twice the first of these, for each factor of e in the rate.
 _BENDS = (0.06, 0.2, 0.6)
-# A curve's slope in log(−log rate) tends to 0.23 in each dB. A waterfall that is steeper than the
-# first of these may end in a floor at any moment. The grid cannot resolve more than the second.
+# At a high SNR, log(−log rate) rises by 0.23 in each dB. A waterfall whose slope is above 0.5 may
+# end in a floor at any moment. A slope above 2 counts as 2, since the grid can resolve no more.
 _WATERFALL_SLOPES = (0.5, 2.0)
 _MOST_KNEE_FACTOR = 12  # With more, no two points on a floor would be trusted to show its slope.
 _WIDEST_CLIFF = 0.11  # This is two steps of the grid.

@@ -103,7 +103,8 @@ def _exact_for_code(link: Profile, bits: BitProfile) -> Iterator[Curve]:
         most = (corrector.distance - 1) // (1 if erases else 2)
 
         def out_of_reach(level: float) -> float:
-            chance = bits.wrong_sign(level) if bits.wrong_sign else level  # The latter is a BEC's.
+            # On the BEC no sign is wrong, and the level is itself the chance of an erasure.
+            chance = bits.wrong_sign(level) if bits.wrong_sign else level
             return formulas.more_than(most, n // size, size, chance)
 
         yield Curve("bler", out_of_reach)

@@ -19,7 +19,8 @@ ZERO, TAIL_BITING, TRUNCATED = range(3)
 # Float64 has eight lanes on any processor. Two such halves share the work of finding their way
 # through the trellis, so each cost is two neighbouring entries of a tile.
 HALVES, LANES = 2, 16
-PIECE = 32  # A word holds so many message bits, and a segment is whole words unless it is the last.
+# Message bits are packed so many to an integer. Every segment but the last fills whole integers.
+PIECE = 32
 Indices = NDArray[np.unsignedinteger]
 _U = np.uint64
 

@@ -46,7 +46,8 @@ def tallies(points: Sequence[PointRecord], scheme: SchemeRecord, axis: str, metr
         if (c := p.errors)
     )
     x, weights, blocks, errors, bits, squares = np.array(rows, float).reshape(-1, 6).T
-    # `sizes` is the metric's rate for each wrong block, and `spread` is its mean square over that².
+    # For a BER, `sizes` is the mean share of a wrong block's bits that are wrong, and `spread` is
+    # the mean square of that share, divided by the square of its mean. For a BLER both are 1.
     sizes, spread = np.ones(len(x)), np.ones(len(x))
     if metric == "ber" and errors.any():
         known = _lent(x, errors)
